@@ -1,0 +1,48 @@
+"""Time-domain simulator of crane hoist and slew drives."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+from cranedyn.errors import CranedynError, InputError, InputWarning, SimulationError, StorageError
+from cranedyn.version import __version__
+
+if TYPE_CHECKING:
+    from cranedyn.description.loader import load
+    from cranedyn.description.scenario import Scenario
+    from cranedyn.equations.reduction import reduce
+    from cranedyn.results.hdf5 import read_result, write_result
+    from cranedyn.results.result import Result
+    from cranedyn.studies.simulate import simulate
+
+__all__ = [
+    "CranedynError",
+    "InputError",
+    "InputWarning",
+    "Result",
+    "Scenario",
+    "SimulationError",
+    "StorageError",
+    "__version__",
+    "load",
+    "read_result",
+    "reduce",
+    "simulate",
+    "write_result",
+]
+
+# Imported on first use, so that `cranedyn --help` loads no numerical library.
+_HOMES = {
+    "Result": "results.result",
+    "Scenario": "description.scenario",
+    "load": "description.loader",
+    "read_result": "results.hdf5",
+    "reduce": "equations.reduction",
+    "simulate": "studies.simulate",
+    "write_result": "results.hdf5",
+}
+
+
+def __getattr__(name: str) -> object:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'cranedyn' has no attribute {name!r}")
+    return getattr(import_module(f"cranedyn.{_HOMES[name]}"), name)

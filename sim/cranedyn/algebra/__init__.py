@@ -1,0 +1,1 @@
+"""The symbolic vocabulary in which the laws are stated."""

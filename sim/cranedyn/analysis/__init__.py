@@ -1,0 +1,1 @@
+"""From results to answers: summaries, design checks, duty and fits."""

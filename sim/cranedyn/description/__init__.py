@@ -1,0 +1,1 @@
+"""The typed description of a machine and of what is done with it."""

@@ -1,0 +1,1 @@
+"""The equations of a whole machine, derived from its elements with sympy."""

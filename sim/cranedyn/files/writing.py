@@ -1,0 +1,55 @@
+"""Files that are written whole or not at all."""
+
+import errno
+import os
+import re
+import secrets
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+
+from cranedyn.errors import InputError, StorageError
+
+
+@contextmanager
+def replacing(path: Path) -> Iterator[Path]:
+    """A scratch path to write to, which takes the place of `path` once it is complete and on the disk."""
+    check_target(path)
+    target = path.resolve()
+    scratch = target.with_name(f".{target.name[:80]}.{secrets.token_hex(4)}.tmp")
+    try:
+        target.parent.mkdir(parents=True, exist_ok=True)
+        yield scratch
+        with scratch.open("rb+") as file:
+            os.fsync(file.fileno())
+        scratch.replace(target)
+    except OSError as error:
+        raise StorageError(
+            f"{path}: cannot be written: {_reason(error)}. Any earlier file there is unchanged. "
+            "Free some space, or choose another place with -o."
+        ) from None
+    finally:
+        with suppress(OSError):
+            scratch.unlink()
+
+
+def check_target(path: Path) -> None:
+    """Refuse a path that is a folder or a device, which a rename would destroy or fail on."""
+    with suppress(OSError):
+        if path.exists() and not path.is_file():
+            raise InputError(f"{path}: is not a regular file. Give a file's name to write to.")
+
+
+def write_text(path: Path, text: str) -> None:
+    """Write UTF-8 text, whole or not at all."""
+    with replacing(path) as scratch:
+        scratch.write_text(text, encoding="utf-8")
+
+
+def _reason(error: OSError) -> str:
+    # HDF5 buries the system's error number in a long message.
+    buried = re.search(r"errno = (\d+)", str(error))
+    number = int(buried[1]) if buried else error.errno
+    if number == errno.ENOSPC:
+        return "the disk is full (no space left on device)"
+    return os.strerror(number).lower() if number else str(error)

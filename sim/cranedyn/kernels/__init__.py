@@ -1,0 +1,1 @@
+"""From symbolic equations to cached machine code."""
