@@ -1,12 +1,13 @@
 """Files that are written whole or not at all."""
 
 import errno
+import io
 import os
-import re
 import secrets
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
+from typing import Any
 
 from cranedyn.errors import InputError, StorageError
 
@@ -33,6 +34,40 @@ def replacing(path: Path) -> Iterator[Path]:
             scratch.unlink()
 
 
+class Deferring(io.FileIO):
+    """A new file that keeps its first write error until it is closed.
+
+    HDF5 cannot close a file after a failed write, and may crash the process when it tries.
+    """
+
+    def __init__(self, path: Path) -> None:
+        super().__init__(path, "w+")
+        self._error: OSError | None = None
+
+    def write(self, data: Any, /) -> int:
+        rest = memoryview(data).cast("B")
+        size = len(rest)
+        try:
+            while rest and not self._error:
+                rest = rest[super().write(rest) :]
+        except OSError as error:
+            self._error = error
+        return size
+
+    def truncate(self, size: int | None = None, /) -> int:
+        try:
+            return super().truncate(size)
+        except OSError as error:
+            self._error = self._error or error
+            return size or 0
+
+    def close(self) -> None:
+        super().close()
+        error, self._error = self._error, None
+        if error:
+            raise error
+
+
 def check_target(path: Path) -> None:
     """Refuse a path that is a folder or a device, which a rename would destroy or fail on."""
     with suppress(OSError):
@@ -47,9 +82,6 @@ def write_text(path: Path, text: str) -> None:
 
 
 def _reason(error: OSError) -> str:
-    # HDF5 buries the system's error number in a long message.
-    buried = re.search(r"errno = (\d+)", str(error))
-    number = int(buried[1]) if buried else error.errno
-    if number == errno.ENOSPC:
+    if error.errno == errno.ENOSPC:
         return "the disk is full (no space left on device)"
-    return os.strerror(number).lower() if number else str(error)
+    return os.strerror(error.errno).lower() if error.errno else str(error)

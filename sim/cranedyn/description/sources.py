@@ -1,0 +1,122 @@
+"""From a scenario's files to one document: the model read in, paths resolved, and keys spelled one way."""
+
+import re
+import unicodedata
+from pathlib import Path
+from typing import Any
+
+from cranedyn import limits
+from cranedyn.description.commands import KEYS as COMMAND_KEYS
+from cranedyn.description.overrides import RESERVED, TABLES, raw_elements
+from cranedyn.description.settings import Header
+from cranedyn.errors import InputError, located, quoted
+from cranedyn.files.documents import Document, dotted, matching, plain_key, read_document, table
+
+MODEL_KEYS = ("format_version", "title", "note", "drive", "checks", "site")
+SCENARIO_KEYS = ("format_version", "model", *Header.model_fields, "drive", "set", "initial", "commands", "sweep", *TABLES)
+FORMAT_VERSION = 1
+
+
+def gather(raw: Document, folder: Path) -> tuple[Document, dict[str, Path]]:
+    """One document with the model's drives in it, and the model's path by the drives that came from it."""
+    document = _top(raw, SCENARIO_KEYS, folder)
+    origins = {}
+    if "model" in document:
+        path = relative_path(document.pop("model"), folder, "model")
+        with located(f"model {path}"):
+            model = _top(read_document(path), MODEL_KEYS, path.parent)
+        if twice := set(map(plain_key, model["drive"])) & set(map(plain_key, document["drive"])):
+            raise InputError(f'drive "{twice.pop()}" is both here and in the model. Change its keys under [set].')
+        origins = dict.fromkeys(model["drive"], path)
+        document["drive"] = model["drive"] | document["drive"]
+        for name in ("checks", "site"):
+            with located(name):
+                document[name] = table(model.get(name, {})) | table(document.get(name, {}))
+    _check_names(document["drive"])
+    for name, leaves in (("initial", ()), ("commands", COMMAND_KEYS)):
+        with located(name):
+            document[name] = _by_element(dotted(document.get(name, {}), leaves), document)
+    return document, origins
+
+
+def relative_path(value: Any, folder: Path, key: str) -> Path:
+    """A path as a file gives it, on any system."""
+    if not isinstance(value, str) or not value.strip():
+        raise InputError(f"{key}: {quoted(value)} is not a path. Put the file's path in quotes.")
+    path = folder / value.strip().replace("\\", "/")
+    # Some systems store accents apart from their letters.
+    spellings = (Path(unicodedata.normalize(form, str(path))) for form in ("NFC", "NFD"))
+    try:
+        return next((spelling for spelling in (path, *spellings) if spelling.exists()), path)
+    except OSError:
+        return path
+
+
+def with_paths(value: Any, folder: Path, key: str = "") -> Any:
+    """A copy in which every `csv` key holds a path that no longer depends on `folder`."""
+    if isinstance(value, dict):
+        return {name: with_paths(entry, folder, str(name)) for name, entry in value.items()}
+    if isinstance(value, list | tuple):
+        return [with_paths(entry, folder, key) for entry in value]
+    if isinstance(value, str) and plain_key(key).split(".")[-1] == "csv":
+        return str(relative_path(value, folder, key).absolute())
+    return value
+
+
+def _top(raw: Document, known: tuple[str, ...], folder: Path) -> Document:
+    document: Document = with_paths(table(raw, known), folder)
+    if (version := document.pop("format_version", FORMAT_VERSION)) != FORMAT_VERSION:
+        raise InputError(f"format_version: {quoted(version)} is not known to this release. Upgrade cranedyn.")
+    drives = document.get("drive", {})
+    if not isinstance(drives, dict) or not all(isinstance(drive, list) and drive for drive in drives.values()):
+        raise InputError("drive: write each element under a heading with double brackets, like [[drive.hoist]].")
+    if sum(map(len, drives.values())) > limits.ELEMENTS:
+        raise InputError(f"drive: has more than the limit of {limits.ELEMENTS} elements. Lump some together.")
+    document["drive"] = {}
+    for name, elements in drives.items():
+        with located(f"drive {quoted(name)}"):
+            # [[drive.Hoist]] and [[drive.hoist]] would be two drives to TOML, with their order lost.
+            if plain_key(name) in map(plain_key, document["drive"]):
+                raise InputError("is also spelled another way. Spell it alike in every heading.")
+            document["drive"][_name(name)] = [_named(keys, at) for at, keys in enumerate(elements)]
+    return document
+
+
+def _named(raw: Any, at: int) -> Document:
+    with located(f"element {at + 1}"):
+        keys = table(raw)
+        if "type" not in keys:
+            near = next((name for name in keys if sorted(name) == sorted("type") or name == "typ"), None)
+            raise InputError(f'type: is missing. {f"Rename {quoted(near)}" if near else "Add it"}, like type = "gear".')
+        with located("name"):
+            return keys | {"name": _name(keys.get("name", plain_key(keys["type"])))}
+
+
+def _name(name: Any) -> str:
+    if not isinstance(name, str) or not 0 < len(name.strip()) <= limits.NAME_LENGTH:
+        raise InputError(f"{quoted(name)} is not a name. Give text of 1 to {limits.NAME_LENGTH} characters.")
+    if re.search(r"[./\x00-\x1f\x7f]", name):
+        raise InputError(f"{quoted(name)} holds a dot, a slash or a control character. Leave those out.")
+    return name.strip()
+
+
+def _check_names(drives: dict[str, list[Document]]) -> None:
+    if not drives:
+        raise InputError('has no drive. Add model = "machine.toml", or [[drive.hoist]] tables.')
+    if sum(map(len, drives.values())) > limits.ELEMENTS:
+        raise InputError(f"drive: has more than the limit of {limits.ELEMENTS} elements. Lump some together.")
+    seen = set()
+    for name in (keys["name"] for drive in drives.values() for keys in drive):
+        if plain_key(name) in RESERVED:
+            raise InputError(f'element "{name}": name: is reserved for a table of the scenario. Choose another.')
+        if plain_key(name) in seen:
+            raise InputError(f'element "{name}": name: is a duplicate. Give each element its own name.')
+        seen.add(plain_key(name))
+
+
+def _by_element(entries: Document, document: Document) -> Document:
+    found = {}
+    for key, value in entries.items():
+        name, *rest = key.split(".")
+        found[".".join([matching(name, raw_elements(document), "element"), *map(plain_key, rest)])] = value
+    return found

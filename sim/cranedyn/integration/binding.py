@@ -1,0 +1,39 @@
+"""A scenario's numbers in the order of its kernels' parameter vector, for all cases at once."""
+
+from operator import attrgetter
+from typing import Any
+
+import numpy as np
+
+from cranedyn.description.elements.base import given
+from cranedyn.description.scenario import Scenario
+from cranedyn.integration.profiles import Floats
+from cranedyn.kernels.layout import Layout
+
+
+def parameters(scenario: Scenario, layout: Layout, cases: int, speeds: list[Any]) -> tuple[Floats, list[float]]:
+    """One row of parameters a case, and the elements' tables, which all cases share."""
+    machine = scenario.machine
+    tables: list[float] = []
+    derived: list[dict[str, Any]] = []
+    for drive, span in machine.drives.items():
+        peers = machine.peers(drive)
+        for index in span:
+            element = machine.elements[index]
+            own = {"table_start": layout.size + len(tables), "initial.speed": speeds[index]}
+            derived.append(element.coupled(peers) | own)
+            tables += element.table
+
+    def value(owner: int, key: str) -> Any:
+        if key in derived[owner]:
+            return derived[owner][key]
+        table, _, name = key.partition(".")
+        if table == "initial":
+            known = getattr(scenario.initial.get(owner), name.removeprefix("has_"), None)
+            return known is not None if name.startswith("has_") else given(known, 0.0)
+        return attrgetter(key)(scenario if table in ("site", "solver") else machine.elements[owner])
+
+    rows = np.empty((cases, len(layout.parameters)))
+    for column, (owner, key) in enumerate(layout.parameters):
+        rows[:, column] = value(owner, key)
+    return rows, tables

@@ -1,0 +1,145 @@
+"""The memory in which a batch of cases of one structure is run."""
+
+import ctypes
+import math
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import numpy as np
+
+from cranedyn import limits
+from cranedyn.description.scenario import Scenario
+from cranedyn.integration.binding import parameters
+from cranedyn.integration.schedule import schedules
+from cranedyn.integration.state import DEGREE, DONE, PACE_RECORDS, Outcome, Run
+from cranedyn.kernels.cache import cached
+from cranedyn.kernels.kernels import Kernels, load_jacobian
+
+_PARTS = {"switching": "the switching logic", "stepping": "the compiled engine"}
+_STEPS_PER_SINE = 16
+
+
+def native_address(part: str, name: str) -> int:
+    """The address of one of the engine's entry points."""
+
+    def build() -> Any:
+        from cranedyn.integration.native.build import build
+
+        return build(part)
+
+    return cached(part, _PARTS[part], build).library.address(name)
+
+
+def native_entry(part: str, name: str) -> Callable[[Run], int]:
+    """An entry point as a function, which releases the GIL."""
+    return ctypes.CFUNCTYPE(ctypes.c_int64, ctypes.POINTER(Run))(native_address(part, name))
+
+
+def sample_count(scenario: Scenario) -> int:
+    """The samples from 0 to the duration."""
+    return math.floor(min((scenario.duration or 0.0) / scenario.header.sample, 1e18) * (1 + 1e-9)) + 1
+
+
+class Workspace:
+    """A `Run` record, and the arrays that it points to."""
+
+    def __init__(
+        self, scenario: Scenario, kernels: Kernels, cases: int, kept: Sequence[int], log_events: bool
+    ) -> None:
+        """`kept` are the slots of the signals to sample."""
+        self.scenario, self.layout = scenario, kernels.layout
+        self.run = run = Run()
+        self.arrays: dict[str, Any] = {}
+        layout, solver = self.layout, scenario.solver
+        for name in ("initial", "refresh", "rates", "observe", "decide"):
+            setattr(run, name, kernels.library.address(name))
+        for name in ("begin", "scan", "resume"):
+            setattr(run, name, native_address("switching", name))
+
+        run.states, run.dynamic = len(layout.state_owners), layout.dynamic_states
+        run.guards, run.signals, run.ranked = layout.searched_guards, layout.signal_slots, len(layout.guard_owners)
+        run.watches, run.endings = len(layout.watches), len(layout.endings)
+        run.figures, run.milestones = len(layout.figures), len(layout.milestones)
+        run.cases, run.case, run.status = cases, -1, DONE
+        run.parameter_count = len(layout.parameters)
+        run.row_width = len(Outcome) + 3 * run.signals + run.figures + run.milestones
+        run.sample_count, run.kept_count = sample_count(scenario) if kept else 0, len(kept)
+        run.max_events, run.max_steps = int(solver.max_events), int(solver.max_steps)
+        run.event_room = limits.EVENTS if log_events else 0
+        run.duration, run.sample_step, run.rtol = scenario.duration, scenario.header.sample, solver.rtol
+        run.degree, run.panels = 4, 4
+
+        speeds = scenario.initial_speeds()
+        rows, tables = parameters(scenario, layout, cases, speeds)
+        schedule, pieces, frequency = schedules(scenario, layout, cases, speeds)
+        # A drive at rest has no error to limit its steps, yet a sine may free it.
+        run.longest_step = math.tau / frequency / _STEPS_PER_SINE if frequency else math.inf
+        self.attach(
+            parameters=rows,
+            schedule=schedule,
+            p=np.concatenate([np.zeros(layout.size), tables]),
+            atol=solver.atol * np.array(layout.state_scales),
+            table=np.empty((cases, run.row_width)),
+            samples=np.empty((cases, run.sample_count, len(kept))),
+            events=np.empty((run.event_room, 3)),
+        )
+        self._pack(
+            np.int64,
+            pieces=pieces.ravel(),
+            kept=kept,
+            guard_owners=layout.guard_owners,
+            state_owners=layout.state_owners,
+            reset_starts=layout.reset_starts,
+            reset_targets=layout.reset_targets,
+            reset_sources=layout.reset_sources,
+            watch_slots=[slot for _, slot, _ in layout.watches],
+            ending_slots=layout.endings,
+            figure_slots=[figure.at for figure in layout.figures],
+            pace_slots=[pace for pace, _ in layout.milestones],
+            goal_slots=[goal.at for _, goal in layout.milestones],
+            pace_counts=[0] * run.milestones,
+        )
+        vectors = "y y_new y_inside k1 k2 k3 k4 k5 k6 k7 stage scale".split()
+        self.reserve(
+            **dict.fromkeys(vectors, run.states),
+            **dict.fromkeys(("left", "middle", "right", "probe"), run.guards + run.signals),
+            **dict.fromkeys(("highest", "lowest"), run.signals),
+            polynomial=(DEGREE + 1) * run.states,
+            decisions=layout.decisions,
+            seen=run.watches,
+            paces=3 * PACE_RECORDS * run.milestones,
+        )
+
+    def attach(self, **arrays: Any) -> None:
+        """Point fields of the record at arrays, and keep those alive."""
+        for name, array in arrays.items():
+            self.arrays[name] = array = np.ascontiguousarray(array)
+            self._point(name, array.ctypes.data)
+
+    def reserve(self, **sizes: int) -> None:
+        """Point fields at zeroed scratch space."""
+        self._carve(np.zeros(sum(sizes.values())), sizes)
+
+    def load_jacobian(self) -> None:
+        """Add the Jacobian's kernel, and room for the implicit method."""
+        run = self.run
+        run.jacobian, (rows, columns) = load_jacobian(self.scenario)
+        inside = [row - column for row, column in zip(rows, columns, strict=True) if max(row, column) < run.dynamic]
+        run.entries, run.lower, run.upper = len(rows), max([0, *inside]), -min([0, *inside])
+        self._pack(np.int64, rows=rows, columns=columns, pivots=[0] * run.dynamic)
+        band = run.dynamic * (2 * run.lower + run.upper + 1)
+        self.reserve(partials=run.entries, band=band, increments=6 * run.states)
+
+    def _pack(self, kind: Any, **lists: Any) -> None:
+        block = np.concatenate([np.asarray(values, kind) for values in lists.values()])
+        self._carve(block, {name: len(values) for name, values in lists.items()})
+
+    def _carve(self, block: Any, sizes: dict[str, int]) -> None:
+        address, start = block.ctypes.data, 0
+        for name, size in sizes.items():
+            self.arrays[name] = block[start : start + size]
+            self._point(name, address + start * block.itemsize)
+            start += size
+
+    def _point(self, name: str, address: int) -> None:
+        ctypes.c_void_p.from_buffer(self.run, getattr(Run, name).offset).value = address

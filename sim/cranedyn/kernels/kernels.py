@@ -1,0 +1,58 @@
+"""The kernels of a scenario's structure, from the cache or freshly derived."""
+
+from typing import Any, NamedTuple
+
+from cranedyn.description.scenario import Scenario
+from cranedyn.kernels.cache import cached
+from cranedyn.kernels.layout import Layout, Slot, Sparsity
+from cranedyn.kernels.machine_code import Library
+
+
+class Kernels(NamedTuple):
+    """Loaded kernels and their layout."""
+
+    library: Library
+    layout: Layout
+
+
+def structure_of(scenario: Scenario) -> tuple[object, ...]:
+    """All that the equations depend on. It holds no name and no number of the user's."""
+    machine, solver = scenario.machine, scenario.solver
+    drives = list(machine.drives)
+    return (
+        [(type(element).__name__, *element.structure()) for element in machine.elements],
+        list(machine.drives.values()),
+        [tuple(map(drives.index, pair)) for pair in machine.joints],
+        sorted(machine.rigid(solver.reduction)),
+        solver.friction,
+    )
+
+
+def load_kernels(scenario: Scenario) -> Kernels:
+    """The kernels that every run needs."""
+    library, facts = cached(("kernels", structure_of(scenario)), "this machine's equations", lambda: _build(scenario))
+    layout = Layout(*facts)
+    return Kernels(
+        library,
+        layout._replace(
+            signals=[Slot(*slot) for slot in layout.signals],
+            figures=[Slot(*slot) for slot in layout.figures],
+            milestones=[(pace, Slot(*goal)) for pace, goal in layout.milestones],
+        ),
+    )
+
+
+def load_jacobian(scenario: Scenario) -> tuple[int, Sparsity]:
+    """The address of the Jacobian's kernel, and where its outputs belong."""
+    key = ("jacobian", structure_of(scenario))
+    library, facts = cached(key, "this machine's Jacobian", lambda: _build(scenario, jacobian=True))
+    return library.address("jacobian"), Sparsity(*facts)
+
+
+def _build(scenario: Scenario, jacobian: bool = False) -> tuple[dict[str, Any], Any]:
+    from cranedyn.equations.derive import derive
+    from cranedyn.kernels.generate import generate, generate_jacobian
+    from cranedyn.kernels.runtime import compile_kernels
+
+    sources, facts = (generate_jacobian if jacobian else generate)(derive(scenario))
+    return compile_kernels(sources), facts

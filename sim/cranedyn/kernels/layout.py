@@ -1,0 +1,64 @@
+"""Where a structure's kernels keep each number. Stored beside the machine code.
+
+Every kernel is `f(t, y, p, out)`: the time, then pointers to the states, the parameter vector and its output.
+
+| kernel | job |
+|---|---|
+| initial | fills `y` and the modes in `p` |
+| refresh | after a switch, works out into `p` all that stays constant until the next |
+| rates | the right-hand side |
+| observe | what is needed all through a step: the guards that are searched for, then the signals |
+| decide | what is needed at a switch: all guards by rank, then watches, figures and reset values |
+| jacobian | the entries listed in `Sparsity`; compiled only when a method asks for it |
+"""
+
+from typing import NamedTuple
+
+INPUT_WIDTH = 7
+"""The numbers of one command's piece in `p`: start, offset, slope, curve, amplitude, frequency, phase."""
+
+
+class Slot(NamedTuple):
+    """A named output and its index: a signal's among the signals, a figure's in the output of `decide`."""
+
+    name: str
+    unit: str
+    at: int
+
+
+class Layout(NamedTuple):
+    """Plain lists and numbers, so that it can be stored as JSON."""
+
+    parameters: list[tuple[int, str]]
+    """The owner and the key of each number at the start of `p`."""
+    inputs: list[tuple[int, str, int]]
+    """The owner, the channel and the place in `p` of each command."""
+    size: int
+    """The length of `p` without the elements' tables, which follow."""
+    state_owners: list[int]
+    state_scales: list[float]
+    dynamic_states: int
+    """The leading states that rates depend on. The rest are mere integrals."""
+    searched_guards: int
+    signal_slots: int
+    signals: list[Slot]
+    guard_owners: list[int]
+    reset_starts: list[int]
+    reset_targets: list[int]
+    """An index into `p`, or for a state −1 less its index."""
+    reset_sources: list[int]
+    watches: list[tuple[int, int, dict[str, str]]]
+    """The owner, the index in `decide`, and the labels by value, with "" for any other."""
+    endings: list[int]
+    ending_labels: list[tuple[int, str]]
+    figures: list[Slot]
+    milestones: list[tuple[int, Slot]]
+    """The pace's index among the signals, and the goal."""
+    decisions: int
+
+
+class Sparsity(NamedTuple):
+    """The row and the column of each output of the Jacobian's kernel, sorted by row."""
+
+    rows: list[int]
+    columns: list[int]

@@ -1,0 +1,78 @@
+"""Compiled functions as an object file, and back.
+
+numba's own cache does not notice a change in a called function's file, trusts a damaged entry, and needs
+numba imported and warmed up to load one, which takes longer than most runs. So the code that numba has
+compiled is kept as an object file, which llvmlite loads in milliseconds.
+"""
+
+from collections.abc import Mapping
+from typing import Any
+
+import llvmlite.binding as llvm
+
+
+def processor() -> tuple[str, str, str]:
+    """What machine code is specific to."""
+    try:
+        features = llvm.get_host_cpu_features().flatten()
+    except RuntimeError:
+        features = ""
+    return llvm.get_process_triple(), llvm.get_host_cpu_name(), features
+
+
+def emit(functions: Mapping[str, Any]) -> tuple[bytes, list[str]]:
+    """The object file of numba cfuncs, under the given names, and the outside symbols that it needs."""
+    machine = _target_machine()
+    whole = _empty_module(machine)
+    for name, function in functions.items():
+        module = llvm.parse_assembly(function.inspect_llvm())
+        for value in (*module.functions, *module.global_variables):
+            if value.name == function.native_name:
+                value.name = _exported(name)
+            elif not value.is_declaration:
+                value.linkage = "internal"
+        whole.link_in(module)
+    passes = llvm.create_pass_builder(machine, llvm.create_pipeline_tuning_options(speed_level=2))
+    manager = llvm.create_new_module_pass_manager()
+    manager.add_global_dead_code_eliminate_pass()
+    manager.run(whole, passes)
+    needed = [f.name for f in whole.functions if f.is_declaration and not f.name.startswith("llvm.")]
+    return machine.emit_object(whole), needed
+
+
+class Library:
+    """Loaded machine code. Its addresses are valid for as long as it is referred to."""
+
+    def __init__(self, code: bytes, needed: list[str]) -> None:
+        machine = _target_machine()
+        self._engine = llvm.create_mcjit_compiler(_empty_module(machine), machine)
+        if not all(map(llvm.address_of_symbol, needed)):
+            # Where the system's C library lacks one, numba supplies it.
+            from numba.core.registry import cpu_target
+
+            cpu_target.target_context.refresh()
+        self._engine.add_object_file(llvm.ObjectFileRef.from_data(code))
+        self._engine.finalize_object()
+
+    def address(self, name: str) -> int:
+        """The address of a function."""
+        return int(self._engine.get_function_address(_exported(name)))
+
+
+def _exported(name: str) -> str:
+    return f"cranedyn_{name}"
+
+
+def _empty_module(machine: Any) -> Any:
+    module = llvm.parse_assembly("")
+    module.triple, module.data_layout = llvm.get_process_triple(), str(machine.target_data)
+    return module
+
+
+def _target_machine() -> Any:
+    llvm.initialize_native_target()
+    llvm.initialize_native_asmprinter()
+    triple, name, features = processor()
+    target = llvm.Target.from_triple(triple)
+    relocation = "static" if target.name.startswith("x86") else "default"
+    return target.create_target_machine(name, features, opt=2, reloc=relocation, codemodel="jitdefault", jit=True)

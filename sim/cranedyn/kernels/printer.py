@@ -1,0 +1,54 @@
+"""sympy expressions as the source of a kernel."""
+
+from collections.abc import Mapping
+
+import sympy
+from sympy.printing.pycode import PythonCodePrinter
+
+from cranedyn.algebra.functions import Expr, Numeric
+from cranedyn.algebra.system import dependencies, symbols_of
+
+
+class _Printer(PythonCodePrinter):  # type: ignore[misc]
+    """Every number is a float, and every function is one of `runtime.FUNCTIONS`."""
+
+    def _print_Integer(self, number: Expr) -> str:
+        return repr(float(number))
+
+    _print_Float = _print_Rational = _print_Half = _print_Zero = _print_Pi = _print_Integer
+
+    def _print_NaN(self, _: Expr) -> str:
+        return "nan"
+
+    def _print_Pow(self, power: Expr, rational: bool = False) -> str:
+        count = abs(int(power.exp))
+        assert count == abs(power.exp), "laws use Power and Root for other than whole powers"
+        product = "*".join([f"({self._print(power.base)})"] * count)
+        return f"({product})" if power.exp > 0 else f"(1.0/({product}))"
+
+    def _print_Entry(self, entry: Expr) -> str:
+        return f"p[int({self._print(entry.args[0])})]"
+
+    def _print_call(self, call: Expr) -> str:
+        return f"{type(call).__name__}({', '.join(map(self._print, call.args))})"
+
+    _print_Select = _print_Power = _print_Root = _print_Wave = _print_call
+    _print_sin = _print_cos = _print_tanh = _print_call
+
+
+for _function in Numeric.__subclasses__():
+    setattr(_Printer, f"_print_{_function.__name__}", _Printer._print_call)
+
+
+def kernel_source(
+    name: str, outputs: Mapping[str, Expr], definitions: Mapping[Expr, Expr], places: Mapping[Expr, str]
+) -> str:
+    """A function that works out each of `outputs`, reading undefined symbols from their `places`."""
+    printer = _Printer({"order": "none"})
+    values = [sympy.sympify(value, strict=True) for value in outputs.values()]
+    needed = dependencies(definitions, values)
+    used = dict.fromkeys(symbol for value in (*(definitions[s] for s in needed), *values) for symbol in symbols_of(value))
+    lines = [f"{symbol} = {places[symbol]}" for symbol in used if symbol not in definitions and symbol.name != "t"]
+    lines += [f"{symbol} = {printer.doprint(definitions[symbol])}" for symbol in needed]
+    lines += [f"{target} = {printer.doprint(value)}" for target, value in zip(outputs, values, strict=True)]
+    return "\n    ".join([f"def {name}(t, y, p, out):", *lines, "return\n"])

@@ -1,0 +1,51 @@
+"""Running a scenario."""
+
+import os
+import tempfile
+from pathlib import Path
+
+import numpy as np
+
+from cranedyn.description.loader import load
+from cranedyn.description.scenario import Scenario
+from cranedyn.errors import SimulationError, located
+from cranedyn.results.result import FAILED, Result
+from cranedyn.studies.batch import check_size, run_batch
+
+
+def simulate(scenario: Scenario | str | os.PathLike[str], *, workers: int | None = None) -> Result:
+    """Run a scenario, or every case of its sweep, and return the result in memory.
+
+    A single run that fails raises SimulationError, whose `result` holds what had been computed. A sweep
+    records its failed cases and goes on. `studies.sweeps.run_sweep` streams a large one to a file.
+    """
+    if not isinstance(scenario, Scenario):
+        scenario = load(scenario)
+    if scenario.sweep:
+        return _sweep_in_memory(scenario, workers)
+    with located(scenario.source):
+        check_size(scenario)
+        batch = run_batch(scenario, 1, scenario.solver.engine or "scipy", True, log_events=True)
+    count = batch.samples[0]
+    result = Result(
+        title=scenario.title,
+        status=batch.statuses[0],
+        message=batch.messages[0],
+        time=np.arange(count) * scenario.header.sample,
+        signals={name: values[0, :count] for name, values in batch.signals.items()},
+        summary={name: values.item() for name, values in batch.summary.items()},
+        units=batch.units,
+        events=batch.events,
+        source=scenario,
+    )
+    if result.status == FAILED:
+        raise SimulationError(f"{scenario.source}: {result.message}", result)
+    return result
+
+
+def _sweep_in_memory(scenario: Scenario, workers: int | None) -> Result:
+    from cranedyn.results.hdf5 import read_result
+    from cranedyn.studies.sweeps import run_sweep
+
+    with tempfile.TemporaryDirectory() as folder:
+        return read_result(run_sweep(scenario, Path(folder) / "sweep.h5", workers=workers))
