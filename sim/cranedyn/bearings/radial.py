@@ -84,7 +84,9 @@ def cosine_sum(count: Values, exponent: float) -> Values:
     """Σ cos^exponent over the bodies on the loaded half, one of them on the load line."""
     total = 1.0
     for body in range(1, int(np.max(count)) // 4 + 1):
-        total = total + 2 * np.where(4 * body < count, np.abs(np.cos(2 * np.pi * body / count)), 0) ** exponent
+        total = (
+            total + 2 * np.where(4 * body < count, np.abs(np.cos(2 * np.pi * body / count)), 0) ** exponent
+        )
     return total
 
 

@@ -76,7 +76,9 @@ def body_load(body: int, count: float, crossed: float, axial: float, tilt: float
     return share + (radial * cosine * math.sqrt(cosine) if cosine > 0 else 0.0)
 
 
-def load_sum(count: float, crossed: float, axial: float, tilt: float, radial: float, exponent: float) -> float:
+def load_sum(
+    count: float, crossed: float, axial: float, tilt: float, radial: float, exponent: float
+) -> float:
     """Σ P^exponent over the ring, whose halves are mirror images."""
     total = 0.0
     for body in range(int(count) // 2 + 1):

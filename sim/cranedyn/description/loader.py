@@ -20,7 +20,7 @@ from cranedyn.description.plausibility import doubts
 from cranedyn.description.scenario import Scenario
 from cranedyn.description.settings import Header, Initial, LoadInitial
 from cranedyn.description.sources import gather, with_paths
-from cranedyn.description.sweep import parse_sweep
+from cranedyn.description.sweep import Target, parse_sweep
 from cranedyn.errors import InputError, InputWarning, located
 from cranedyn.files.documents import Document, dotted, matching, read_document, table
 
@@ -40,6 +40,7 @@ def from_document(
     folder: Path = Path(),
     source: str = "scenario",
     checked: bool = True,
+    warn: bool = True,
 ) -> Scenario:
     """A scenario from the tables of a TOML file. Unless `checked`, its numbers' rules are left to the caller."""
     with located(source):
@@ -56,13 +57,21 @@ def from_document(
                 pinned.add(assign(document, key, value))
         scenario = _build(document, origins, source)
         with located("sweep"):
-            sweep = parse_sweep(document.get("sweep", {}), lambda key: locate(scenario, document, key), pinned)
+            sweep = parse_sweep(
+                document.get("sweep", {}), lambda key: locate(scenario, document, key), pinned
+            )
         if checked:
-            _check(scenario, origins)
+            _check(scenario, origins, warn)
     return replace(scenario, sweep=sweep)
 
 
-def _check(scenario: Scenario, origins: dict[str, Path]) -> None:
+def find_key(scenario: Scenario, key: str) -> Target:
+    """What a dotted key stands for in a scenario."""
+    with located(key):
+        return locate(scenario, gather(scenario.document(), Path())[0], key)
+
+
+def _check(scenario: Scenario, origins: dict[str, Path], warn: bool) -> None:
     machine = scenario.machine
     homes = {
         f'element "{machine.elements[index].name}"': f"model {path}: "
@@ -73,7 +82,7 @@ def _check(scenario: Scenario, origins: dict[str, Path]) -> None:
         for rule in scenario.rules():
             if rule.broken:
                 raise InputError(homes.get(rule.key.rpartition(": ")[0], "") + rule.text())
-        for rule in doubts(scenario):
+        for rule in doubts(scenario) if warn else ():
             if rule.broken:
                 warnings.warn(f"{scenario.source}: {rule.text()}", InputWarning, stacklevel=4)
 
@@ -87,7 +96,9 @@ def _build(document: Document, origins: dict[str, Path], source: str) -> Scenari
     elements = []
     for drive, entries in document["drive"].items():
         for keys in entries:
-            with located((f"model {origins[drive]}: " if drive in origins else "") + f'element "{keys["name"]}"'):
+            with located(
+                (f"model {origins[drive]}: " if drive in origins else "") + f'element "{keys["name"]}"'
+            ):
                 elements.append(_element(keys))
     ends = list(accumulate(map(len, document["drive"].values()), initial=0))
     machine = Machine(tuple(elements), dict(zip(document["drive"], map(range, ends, ends[1:]), strict=False)))
@@ -114,14 +125,22 @@ def _initial(entries: Document, machine: Machine, reduction: str) -> dict[int, I
             if quantity.startswith("sway") and "jib" not in machine.peers(machine.drive_of(index)):
                 raise InputError(f"{quantity}: only a load under a jib can sway. Remove it.")
             if quantity == "slack" and reduction == "rigid":
-                raise InputError('slack: a rigid rope cannot be slack. Use the reduction "two_mass" or "full".')
+                raise InputError(
+                    'slack: a rigid rope cannot be slack. Use the reduction "two_mass" or "full".'
+                )
         tables.setdefault(index, {})[quantity] = value
     found = {}
     for index, keys in tables.items():
         element = machine.elements[index]
         with located(element.name):
-            if element.type == "load" and "slack" in tables.get(index - 1, {}) and {"speed", "clearance"} & set(keys):
-                raise InputError("a load under a slack rope stands on the ground. Drop its speed or clearance.")
+            if (
+                element.type == "load"
+                and "slack" in tables.get(index - 1, {})
+                and {"speed", "clearance"} & set(keys)
+            ):
+                raise InputError(
+                    "a load under a slack rope stands on the ground. Drop its speed or clearance."
+                )
             found[index] = (LoadInitial if element.type == "load" else Initial).parse(table(keys))
     return found
 
@@ -136,6 +155,8 @@ def _command(key: str, raw: Any, machine: Machine) -> tuple[tuple[int, str], Com
         channel = matching(channel or "command", element.channels, "command")
         command = parse_command(raw, element.channels[channel])
         shaper = command.shaper
-        if shaper and not (shaper.length or shaper.frequency or "rope" in machine.peers(machine.drive_of(index))):
+        if shaper and not (
+            shaper.length or shaper.frequency or "rope" in machine.peers(machine.drive_of(index))
+        ):
             raise InputError("shaper: this drive has no rope to tune it from. Give its length or frequency.")
         return (index, channel), command

@@ -79,14 +79,21 @@ class Machine:
 
     def kept_spring(self, drive: str) -> int | None:
         """The spring of the two-mass model: the rope, or else the shaft that is softest at the first shaft."""
+        kept = int(np.ravel(self.kept_springs(drive))[0])
+        return kept if kept >= 0 else None
+
+    def kept_springs(self, drive: str) -> Any:
+        """`kept_spring` for each case of a sweep, with −1 for none."""
         span = self.drives[drive]
         ropes = [index for index in span if self.elements[index].type == "rope"]
         shafts = {
-            index: float(np.ravel(shaft.spring_rate / self.ratios[index] ** 2)[0])
+            index: np.divide(shaft.spring_rate, np.square(self.ratios[index]))
             for index in span
             if isinstance(shaft := self.elements[index], Shaft)
         }
-        return ropes[0] if ropes else min(shafts, key=shafts.__getitem__, default=None)
+        if ropes or not shafts:
+            return ropes[0] if ropes else -1
+        return np.array(list(shafts))[np.argmin(np.broadcast_arrays(*shafts.values()), axis=0)]
 
     def rigid(self, reduction: str) -> frozenset[int]:
         """The shafts, ropes and loads whose own motion a reduction takes away."""
@@ -114,7 +121,9 @@ class Machine:
                     continue
                 names = ", ".join(f'"{member.name}"' for member in members[:6])
                 message = f"the rigid group of {names} has no inertia. Give it an inertia element."
-                yield Rule(sum(member.rotating_inertia for member in members) <= 0, f'drive "{drive}"', message)
+                yield Rule(
+                    sum(member.rotating_inertia for member in members) <= 0, f'drive "{drive}"', message
+                )
 
     def check_order(self) -> None:
         """Refuse an order of elements that makes no physical sense."""
@@ -146,7 +155,9 @@ def _check_drive(elements: tuple[Element, ...]) -> None:
             raise refuse(at, "has a rigid group without inertia on one side. Put an inertia on both sides.")
         if kind in ("drum", "jib") and {"drum", "jib"} & set(before):
             raise refuse(at, "is a second drum or jib in this drive. Give each a drive of its own.")
-        if kind in ("slewing_ring", "pillar") and ("jib" not in types or {"slewing_ring", "pillar"} & set(before)):
+        if kind in ("slewing_ring", "pillar") and (
+            "jib" not in types or {"slewing_ring", "pillar"} & set(before)
+        ):
             raise refuse(at, "needs a jib in its drive, and only one ring or pillar can carry that.")
         if kind == "load" and before[-1:] != ["rope"]:
             raise refuse(at, "must follow a rope. Put a drum or a jib, then a rope, before it.")
@@ -158,4 +169,6 @@ def _check_drive(elements: tuple[Element, ...]) -> None:
                 raise refuse(at, "must be followed by one load, which ends the drive.")
         clutches = 0 if kind == "shaft" else clutches + (kind == "clutch")
         if clutches > limits.CLUTCHES_IN_A_ROW:
-            raise refuse(at, f"is past the limit of {limits.CLUTCHES_IN_A_ROW} clutches with no shaft between.")
+            raise refuse(
+                at, f"is past the limit of {limits.CLUTCHES_IN_A_ROW} clutches with no shaft between."
+            )

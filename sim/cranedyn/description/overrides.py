@@ -1,12 +1,12 @@
 """Dotted keys, as `--set`, `[set]` and `[sweep]` write them."""
 
-from typing import Any
+from typing import Any, Literal, get_args, get_origin
 
 from cranedyn.description.commands import FORMS, Sine, as_table
 from cranedyn.description.elements import element_class
 from cranedyn.description.scenario import Scenario
 from cranedyn.description.settings import Checks, Figure, Header, Initial, LoadInitial, Site, Solver
-from cranedyn.description.spec import Quantity, Spec, field_names, inner_spec, quantities
+from cranedyn.description.spec import Quantity, Spec, annotations, field_names, inner_spec, quantities
 from cranedyn.description.sweep import RANGE_KEYS, Target
 from cranedyn.errors import InputError, quoted
 from cranedyn.files.documents import Document, dotted, matching, plain_key, table
@@ -24,11 +24,15 @@ def canonical(key: str, document: Document) -> list[str]:
     """A dotted key's parts, spelled as the document spells them. `rope.slack` is `initial.rope.slack`."""
     elements = raw_elements(document)
     first, *rest = key.split(".")
-    owner = matching(first, [*elements, *(name for name in RESERVED if name not in ("energy", "run"))], "element or table")
+    owner = matching(
+        first, [*elements, *(name for name in RESERVED if name not in ("energy", "run"))], "element or table"
+    )
     if owner in Header.model_fields and not rest:
         return [owner]
     if not rest or owner in Header.model_fields:
-        raise InputError(f'{quoted(key)} is not a key. Write one like "load.mass", "solver.rtol" or "duration".')
+        raise InputError(
+            f'{quoted(key)} is not a key. Write one like "load.mass", "solver.rtol" or "duration".'
+        )
     if owner in ("initial", "commands"):
         return [owner, matching(rest[0], elements, "element"), *map(plain_key, rest[1:])]
     if owner == "sweep":
@@ -52,7 +56,9 @@ def assign(document: Document, key: str, value: Any) -> str:
         document[owner] = value
     elif owner == "sweep":
         entries = dotted(document.get(owner, {}), RANGE_KEYS)
-        document[owner] = {k: v for k, v in entries.items() if plain_key(k) != plain_key(path[0])} | {path[0]: value}
+        document[owner] = {k: v for k, v in entries.items() if plain_key(k) != plain_key(path[0])} | {
+            path[0]: value
+        }
     elif owner == "commands":
         _assign_command(document, path, value)
     elif owner == "initial":
@@ -91,10 +97,17 @@ def locate(scenario: Scenario, document: Document, key: str) -> Target:
     for part in path[:-1]:
         holder, spec = getattr(holder, field_names(spec)[part], None), inner_spec(spec, part)
     attribute = field_names(spec)[path[-1]]
-    listed = "tuple" in str(spec.model_fields[attribute].annotation)
-    quantity = None if listed else quantities(spec)[attribute]
+    kinds = list(annotations(spec.model_fields[attribute].annotation))
+    choices = tuple(word for kind in kinds if get_origin(kind) is Literal for word in get_args(kind))
+    quantity = None if tuple in map(get_origin, kinds) else quantities(spec)[attribute]
     arrayed = quantity is not None and spec not in (Header, Solver) and "table" not in path
-    return Target(name, quantity, getattr(holder, attribute, None) if quantity else None, arrayed)
+    return Target(
+        name,
+        quantity,
+        getattr(holder, attribute, None) if quantity else None,
+        arrayed,
+        () if attribute == "kind" else choices,
+    )
 
 
 def _command_quantity(scenario: Scenario, path: list[str]) -> Quantity | None:

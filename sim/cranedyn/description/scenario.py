@@ -46,11 +46,11 @@ class Scenario:
         """The element with a name."""
         return self.machine.elements[self.machine.index(name)]
 
-    def with_values(self, values: Mapping[str, Any]) -> "Scenario":
+    def with_values(self, values: Mapping[str, Any], *, warn: bool = True) -> "Scenario":
         """A copy with keys changed as by `--set`, such as {"load.mass": "8 t"}."""
         from cranedyn.description.loader import from_document
 
-        return from_document(self.document(), values, source=self.source)
+        return from_document(self.document(), values, source=self.source, warn=warn)
 
     def with_arrays(self, arrays: Mapping[str, Any]) -> "Scenario":
         """A copy, unchecked, in which keys that are `Target.arrayed` hold one SI value a case."""
@@ -65,7 +65,9 @@ class Scenario:
             else:
                 index = self.machine.index(owner)
                 elements[index] = elements[index].with_value(path, values)
-        return replace(self, machine=Machine(tuple(elements), self.machine.drives), initial=initial, site=site)
+        return replace(
+            self, machine=Machine(tuple(elements), self.machine.drives), initial=initial, site=site
+        )
 
     def document(self) -> Document:
         """Everything as one TOML document that stands alone, with SI units and every default."""
@@ -106,7 +108,12 @@ class Scenario:
             element, peers = self.machine.elements[index], self.machine.peers(self.machine.drive_of(index))
             if values.slack is not None:
                 message = "{} m is not under the rope's length. Check both."
-                yield Rule(values.slack >= peers["rope"].length, f"initial: {element.name}.slack", message, values.slack)
+                yield Rule(
+                    values.slack >= peers["rope"].length,
+                    f"initial: {element.name}.slack",
+                    message,
+                    values.slack,
+                )
             if element.type == "load":
                 sway = np.hypot(given(values.sway_radial, 0.0), given(values.sway_tangential, 0.0))
                 message = "a sway of {} m is not under the rope's length. Check both."
@@ -142,13 +149,17 @@ class Scenario:
             bodies[-1].pop()
             bodies += [[last]] * len(machine.of_type("drum", drive))
         known = {index: values.speed for index, values in self.initial.items() if values.speed is not None}
-        return [(body, [(at, known[at] * machine.ratios[at]) for at in body if at in known]) for body in bodies]
+        return [
+            (body, [(at, known[at] * machine.ratios[at]) for at in body if at in known]) for body in bodies
+        ]
 
     def _speed_rules(self) -> Iterator[Rule]:
         names = [element.name for element in self.machine.elements]
         for drive in self.machine.drives:
             for _, known in self._given_speeds(drive):
                 for index, speed in known[1:]:
-                    message = f'contradicts the speed of "{names[known[0][0]]}" in the same rigid group. Keep one.'
+                    message = (
+                        f'contradicts the speed of "{names[known[0][0]]}" in the same rigid group. Keep one.'
+                    )
                     differs = abs(speed - known[0][1]) > 1e-6 * abs(speed)
                     yield Rule(differs, f"initial: {names[index]}.speed", message)

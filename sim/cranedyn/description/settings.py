@@ -24,7 +24,9 @@ from cranedyn.files import units
 Method = Literal["LSODA", "RK45", "RK23", "DOP853", "Radau", "BDF"]
 _METHODS = {name.casefold(): name for name in Method.__args__}  # type: ignore[attr-defined]
 _ANY_CASE = BeforeValidator(lambda name: _METHODS.get(str(name).strip().casefold(), name))
-Names = Annotated[tuple[str, ...], BeforeValidator(lambda names: [names] if isinstance(names, str) else names)]
+Names = Annotated[
+    tuple[str, ...], BeforeValidator(lambda names: [names] if isinstance(names, str) else names)
+]
 
 
 class Header(Spec):
@@ -46,9 +48,11 @@ class Solver(Spec):
     stepper: Annotated[Literal["auto", "explicit", "implicit"], CHOICE] = key(
         "the compiled engine's method: Dormand-Prince, Rosenbrock, or whichever suits at the time", "auto"
     )
-    rtol: Annotated[float, Quantity(units.NUMBER, least=1e-13, most=0.01)] = key("the relative tolerance", 1e-8)
+    rtol: Annotated[float, Quantity(units.NUMBER, least=1e-13, most=0.01)] = key(
+        "the relative tolerance", 1e-8
+    )
     atol: Annotated[float, Quantity(units.NUMBER, least=1e-18, most=0.01)] = key(
-        "the absolute tolerance for speeds and positions in SI; other states are scaled to match", 1e-10
+        "the absolute tolerance for speeds and positions in SI; other states are scaled to match", 1e-9
     )
     reduction: Annotated[Literal["full", "two_mass", "rigid"], CHOICE] = key("the model to integrate", "full")
     friction: Annotated[Literal["stick", "damping"], CHOICE] = key("how bearing friction acts", "stick")
@@ -81,10 +85,11 @@ class Initial(Spec):
     )
     twist: Angle | None = key("a shaft's twist", None)
     slack: Distance | None = key("a rope's slack, with the load on the ground", None)
-    clearance: Distance | None = key("a hanging load's height over the ground, on which it can set down", None)
+    clearance: Distance | None = key(
+        "a hanging load's height over the ground, on which it can set down", None
+    )
     sway_radial: Offset | None = key("a load's offset from the jib's tip, outward", None)
     sway_tangential: Offset | None = key("a load's offset from the jib's tip, toward positive slew", None)
-
 
 
 class LoadInitial(Initial):
@@ -115,7 +120,7 @@ class Checks(Spec):
     application_factor: Factor | None = key("INA's f_A: 1.25 for mobile cranes", None)
     safety_factor: Factor = key("INA's f_S", 1.0)
     radial_factor: Factor | None = key("INA's f_R, from the maker's chart", None)
-    load_factor: Factor | None = key("INA's k_F from the maker's chart; by default 1 + 2M/(F_a·D)", None)
+    load_factor: Factor | None = key("INA's k_F from the maker's chart; by default 1 + 4M/(F_a·D)", None)
     frame_allowance: Annotated[float, Quantity(units.NUMBER, least=1, usual=(1, 1.4))] = key(
         "the factor on the largest body's load for a flexible frame", 1.4
     )

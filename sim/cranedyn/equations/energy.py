@@ -4,7 +4,7 @@ from cranedyn.algebra.functions import Expr
 from cranedyn.algebra.system import Output, System
 from cranedyn.description.port import Port
 
-_SCALE = 1e4
+_SCALE = 0.1
 _STORES = ("kinetic", "elastic", "potential")
 
 
@@ -30,5 +30,7 @@ def balance(system: System, ports: list[Port]) -> None:
     totals = {term: system.let(total) for term, total in totals.items()}
     totals["potential"] = system.let(totals["potential"] - system.mode(totals["potential"]))
     first = system.mode(totals["kinetic"] + totals["elastic"])
-    totals["residual"] = totals["work"] + first - sum(total for term, total in totals.items() if term != "work")
+    totals["residual"] = (
+        totals["work"] + first - sum(total for term, total in totals.items() if term != "work")
+    )
     system.signals += [Output(f"energy.{term}", "J", system.let(total)) for term, total in totals.items()]

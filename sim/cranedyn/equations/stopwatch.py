@@ -11,13 +11,14 @@ START_SHARE = 0.95
 
 
 def time_drive(system: System, drive: int, bodies: list[Body]) -> None:
-    """Time the shaft that follows the last clutch, or else the first shaft.
+    """Time the jib; without one, the shaft that follows the last clutch, or else the first shaft.
 
     A stop runs from the first command to stop until that shaft's speed reaches zero. The running speed is
     the one at that command, or else at the end.
     """
     body = next((body for body in reversed(bodies) if body.clutched), bodies[0])
-    port, last = body.owner, bodies[-1].members[-1].port
+    ports = [member.port for body in bodies for member in body.members]
+    port, last = next((port for port in ports if port.element.type == "jib"), body.owner), ports[-1]
     speed, time = port.v.speed, system.time
     travel = system.let(port.v.angle * port.v.reach / last.v.reach)
     asked = system.input(bodies[0].members[0].port.index, "stop").offset
@@ -25,7 +26,12 @@ def time_drive(system: System, drive: int, bodies: list[Body]) -> None:
     start = {timing: 1, began: time, origin: travel, running: speed}
     port.guard(-asked, start, when=1 - timing, rank=Rank.RECORD, instant=True)
     finish = {done: 1, took: time - began, went: absolute(travel - origin)}
-    port.guard(sign(running) * speed - 1e-9 * absolute(running), finish, when=running**2 * (1 - done), rank=Rank.RECORD)
+    port.guard(
+        sign(running) * speed - 1e-9 * absolute(running),
+        finish,
+        when=running**2 * (1 - done),
+        rank=Rank.RECORD,
+    )
 
     name = f"{{d{drive}}}."
     hoists = any(member.port.element.type == "rope" and member.action.mesh for member in bodies[-1].members)

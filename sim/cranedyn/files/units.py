@@ -99,6 +99,12 @@ def unit_factor(unit: str, dimension: Dimension) -> float:
     raise InputError(_mismatch(unit, powers, dimension))
 
 
+def dimension_of(unit: str) -> Dimension:
+    """The dimension of a signal with an SI unit."""
+    known = (*_NAMED, NUMBER, STIFFNESS, DAMPING, ENERGY, PRESSURE, FLOW)
+    return next(dimension for dimension in known if (dimension.unit or "1") == unit)
+
+
 def is_unit(text: str) -> bool:
     """Whether `text` is a unit of anything."""
     try:

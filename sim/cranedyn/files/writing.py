@@ -17,7 +17,7 @@ def replacing(path: Path) -> Iterator[Path]:
     """A scratch path to write to, which takes the place of `path` once it is complete and on the disk."""
     check_target(path)
     target = path.resolve()
-    scratch = target.with_name(f".{target.name[:80]}.{secrets.token_hex(4)}.tmp")
+    scratch = target.with_name(f".{target.name[:80]}.{secrets.token_hex(4)}.tmp{target.suffix[:8]}")
     try:
         target.parent.mkdir(parents=True, exist_ok=True)
         yield scratch

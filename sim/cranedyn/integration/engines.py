@@ -32,7 +32,9 @@ def run_scipy(space: Workspace, cancelled: threading.Event | None = None) -> Non
 
     run, solver = space.run, space.scenario.solver
     begin, resume = native_entry("switching", "begin"), native_entry("switching", "resume")
-    space.attach(fit=np.linalg.inv(np.vander(_NODES, increasing=True)), nodes=np.empty((len(_NODES), run.states)))
+    space.attach(
+        fit=np.linalg.inv(np.vander(_NODES, increasing=True)), nodes=np.empty((len(_NODES), run.states))
+    )
     rates, jacobian = _callbacks(space)
     options: dict[str, Any] = {"jac": jacobian} if solver.method in ("LSODA", "Radau", "BDF") else {}
     options |= {"rtol": solver.rtol, "atol": space.arrays["atol"], "max_step": run.longest_step, "t_eval": ()}
@@ -43,7 +45,9 @@ def run_scipy(space: Workspace, cancelled: threading.Event | None = None) -> Non
             begin(run)
             while resume(run) == state.RUNNING:
                 try:
-                    failed = not solve_ivp(rates, (run.t, run.t_stop), space.arrays["y"].copy(), method, **options).success
+                    failed = not solve_ivp(
+                        rates, (run.t, run.t_stop), space.arrays["y"].copy(), method, **options
+                    ).success
                 except (np.linalg.LinAlgError, ValueError) as error:
                     if "infs or NaNs" not in str(error):
                         raise

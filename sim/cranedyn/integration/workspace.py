@@ -9,6 +9,7 @@ import numpy as np
 
 from cranedyn import limits
 from cranedyn.description.scenario import Scenario
+from cranedyn.description.sizes import sample_count
 from cranedyn.integration.binding import parameters
 from cranedyn.integration.schedule import schedules
 from cranedyn.integration.state import DEGREE, DONE, PACE_RECORDS, Outcome, Run
@@ -35,11 +36,6 @@ def native_entry(part: str, name: str) -> Callable[[Run], int]:
     return ctypes.CFUNCTYPE(ctypes.c_int64, ctypes.POINTER(Run))(native_address(part, name))
 
 
-def sample_count(scenario: Scenario) -> int:
-    """The samples from 0 to the duration."""
-    return math.floor(min((scenario.duration or 0.0) / scenario.header.sample, 1e18) * (1 + 1e-9)) + 1
-
-
 class Workspace:
     """A `Run` record, and the arrays that it points to."""
 
@@ -57,7 +53,11 @@ class Workspace:
             setattr(run, name, native_address("switching", name))
 
         run.states, run.dynamic = len(layout.state_owners), layout.dynamic_states
-        run.guards, run.signals, run.ranked = layout.searched_guards, layout.signal_slots, len(layout.guard_owners)
+        run.guards, run.signals, run.ranked = (
+            layout.searched_guards,
+            layout.signal_slots,
+            len(layout.guard_owners),
+        )
         run.watches, run.endings = len(layout.watches), len(layout.endings)
         run.figures, run.milestones = len(layout.figures), len(layout.milestones)
         run.cases, run.case, run.status = cases, -1, DONE
@@ -124,7 +124,9 @@ class Workspace:
         """Add the Jacobian's kernel, and room for the implicit method."""
         run = self.run
         run.jacobian, (rows, columns) = load_jacobian(self.scenario)
-        inside = [row - column for row, column in zip(rows, columns, strict=True) if max(row, column) < run.dynamic]
+        inside = [
+            row - column for row, column in zip(rows, columns, strict=True) if max(row, column) < run.dynamic
+        ]
         run.entries, run.lower, run.upper = len(rows), max([0, *inside]), -min([0, *inside])
         self._pack(np.int64, rows=rows, columns=columns, pivots=[0] * run.dynamic)
         band = run.dynamic * (2 * run.lower + run.upper + 1)

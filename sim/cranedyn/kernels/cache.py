@@ -48,7 +48,9 @@ def cached(key: object, what: str, build: Callable[[], tuple[dict[str, Any], Any
     name = repr(key)
     with _lock:
         if name not in _loaded:
-            path = cache_folder() / f"{hashlib.sha256((_fingerprint() + name).encode()).hexdigest()[:32]}.kernel"
+            path = (
+                cache_folder() / f"{hashlib.sha256((_fingerprint() + name).encode()).hexdigest()[:32]}.kernel"
+            )
             content = _read(path)
             if content is None:
                 log.info("Compiling %s. This is done once, and then cached.", what)

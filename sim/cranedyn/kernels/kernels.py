@@ -30,7 +30,9 @@ def structure_of(scenario: Scenario) -> tuple[object, ...]:
 
 def load_kernels(scenario: Scenario) -> Kernels:
     """The kernels that every run needs."""
-    library, facts = cached(("kernels", structure_of(scenario)), "this machine's equations", lambda: _build(scenario))
+    library, facts = cached(
+        ("kernels", structure_of(scenario)), "this machine's equations", lambda: _build(scenario)
+    )
     layout = Layout(*facts)
     return Kernels(
         library,

@@ -47,8 +47,12 @@ def kernel_source(
     printer = _Printer({"order": "none"})
     values = [sympy.sympify(value, strict=True) for value in outputs.values()]
     needed = dependencies(definitions, values)
-    used = dict.fromkeys(symbol for value in (*(definitions[s] for s in needed), *values) for symbol in symbols_of(value))
-    lines = [f"{symbol} = {places[symbol]}" for symbol in used if symbol not in definitions and symbol.name != "t"]
+    used = dict.fromkeys(
+        symbol for value in (*(definitions[s] for s in needed), *values) for symbol in symbols_of(value)
+    )
+    lines = [
+        f"{symbol} = {places[symbol]}" for symbol in used if symbol not in definitions and symbol.name != "t"
+    ]
     lines += [f"{symbol} = {printer.doprint(definitions[symbol])}" for symbol in needed]
     lines += [f"{target} = {printer.doprint(value)}" for target, value in zip(outputs, values, strict=True)]
     return "\n    ".join([f"def {name}(t, y, p, out):", *lines, "return\n"])

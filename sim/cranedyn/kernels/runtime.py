@@ -80,6 +80,11 @@ def _wave(amplitude: float, angle: float) -> float:
     return amplitude * math.sin(angle) if amplitude != 0 else 0.0
 
 
+@native
+def _tanh(value: float) -> float:
+    return math.tanh(value) if abs(value) < 20 else math.copysign(1.0, value)
+
+
 register_jitable(**_OPTIONS)(rings.body_load)
 
 FUNCTIONS = {
@@ -91,7 +96,7 @@ FUNCTIONS = {
     "FixedRollerSum": native(wheels.fixed_roller_sum),
     "sin": math.sin,
     "cos": math.cos,
-    "tanh": math.tanh,
+    "tanh": _tanh,
     "nan": math.nan,
 }
 

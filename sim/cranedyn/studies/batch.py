@@ -7,14 +7,13 @@ from typing import Any
 
 import numpy as np
 
-from cranedyn import limits
 from cranedyn.constants import GRAVITY
 from cranedyn.description.scenario import Scenario
-from cranedyn.errors import InputError
+from cranedyn.description.sizes import check_size
 from cranedyn.integration import state
 from cranedyn.integration.engines import run_compiled, run_scipy
 from cranedyn.integration.state import Outcome
-from cranedyn.integration.workspace import Workspace, sample_count
+from cranedyn.integration.workspace import Workspace
 from cranedyn.kernels.kernels import load_kernels
 from cranedyn.results.result import ENDED, FAILED, OK, Event
 
@@ -41,21 +40,10 @@ class Batch:
     events: list[Event]
 
 
-def check_size(scenario: Scenario, signals: int = 0) -> None:
-    """Refuse a run that has no duration, or too many samples of so many `signals`."""
-    if scenario.duration is None:
-        raise InputError('duration: is missing. Give the time to simulate, like duration = "4 s".')
-    count = sample_count(scenario)
-    if count > limits.SAMPLES or count * signals > limits.VALUES_IN_MEMORY:
-        raise InputError(
-            f"sample: {count:.3g} samples are past the limit of {limits.SAMPLES} a signal or "
-            f"{limits.VALUES_IN_MEMORY} in all. Give a longer sample or a shorter duration."
-        )
-
-
-def signal_names(scenario: Scenario) -> list[str]:
-    """The name of every signal."""
-    return _named(scenario, load_kernels(scenario).layout.signals)
+def signal_units(scenario: Scenario) -> dict[str, str]:
+    """The unit of every signal, by name."""
+    signals = load_kernels(scenario).layout.signals
+    return dict(zip(_named(scenario, signals), (signal.unit for signal in signals), strict=True))
 
 
 def run_batch(
@@ -109,7 +97,9 @@ def _named(scenario: Scenario, slots: list[Any]) -> list[str]:
 
 def _derived(scenario: Scenario, summary: dict[str, Any], table: Any) -> list[tuple[str, str, Any]]:
     machine = scenario.machine
-    turnover = np.abs([summary[f"energy.{term}.{end}"] for term in _TURNOVER for end in ("max", "min")]).max(axis=0)
+    turnover = np.abs([summary[f"energy.{term}.{end}"] for term in _TURNOVER for end in ("max", "min")]).max(
+        axis=0
+    )
     residual = np.maximum(summary["energy.residual.max"], -summary["energy.residual.min"])
     found = [
         ("energy.turnover", "J", turnover),
@@ -119,7 +109,9 @@ def _derived(scenario: Scenario, summary: dict[str, Any], table: Any) -> list[tu
         ("run.events", "1", table[Outcome.EVENTS]),
     ]
     for rope, load in zip(machine.of_type("rope"), machine.of_type("load"), strict=True):
-        found.append((f"{rope.name}.dynamic_factor", "1", summary[f"{rope.name}.force.max"] / (load.mass * GRAVITY)))
+        found.append(
+            (f"{rope.name}.dynamic_factor", "1", summary[f"{rope.name}.force.max"] / (load.mass * GRAVITY))
+        )
     return found
 
 

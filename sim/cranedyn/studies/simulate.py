@@ -10,7 +10,8 @@ from cranedyn.description.loader import load
 from cranedyn.description.scenario import Scenario
 from cranedyn.errors import SimulationError, located
 from cranedyn.results.result import FAILED, Result
-from cranedyn.studies.batch import check_size, run_batch
+from cranedyn.studies.batch import run_batch
+from cranedyn.description.sizes import check_size
 
 
 def simulate(scenario: Scenario | str | os.PathLike[str], *, workers: int | None = None) -> Result:

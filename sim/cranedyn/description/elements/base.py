@@ -91,6 +91,10 @@ class Element(Spec):
         """Parameters of the law that depend on other elements as well."""
         return {}
 
+    def static_friction(self, peers: Peers) -> Any:
+        """The running friction to the frame under the static load at the start, brakes aside."""
+        return 0.0
+
     def working_doubts(self, peers: Peers) -> Iterator[Rule]:
         """What is unlikely about the element under the machine's static load."""
         return iter(())

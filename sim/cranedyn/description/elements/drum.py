@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Literal
 import numpy as np
 
 from cranedyn.constants import GRAVITY
-from cranedyn.description.elements.base import MOTION, Action, Expr, Peers, Rotor, Signals, prefixed
+from cranedyn.description.elements.base import MOTION, Action, Expr, Peers, Rotor, Signals, given, prefixed
 from cranedyn.description.elements.radial_bearings import Bearings, bearing_torque
 from cranedyn.description.elements.rolling import FRICTION_SIGNALS, bearing_friction
 from cranedyn.description.spec import Distance, Mass, Quantity, Rule, key, positive
@@ -43,7 +43,10 @@ class Drum(Rotor):
 
     signals: ClassVar[Signals] = (
         MOTION
-        | {"rope_position": ("1", "where the rope leaves the drum"), "pull": ("N", "the pull S of all its lines")}
+        | {
+            "rope_position": ("1", "where the rope leaves the drum"),
+            "pull": ("N", "the pull S of all its lines"),
+        }
         | FRICTION_SIGNALS
         | {
             "load_a": ("N", "the load on bearing A; this and the rest only with `bearings`"),
@@ -56,7 +59,9 @@ class Drum(Rotor):
 
     def rules(self) -> Iterator[Rule]:
         if self.span is None:
-            message = 'is missing, and groove_pitch needs it. Give the distance between the bearings, like "1 m".'
+            message = (
+                'is missing, and groove_pitch needs it. Give the distance between the bearings, like "1 m".'
+            )
             yield Rule(self.groove_pitch > 0, "span", message)
 
     @property
@@ -64,17 +69,26 @@ class Drum(Rotor):
         """The change of `rope_position` in a radian."""
         return 0.0 if self.span is None else self.groove_pitch / (math.tau * self.span)
 
-    def static_loads(self, peers: Peers) -> tuple[Any, Any, Any]:
-        """The rope's pull and the two bearings' loads, at rest at the start."""
-        if "rope" not in peers:
-            return 0.0, *reactions(0.0, 0.5, self.mass)
-        lines = peers["rope"].drum_lines
-        pull = peers["rope"].static_pull(peers["load"].mass) * lines
+    def static_loads(self, peers: Peers, pull: Any = None) -> tuple[Any, Any, Any]:
+        """The rope's pull, unless it is given, and the two bearings' loads, at rest at the start."""
+        rope = peers.get("rope")
+        lines = rope.drum_lines if rope else 1
+        pull = given(pull, rope.static_pull(peers["load"].mass) * lines if rope else 0.0)
         return pull, *reactions(pull, np.where(lines > 1, 0.5, self.rope_position), self.mass)
+
+    def static_friction(self, peers: Peers) -> Any:
+        if self.bearings is None:
+            return 0.0
+        _, a, b = self.static_loads(peers)
+        return (bearing_torque(self.bearings, a) + bearing_torque(self.bearings, b)) * self.bearings.quoted(
+            a, b
+        )
 
     def working_doubts(self, peers: Peers) -> Iterator[Rule]:
         if self.bearings:
-            yield from prefixed("bearings.", self.bearings.stress_doubts(np.maximum(*self.static_loads(peers)[1:])))
+            yield from prefixed(
+                "bearings.", self.bearings.stress_doubts(np.maximum(*self.static_loads(peers)[1:]))
+            )
 
     def structure(self) -> tuple[object, ...]:
         return (self.bearings is None,)
@@ -91,7 +105,9 @@ class Drum(Rotor):
 
         v.rope_position = p.rope_position + p.travel_per_angle * v.angle
         v.pull = pull(v.direction)
-        port.end_below_zero(minimum(v.rope_position, 1 - v.rope_position), "the rope runs off the drum's span")
+        port.end_below_zero(
+            minimum(v.rope_position, 1 - v.rope_position), "the rope runs off the drum's span"
+        )
         if self.bearings is None:
             v.friction_torque = 0
             return Action(inertia=p.rotating_inertia)

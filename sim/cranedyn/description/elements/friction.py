@@ -2,7 +2,7 @@
 
 from typing import TYPE_CHECKING, Annotated, ClassVar, Literal
 
-from cranedyn.description.elements.base import MOTION, Action, Element, Signals
+from cranedyn.description.elements.base import MOTION, Action, Element, Peers, Signals
 from cranedyn.description.spec import StaticFactor, Torque, key, not_negative
 from cranedyn.files import units
 
@@ -21,6 +21,9 @@ class Friction(Element):
     signals: ClassVar[Signals] = MOTION | {
         "torque": ("N*m", "the torque that it takes off the shaft, positive against forward motion")
     }
+
+    def static_friction(self, peers: Peers) -> float:
+        return self.torque
 
     def law(self, port: "Port") -> Action:
         p, v = port.p, port.v

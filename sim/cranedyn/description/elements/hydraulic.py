@@ -1,9 +1,9 @@
 """A hydraulic motor with cross-port relief valves."""
 
-from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Literal
+from typing import TYPE_CHECKING, Annotated, ClassVar, Literal
 
 from cranedyn.description.elements.base import Action, Signals
-from cranedyn.description.elements.motor import Motor, MotorTorque
+from cranedyn.description.elements.motor import Motor
 from cranedyn.description.elements.torque import apply_torque
 from cranedyn.description.spec import key, not_negative, positive
 from cranedyn.files import units
@@ -25,11 +25,13 @@ class HydraulicMotor(Motor):
         "the pressure difference at which the valves open"
     )
     volume: Annotated[float, positive(units.VOLUME, 1e-6, 0.5)] = key("the oil in one line, valve to motor")
-    bulk_modulus: Annotated[float, positive(units.PRESSURE, 5e7, 3e9)] = key("β of the oil with its hoses", 1.2e9)
-    leakage: Annotated[float, not_negative(units.LEAKAGE)] = key("the flow past the pistons, per pressure", 0.0)
+    bulk_modulus: Annotated[float, positive(units.PRESSURE, 5e7, 3e9)] = key(
+        "β of the oil with its hoses", 1.2e9
+    )
+    leakage: Annotated[float, not_negative(units.LEAKAGE)] = key(
+        "the flow past the pistons, per pressure", 0.0
+    )
     return_pressure: Annotated[float, not_negative(units.PRESSURE)] = key("in the unloaded line", 0.0)
-    rated_torque: MotorTorque | None = key("the continuous torque, for the design check", None)
-    peak_torque: MotorTorque | None = key("the permitted peak torque, for the design check", None)
 
     channels: ClassVar = {"command": units.FLOW}
     signals: ClassVar[Signals] = Motor.signals | {
@@ -40,16 +42,15 @@ class HydraulicMotor(Motor):
         "relief_flow": ("m^3/s", "the flow over the relief valves"),
     }
 
-    @property
-    def ratings(self) -> tuple[Any, Any]:
-        return self.rated_torque, self.peak_torque
+    def hand_figures(self, largest_command: float) -> tuple[float | None, float | None]:
+        return self.displacement * self.relief_pressure, largest_command / self.displacement or None
 
     def law(self, port: "Port") -> Action:
         from cranedyn.algebra.functions import clip, maximum
 
         p, v = port.p, port.v
         relief = p.relief_pressure
-        v.pressure = pressure = port.state(clip(v.holding / p.displacement, -relief, relief), scale=1e7)
+        v.pressure = pressure = port.state(clip(v.holding / p.displacement, -relief, relief), scale=1e6)
         v.pressure_a = p.return_pressure + maximum(pressure, 0)
         v.pressure_b = p.return_pressure + maximum(-pressure, 0)
         v.flow = port.command()
@@ -57,7 +58,12 @@ class HydraulicMotor(Motor):
 
         valve = port.mode()
         for side in (1, -1):
-            port.guard(relief - side * pressure, {valve: side, pressure: side * relief}, when=1 - valve**2, margin=1e-3)
+            port.guard(
+                relief - side * pressure,
+                {valve: side, pressure: side * relief},
+                when=1 - valve**2,
+                margin=1e-3,
+            )
         port.guard(valve * excess, {valve: 0}, when=valve**2, margin=1e-15)
         port.watch(valve**2, {1: "opens a relief valve", 0: "closes its relief valve"})
         v.relief_flow = valve**2 * excess

@@ -20,6 +20,11 @@ if TYPE_CHECKING:
 _MOST_STEPS = 20
 
 
+def kloss(x: Any, size: Any, breadth: Any) -> Any:
+    """T/T_k at x = s/s_k, whose `size` is |x|. `breadth` is 2 + q."""
+    return breadth * x / ((size - 1) ** 2 + breadth * size)
+
+
 class InductionMotor(ElectricMotor):
     """A cage motor, direct on line: T = T_k·(2 + q)/(s/s_k + s_k/s + q), mirrored for negative slip.
 
@@ -41,12 +46,16 @@ class InductionMotor(ElectricMotor):
 
     def rules(self) -> Iterator[Rule]:
         message = "{} rad/s is not under the synchronous speed. Check it, frequency and poles."
-        yield Rule(~(self.rated_slip > 1e-9) | (self.pole_pairs < 1), "rated_speed", message, self.rated_speed)
+        yield Rule(
+            ~(self.rated_slip > 1e-9) | (self.pole_pairs < 1), "rated_speed", message, self.rated_speed
+        )
         if self.poles is not None:
             yield Rule(self.poles % 2 != 0, "poles", "{} is odd. Give poles, not pairs.", self.poles)
         if self.starting_ratio is not None:
             message = "{} is over breakdown_ratio, which is the greatest torque. Check both."
-            yield Rule(self.starting_ratio > self.breakdown_ratio, "starting_ratio", message, self.starting_ratio)
+            yield Rule(
+                self.starting_ratio > self.breakdown_ratio, "starting_ratio", message, self.starting_ratio
+            )
 
     def doubts(self) -> Iterator[Rule]:
         message = "the rated slip is {}. Check rated_speed, frequency and poles."
@@ -68,9 +77,13 @@ class InductionMotor(ElectricMotor):
         """s_n."""
         return 1 - self.rated_speed / self.synchronous_speed
 
-    @property
-    def ratings(self) -> tuple[Any, Any]:
-        return self.nominal_torque, self.nominal_torque * self.breakdown_ratio
+    def hand_figures(self, largest_command: float) -> tuple[float | None, float | None]:
+        """The curve's mean from standstill to the rated speed, on the resistor step that gives the most."""
+        shape = self.coupled({})
+        slips = np.linspace(self.rated_slip, 1, 500) / shape["breakdown_slip"]
+        steps = (1.0, *getattr(self, "resistor_steps", ()))
+        curve = np.max([kloss(slips / step, slips / step, shape["breadth"]) for step in steps], axis=0)
+        return float(self.nominal_torque * self.breakdown_ratio * curve.mean()), self.rated_speed
 
     def coupled(self, peers: Peers) -> dict[str, Any]:
         # T_k/T − 1 = (s − s_k)²/(s·s_k·(2 + q)), written for the rated point and for standstill.
@@ -80,7 +93,10 @@ class InductionMotor(ElectricMotor):
         else:
             ratio = np.sqrt((self.breakdown_ratio / self.starting_ratio - 1) / (rated * margin))
             breakdown = (rated * ratio + 1) / (ratio + 1)
-        return {"breakdown_slip": breakdown, "breadth": (breakdown - rated) ** 2 / (rated * breakdown * margin)}
+        return {
+            "breakdown_slip": breakdown,
+            "breadth": (breakdown - rated) ** 2 / (rated * breakdown * margin),
+        }
 
     def law(self, port: "Port") -> Action:
         from cranedyn.algebra.functions import Select, absolute, clip
@@ -90,8 +106,7 @@ class InductionMotor(ElectricMotor):
         field = port.let(Select(-supply, -1, 1))
         v.slip = 1 - field * v.speed / p.synchronous_speed
         x = port.let(v.slip / (p.breakdown_slip * self.resistance(port, supply)))
-        size = port.let(absolute(x))
-        curve = p.breadth * x / ((size - 1) ** 2 + p.breadth * size)
+        curve = kloss(x, port.let(absolute(x)), p.breadth)
         port.ledger.work.append(v.power)
         torque = field * supply**2 * p.nominal_torque * p.breakdown_ratio * curve
         return Action(inertia=p.rotating_inertia, torque=apply_torque(port, torque))
@@ -147,7 +162,9 @@ class WoundRotorMotor(InductionMotor):
 
         time, start = port.system.time, port.p.table_start
         live, step, since = port.mode(), port.mode(), port.mode()
-        port.guard(-absolute(supply), {live: Select(supply, 1, -1), since: time}, when=1 - live**2, margin=2e-9)
+        port.guard(
+            -absolute(supply), {live: Select(supply, 1, -1), since: time}, when=1 - live**2, margin=2e-9
+        )
         port.guard(live * supply - 1e-9, {live: 0, step: 0}, when=live**2)
         progress = live * port.v.speed if self.step_times is None else time - since
         port.guard(Entry(start + 2 * step + 1) - progress, {step: step + 1}, when=live**2)

@@ -5,8 +5,8 @@ from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Literal
 import numpy as np
 
 from cranedyn.description.elements.base import Action, Filter, Signals, given
-from cranedyn.description.elements.motor import ElectricMotor, MotorTorque
-from cranedyn.description.elements.torque import apply_torque
+from cranedyn.description.elements.motor import ElectricMotor
+from cranedyn.description.elements.torque import Rating, apply_torque
 from cranedyn.description.spec import Duration, key, positive
 from cranedyn.files import units
 
@@ -25,7 +25,7 @@ class InverterMotor(ElectricMotor):
     """
 
     kind: Literal["vfd"] = "vfd"
-    torque_limit: MotorTorque | None = key("the greatest torque; by default 1.5 times the rated", None)
+    torque_limit: Rating | None = key("the greatest torque; by default 1.5 times the rated", None)
     ramp_time: Duration = key("the time that the reference takes from rest to `rated_speed`", 0.0)
     jerk_time: Duration = key("the time over which a ramp's corners are rounded into an S-curve", 0.0)
     bandwidth: Annotated[float, positive(units.FREQUENCY, 0.05, 200)] = key(
@@ -43,13 +43,12 @@ class InverterMotor(ElectricMotor):
     }
 
     @property
-    def peak_torque(self) -> Any:
+    def greatest_torque(self) -> Any:
         """`torque_limit`, or its default."""
         return given(self.torque_limit, 1.5 * self.nominal_torque)
 
-    @property
-    def ratings(self) -> tuple[Any, Any]:
-        return self.nominal_torque, self.peak_torque
+    def hand_figures(self, largest_command: float) -> tuple[float | None, float | None]:
+        return self.greatest_torque, self.rated_speed
 
     @property
     def given_gain(self) -> Any:
@@ -74,7 +73,7 @@ class InverterMotor(ElectricMotor):
         enable = port.let(clip(port.command("enable"), 0, 1))
         gain = port.mode(Select(p.given_gain, p.given_gain, 2 * np.pi * p.bandwidth * v.drive_inertia))
         holding = port.mode(p.pretorque * v.burden)
-        limit = port.let(p.peak_torque * p.rated_speed / maximum(absolute(v.speed), p.rated_speed))
+        limit = port.let(p.greatest_torque * p.rated_speed / maximum(absolute(v.speed), p.rated_speed))
 
         integral = port.state(scale=1e2)
         push = port.let(gain * (v.reference - v.speed))

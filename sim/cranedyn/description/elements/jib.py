@@ -1,5 +1,6 @@
 """The slewing structure."""
 
+import math
 from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Literal
 
 import numpy as np
@@ -19,7 +20,9 @@ def ring_loads(jib: Any, pull: Any, gravity: Any, wind: Any, norm: Any) -> tuple
     The rope's `pull` and `gravity` are (outward, tangential, down), and `wind` is the force across the jib.
     """
     outward, tangential, down = (jib.mass * component for component in gravity)
-    pitching = down * jib.centre_of_mass + pull[2] * jib.radius + pull[0] * jib.height + outward * jib.mass_level
+    pitching = (
+        down * jib.centre_of_mass + pull[2] * jib.radius + pull[0] * jib.height + outward * jib.mass_level
+    )
     rolling = pull[1] * jib.height + tangential * jib.mass_level + wind * jib.wind_level
     return down + pull[2], norm(pull[0] + outward, pull[1] + tangential + wind), norm(pitching, rolling)
 
@@ -31,9 +34,12 @@ class Jib(Rotor):
     mass: Mass = key("the mass of all that slews, without the load", 0.0)
     centre_of_mass: Offset = key("its place along the jib, negative behind the axis", 0.0)
     radius: Annotated[float, not_negative(units.LENGTH, 0, 200)] = key("the tip's distance from the axis")
-    height: Annotated[float, Quantity(units.LENGTH, usual=(-50, 300))] = key("the tip's height over the ring", 0.0)
+    height: Annotated[float, Quantity(units.LENGTH, usual=(-50, 300))] = key(
+        "the tip's height over the ring", 0.0
+    )
     centre_height: Offset | None = key(
-        "the height of the centre of mass over the ring, which counts on a tilted base; by default `height`", None
+        "the height of the centre of mass over the ring, which counts on a tilted base; by default `height`",
+        None,
     )
     wind_area: Area = key("the side area times its drag coefficient", 0.0)
     wind_radius: Offset | None = key("where the wind acts along the jib; by default half the radius", None)
@@ -64,14 +70,12 @@ class Jib(Rotor):
 
     def law(self, port: "Port") -> Action:
         """The frame is the base's, so a tilt leans gravity. Wind acts with its part across the jib."""
-        from cranedyn.algebra.functions import absolute, cos, norm, sin
+        from cranedyn.algebra.functions import Wave, absolute, cos, norm, sin
 
         p, v, site, load = port.p, port.v, port.site, port.peer("load")
-        c, s = port.let(cos(v.angle)), port.let(sin(v.angle))
 
         def turned(size: Any, direction: Any) -> tuple[Any, Any]:
-            x, y = port.let(size * cos(direction)), port.let(size * sin(direction))
-            return x * c + y * s, y * c - x * s
+            return Wave(size, direction - v.angle + math.pi / 2), Wave(size, direction - v.angle)
 
         v.gravity_radial, v.gravity_tangential = turned(GRAVITY * sin(site.tilt), site.tilt_direction)
         v.gravity_down = GRAVITY * cos(site.tilt)

@@ -42,19 +42,23 @@ class Load(Element):
         v.static_force = p.mass * v.gravity
         hanging = norm(*_steady_force(port, jib)) if jib and not port.rigid else v.static_force
         v.first_force = Select(rope.initial.has_slack, 0, hanging)
-        v.floor = Select(rope.initial.has_slack, 0, Select(port.initial.has_clearance, -port.initial.clearance, -1e30))
+        v.floor = Select(
+            rope.initial.has_slack, 0, Select(port.initial.has_clearance, -port.initial.clearance, -1e30)
+        )
         port.ledger.potential.append(v.static_force * v.height)
         if port.rigid:
             return _follow(port, rope, jib)
         if jib:
             _swing(port, rope, jib)
         else:
-            _fly(port, rope, [port.initial.speed], [rope.v.force - v.static_force], [0])
+            _fly(port, rope, [port.initial.speed], [rope.v.tension - v.static_force], [0])
             v.receding = -v.speed
         return Action()
 
 
-def _fly(port: "Port", rope: "Port", first: list[Expr], forces: list[Expr], turning: list[Expr]) -> list[Expr]:
+def _fly(
+    port: "Port", rope: "Port", first: list[Expr], forces: list[Expr], turning: list[Expr]
+) -> list[Expr]:
     """Newton's law for the velocities, of which the last is upward, and the ground that stops them."""
     from cranedyn.algebra.system import TORQUE_MARGIN
 
@@ -96,7 +100,11 @@ def _steady_force(port: "Port", jib: "Port") -> Vector:
     """Gravity and wind on the load at rest."""
     wind = _drag(port, (jib.v.wind_radial, jib.v.wind_tangential, 0))
     mass = port.p.mass
-    return mass * jib.v.gravity_radial + wind[0], mass * jib.v.gravity_tangential + wind[1], -port.v.static_force
+    return (
+        mass * jib.v.gravity_radial + wind[0],
+        mass * jib.v.gravity_tangential + wind[1],
+        -port.v.static_force,
+    )
 
 
 def _swing(port: "Port", rope: "Port", jib: "Port") -> None:
@@ -113,7 +121,7 @@ def _swing(port: "Port", rope: "Port", jib: "Port") -> None:
     distance = port.let(norm(x, y, depth))
     radius = jib.p.radius
 
-    tension = port.let(rope.v.force / distance)
+    tension = port.let(rope.v.tension / distance)
     v.pull_radial, v.pull_tangential = tension * x, tension * y
     v.pull_down = tension * depth + rope.v.hanging_mass * GRAVITY
     drag = _drag(port, (jib.v.wind_radial - v.outward, jib.v.wind_tangential - v.onward, -v.speed))
@@ -134,7 +142,9 @@ def _swing(port: "Port", rope: "Port", jib: "Port") -> None:
     offsets = (x - leaning * steady[0]) ** 2 + (y - leaning * steady[1]) ** 2
     v.residual_sway = Root(offsets + (x_rate**2 + y_rate**2) * distance / GRAVITY)
     port.ledger.work.append(drag[0] * v.outward + drag[1] * v.onward + drag[2] * v.speed)
-    port.ledger.potential.append(-p.mass * (jib.v.gravity_radial * (radius + x) + jib.v.gravity_tangential * y))
+    port.ledger.potential.append(
+        -p.mass * (jib.v.gravity_radial * (radius + x) + jib.v.gravity_tangential * y)
+    )
     v.jib_inertia = 0
 
 

@@ -2,34 +2,24 @@
 
 from typing import Annotated, Any, ClassVar, Literal
 
-from cranedyn.description.elements.base import Rotor, Signals, given
-from cranedyn.description.elements.torque import SOURCE_FIGURES, SOURCE_SIGNALS
+from cranedyn.description.elements.base import Rotor, given
+from cranedyn.description.elements.torque import Rating, Source
 from cranedyn.description.spec import key, positive
 from cranedyn.files import units
 
-MotorTorque = Annotated[float, positive(units.TORQUE)]
 
-
-class Motor(Rotor):
+class Motor(Source, Rotor):
     """A motor of any kind."""
 
     type: Literal["motor"] = "motor"
     kind: str = key("the kind of motor")
-
-    signals: ClassVar[Signals] = SOURCE_SIGNALS
-    figures: ClassVar[Signals] = SOURCE_FIGURES
-
-    @property
-    def ratings(self) -> tuple[Any, Any]:
-        """The continuous and the peak torque that it may give; None where the keys do not say."""
-        raise NotImplementedError
 
 
 class ElectricMotor(Motor):
     """A motor with an electrical nameplate."""
 
     rated_power: Annotated[float, positive(units.POWER, 10, 2e7)] | None = key("the rated shaft power", None)
-    rated_torque: MotorTorque | None = key("the rated torque, in place of `rated_power`", None)
+    rated_torque: Rating | None = key("the rated torque, in place of `rated_power`", None)
     rated_speed: Annotated[float, positive(units.SPEED, 2, 1300)] = key("the rated speed")
 
     alternatives: ClassVar = (*Rotor.alternatives, ("rated_power", "rated_torque"))

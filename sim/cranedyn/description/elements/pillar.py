@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from types import SimpleNamespace
 from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Literal
 
 import numpy as np
@@ -42,14 +43,20 @@ class SupportRollers(Spec):
     width: Length | None = key("a roller's width; by default a quarter of its diameter", None)
     journal_diameter: Length | None = key("its journal; by default a quarter of its diameter", None)
     track_diameter: Length = key("the diameter of the track")
-    track: Annotated[Literal["inside", "outside"], CHOICE] = key("they run inside a ring or outside a column", "inside")
+    track: Annotated[Literal["inside", "outside"], CHOICE] = key(
+        "they run inside a ring or outside a column", "inside"
+    )
 
     def rules(self) -> Iterator[Rule]:
         if self.mounting == "moving":
-            yield Rule((self.count < 2) | (self.count > 3), "count", "{} moving rollers: give 2 or 3.", self.count)
+            yield Rule(
+                (self.count < 2) | (self.count > 3), "count", "{} moving rollers: give 2 or 3.", self.count
+            )
         else:
             message = "{} fixed rollers cannot balance every direction. Give an even number from 4 to 100."
-            yield Rule((self.count < 4) | (self.count > 100) | (self.count % 2 != 0), "count", message, self.count)
+            yield Rule(
+                (self.count < 4) | (self.count > 100) | (self.count % 2 != 0), "count", message, self.count
+            )
         if self.track == "inside":
             message = "{} m does not fit inside the track. Check track_diameter."
             yield Rule(self.diameter >= self.track_diameter, "diameter", message, self.diameter)
@@ -85,7 +92,9 @@ class ThrustBearing(Spec):
 
     def rules(self) -> Iterator[Rule]:
         crowded = self.count * self.ball_diameter > 1.01 * math.pi * self.pitch_diameter
-        yield Rule(crowded, "count", "{} balls do not fit round the bearing. Check all three sizes.", self.count)
+        yield Rule(
+            crowded, "count", "{} balls do not fit round the bearing. Check all three sizes.", self.count
+        )
 
 
 class Pillar(Element, Rolling):
@@ -119,6 +128,20 @@ class Pillar(Element, Rolling):
         sizes = (b.pitch_diameter, b.ball_diameter, b.count, b.groove_ratio)
         return thrust_friction(load, *sizes, b.sliding_friction, self.material)
 
+    def lines(self, loads: tuple[float, float, float]) -> dict[str, float]:
+        """Each support's torque under an axial force, a radial force and a moment, at the starting angle."""
+        constants = SimpleNamespace(**self.coupled({}))
+        shares = (constants.rolling_shares, constants.journal_shares)
+        if self.rollers.mounting == "fixed":
+            shares = (
+                wheels.fixed_roller_sum(self.rollers.count, 0, 1.5),
+                wheels.fixed_roller_sum(self.rollers.count, 0, 1),
+            )
+        return _friction_lines(constants, self.support_distance, shares, loads)
+
+    def static_friction(self, peers: Peers) -> float:
+        return sum(self.lines(peers["jib"].static_loads(peers)).values())
+
     def working_doubts(self, peers: Peers) -> Iterator[Rule]:
         axial, radial, moment = peers["jib"].static_loads(peers)
         load = (moment / self.support_distance + radial) * self.rollers.largest_share
@@ -131,7 +154,9 @@ class Pillar(Element, Rolling):
         r, thrust = self.rollers, self.thrust(1.0)
         return {
             "roller_constant": self.roller_contact(1.0).resistance * r.track_diameter / 2,
-            "journal_constant": journal_torque(1.0, r.journal, self.journal_friction) * r.track_diameter / r.diameter,
+            "journal_constant": journal_torque(1.0, r.journal, self.journal_friction)
+            * r.track_diameter
+            / r.diameter,
             "top_constant": journal_torque(1.0, self.top_journal_diameter, self.journal_friction),
             "thrust_rolling": thrust.rolling_torque,
             "thrust_sliding": thrust.sliding_torque,
@@ -152,13 +177,15 @@ class Pillar(Element, Rolling):
             count = port.numbers("rollers.").count
             shares = (FixedRollerSum(count, v.angle, 1.5), FixedRollerSum(count, v.angle, 1))
         loads = (v.axial_force, v.radial_force, v.moment)
-        for name, torque in friction_lines(p, p.support_distance, shares, loads, Power).items():
+        for name, torque in _friction_lines(p, p.support_distance, shares, loads, Power).items():
             setattr(v, name, torque)
         total = port.let(sum(getattr(v, name) for name in LINES))
         return bearing_friction(port, lambda _: total, p.static_factor)
 
 
-def friction_lines(constants: Any, distance: Any, shares: Any, loads: Any, power: Any = pow) -> dict[str, Any]:
+def _friction_lines(
+    constants: Any, distance: Any, shares: Any, loads: Any, power: Any = pow
+) -> dict[str, Any]:
     """Each support's torque about the axis, from `Pillar.coupled` or from its symbols."""
     axial, radial, moment = loads
     upper = moment / distance

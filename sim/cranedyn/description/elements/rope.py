@@ -117,13 +117,19 @@ class Rope(Lossy):
         """`longest`, or a length that is never reached."""
         return given(self.longest, 1e30)
 
+    def pendulum_length(self, load_mass: Any) -> Any:
+        """The length at the start, stretched by the load."""
+        return self.length + load_mass * GRAVITY / self.hook_stiffness
+
     def static_pull(self, load_mass: Any) -> Any:
         """The pull in one fall, at rest."""
         return GRAVITY * (load_mass / self.falls + self.mass_per_length * self.length)
 
     def efficiencies(self, load_mass: Any) -> tuple[Any, Any]:
         """The reeving's efficiency lifting and lowering."""
-        sheave = self.sheaves.efficiency(self.static_pull(load_mass)) if self.sheaves else self.sheave_efficiency
+        sheave = (
+            self.sheaves.efficiency(self.static_pull(load_mass)) if self.sheaves else self.sheave_efficiency
+        )
         if sheave is None:
             lifting = given(self.efficiency, 1.0)
             return lifting, given(self.back_efficiency, lifting)
@@ -138,7 +144,9 @@ class Rope(Lossy):
     def working_doubts(self, peers: Peers) -> Iterator[Rule]:
         pull = self.static_pull(peers["load"].mass)
         message = "the load stretches the rope by {} %. Check the mass, falls and EA of one rope."
-        yield Rule(pull > 0.05 * self.axial_stiffness, "axial_stiffness", message, 100 * pull / self.axial_stiffness)
+        yield Rule(
+            pull > 0.05 * self.axial_stiffness, "axial_stiffness", message, 100 * pull / self.axial_stiffness
+        )
         if self.sheaves:
             doubts = self.sheaves.bearings.stress_doubts(self.sheaves.bearing_load(pull))
             yield from prefixed("sheaves.bearings.", doubts)
@@ -162,15 +170,15 @@ class Rope(Lossy):
             return Action()
         port.end_below_zero(v.length - SHORTEST, "the hook reaches the sheaves")
         port.end_below_zero(p.length_limit - v.length, "the rope is paid out to its longest")
-        v.line_pull = ((load.v.static_force if port.rigid else v.force) + weight) / p.reeving
+        v.line_pull = ((load.v.static_force if port.rigid else v.tension) + weight) / p.reeving
         return Action(
             mesh=Mesh(p.reeving / (drum.p.diameter / 2), p.lifting, p.lowering),
-            torque=-weight - (0 if port.rigid else v.force),
+            torque=-weight - (0 if port.rigid else v.tension),
             weight=weight + load.v.first_force,
         )
 
     def _elastic(self, port: "Port", length: Expr) -> None:
-        from cranedyn.algebra.functions import Root, Select
+        from cranedyn.algebra.functions import Root, Select, maximum
         from cranedyn.algebra.system import POSITION_MARGIN
 
         p, v, load = port.p, port.v, port.partner("load")
@@ -182,11 +190,13 @@ class Rope(Lossy):
 
         spring = port.let(taut * k * stretch)
         stiffening = port.let(spring * v.take_up_rate * k / (p.falls * p.axial_stiffness))
-        rate = port.let(own_rate(port, v.take_up_rate + load.v.receding, taut * k, v.force, stiffening))
-        v.force = contact_force(spring, port.let(2 * p.damping_ratio * Root(k * load.p.mass) * rate))
+        rate = port.let(own_rate(port, v.take_up_rate + load.v.receding, taut * k, v.tension, stiffening))
+        damper = 2 * p.damping_ratio * Root(k * load.p.mass) * rate
+        v.tension = contact_force(port, spring, p.damping_ratio, damper, taut)
+        v.force = maximum(v.tension, 0)  # They differ only within a guard's margin.
         port.flow(stretch, rate)
         port.ledger.elastic.append(spring * stretch / 2)
-        port.ledger.loss.append((v.force - spring) * rate)
+        port.ledger.loss.append((v.tension - spring) * rate)
         port.ledger.carried.append(-stiffening * stretch / 2)
 
 

@@ -62,7 +62,7 @@ class Shaft(Element):
             return Action()
         play = p.backlash / 2
         wound = v.holding / p.spring_rate + sign(v.holding) * play
-        twist = port.state(Select(port.initial.has_twist, port.initial.twist, wound), scale=1e-2)
+        twist = port.state(Select(port.initial.has_twist, port.initial.twist, wound), scale=1e-1)
 
         flank = port.mode(Select(p.backlash, Select(twist - play, 1, Select(-twist - play, -1, 0)), 0))
         for side in (1, -1):
@@ -74,7 +74,8 @@ class Shaft(Element):
         stiffness = port.let(p.spring_rate * Select(p.backlash, flank**2, 1))
         rate = own_rate(port, v.slip, stiffness, v.torque)
         spring, damper = port.let(stiffness * (twist - flank * play)), port.let(p.damping * rate)
-        v.torque = Select(p.backlash, flank * contact_force(flank * spring, flank * damper), spring + damper)
+        contact = contact_force(port, flank * spring, p.damping, flank * damper, flank**2)
+        v.torque = Select(p.backlash, flank * contact, spring + damper)
         v.twist = twist + (v.lumped_compliance * spring if port.lumped else 0)
         port.flow(twist, rate)
         port.ledger.elastic.append(spring**2 / (2 * p.spring_rate))

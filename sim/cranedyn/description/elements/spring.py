@@ -8,11 +8,20 @@ if TYPE_CHECKING:
     from cranedyn.description.port import Port
 
 
-def contact_force(spring: Expr, damper: Expr) -> Expr:
-    """max(0, F_c + min(F_c, F_d)): a contact never pulls and never jumps."""
-    from cranedyn.algebra.functions import Select, minimum
+def contact_force(port: "Port", spring: Expr, damping: Expr, damper: Expr, touching: Expr) -> Expr:
+    """max(0, F_c + min(F_c, F_d)) while `touching`: a contact never pulls and never jumps.
 
-    return Select(spring + damper, Select(spring, spring + minimum(spring, damper), 0), 0)
+    That is F_c plus F_d held within ±F_c. Which bound holds is a mode, so no step has a kink in it.
+    `damping` is a constant that is zero where there is no damper.
+    """
+    from cranedyn.algebra.system import TORQUE_MARGIN
+
+    bound, spring, damper = port.mode(), port.let(spring), port.let(damper)
+    for side in (1, -1):
+        free = damping * touching * (1 - bound**2)
+        port.guard(spring - side * damper, {bound: side}, when=free, margin=TORQUE_MARGIN)
+    port.guard(bound * damper - spring, {bound: 0}, when=touching * bound**2, margin=TORQUE_MARGIN)
+    return touching * ((1 + bound) * spring + (1 - bound**2) * damper)
 
 
 def own_rate(port: "Port", rate: Expr, stiffness: Expr, force: Expr, stiffening: Expr = 0) -> Expr:

@@ -4,7 +4,15 @@ import math
 from typing import Any
 
 from cranedyn.integration.native.recording import finish, log_events, note_extremes, note_pace
-from cranedyn.integration.state import CHATTERS, DONE, ENDED, PIECE_WIDTH, RUNNING, TOO_MANY_EVENTS, TOO_MANY_STEPS
+from cranedyn.integration.state import (
+    CHATTERS,
+    DONE,
+    ENDED,
+    PIECE_WIDTH,
+    RUNNING,
+    TOO_MANY_EVENTS,
+    TOO_MANY_STEPS,
+)
 from cranedyn.kernels.layout import INPUT_WIDTH
 from cranedyn.kernels.runtime import call_kernel, native
 

@@ -1,0 +1,167 @@
+"""Checks of a slewing ring, from typed or simulated loads (papers B and C)."""
+
+from collections.abc import Iterator
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from cranedyn.analysis.checks.check import Check, known, lacking, weigh
+from cranedyn.bearings import ratings, rings
+from cranedyn.bearings.hertz import allowed_load
+from cranedyn.description.elements.slewing_ring import SlewingRing
+from cranedyn.description.settings import Checks
+
+
+class RingLoads(NamedTuple):
+    """The greatest of each load, taken to act together, and the least axial force, which relieves bolts."""
+
+    axial: Any
+    radial: Any
+    moment: Any
+    least_axial: Any
+
+
+class Collective(NamedTuple):
+    """Loads with the angle that the ring turns under each, and the time in which it does."""
+
+    axial: Any
+    moment: Any
+    angles: Any
+    seconds: float
+
+
+def static_points(ring: SlewingRing, checks: Checks, loads: RingLoads) -> dict[str, list[tuple[Any, Any]]]:
+    """Each maker's equivalent axial forces and moments. They are NaN where a factor is lacking."""
+    factors = (known(checks.application_factor), checks.safety_factor, known(checks.radial_factor))
+    duty = ratings.DUTIES[checks.duty].static_factor if checks.duty else np.nan
+    return {
+        "INA": [ratings.ina_static(loads.axial, loads.moment, *factors)],
+        "Rothe Erde": ratings.rothe_erde_static(ring.ball, *loads[:3], duty),
+    }
+
+
+def static_checks(ring: SlewingRing, checks: Checks, loads: RingLoads) -> Iterator[Check]:
+    """The checks that need no history."""
+    makers = {
+        "INA": (("application_factor", "radial_factor"), "F_a and M times f_A·f_S·f_R"),
+        "Rothe Erde": (("duty",), "F = (a·F_a + b·F_r)·f_stat and M = c·M·f_stat"),
+    }
+    for maker, points in static_points(ring, checks, loads).items():
+        keys, formula = makers[maker]
+        needs = lacking(checks, "checks", *keys) + lacking(ring, ring.name, "limit_curve")
+        source = f"{maker} (paper B): {formula}, against the limit curve along the load's own ray"
+        yield _against_curve(ring, f"static load, {maker}", points, ring.limit_curve, source, needs)
+    yield from _contacts(ring, checks, loads)
+    yield _bolts(ring, loads)
+
+
+def life_checks(ring: SlewingRing, checks: Checks, collective: Collective | None) -> Iterator[Check]:
+    """The life from the dynamic rating, and the duty's equivalent loads against the service life curve."""
+    turns = checks.ring_turns or (ratings.DUTIES[checks.duty].full_load_turns if checks.duty else np.nan)
+    needs = ["checks.duty or checks.ring_turns"] * bool(np.isnan(turns))
+    axial = moment = load = speed = np.nan
+    if collective is None or not np.sum(collective.angles) > 0:
+        needs.append("a single run in which the ring turns")
+    else:
+        combined = collective.axial + 4 * collective.moment / ring.diameter
+        combined = combined if checks.load_factor is None else checks.load_factor * collective.axial
+        axial, moment, load = (
+            ratings.equivalent_load(values, collective.angles, ring.ball)
+            for values in (*collective[:2], combined)
+        )
+        speed = np.sum(collective.angles) / collective.seconds
+    life = ratings.life_turns(known(ring.dynamic_rating), load, ring.ball)
+    details = [
+        ("equivalent load", load, "N"),
+        ("life", ratings.life_hours(life, speed), "h"),
+        ("at a mean", speed, "rad/s"),
+    ]
+    source = "Paper B: the turns required, against L = (C/F)^p million, with F = (Σ share·F^p)^(1/p) by angle turned"
+    yield weigh(
+        ring.name,
+        "life",
+        turns,
+        life,
+        "turns",
+        source,
+        needs + lacking(ring, ring.name, "dynamic_rating"),
+        details,
+    )
+
+    factor = ratings.life_factor(turns, ring.ball)
+    factor = ratings.DUTIES[checks.duty].life_factor if checks.duty and not checks.ring_turns else factor
+    source = "Rothe Erde (paper B): f_L·(Σ share·F^p)^(1/p) and the moment likewise, against the service life curve"
+    needs += lacking(ring, ring.name, "service_life_curve")
+    points = [(factor * axial, factor * moment)]
+    yield _against_curve(
+        ring, "dynamic load", points, ring.service_life_curve, source, needs, ("f_L", factor, "1")
+    )
+
+
+def _against_curve(
+    ring: SlewingRing,
+    name: str,
+    points: list[tuple[Any, Any]],
+    curve: Any,
+    source: str,
+    needs: list[str],
+    *details: Any,
+) -> Check:
+    """The better of the points, as its moment against the curve's on the same ray, or else its force."""
+    uses = np.array(
+        [ratings.curve_utilisation(curve, *point) if not needs else np.nan * point[0] for point in points]
+    )
+    best = np.argmin(np.nan_to_num(uses), axis=0)
+    axial, moment, use = (np.choose(best, values) for values in (*zip(*points, strict=True), uses))
+    demand, unit = (moment, "N*m") if np.all(moment != 0) else (axial, "N")
+    with np.errstate(invalid="ignore"):
+        limit = demand / use
+    shown = [("equivalent force", axial, "N"), ("equivalent moment", moment, "N*m"), *details]
+    return weigh(ring.name, name, demand, limit, unit, source, needs, shown)
+
+
+def _contacts(ring: SlewingRing, checks: Checks, loads: RingLoads) -> Iterator[Check]:
+    needs = lacking(ring, ring.name, "count", "body_diameter", "stress_limit")
+    load = stress = allowed = np.nan
+    if ring.has_geometry:
+        load = checks.frame_allowance * rings.largest_body_load(ring.geometry, *loads[:3])
+        contact = rings.contacts(ring.geometry, load)[0]
+        stress, allowed = contact.stress, allowed_load(contact, known(ring.stress_limit), ring.ball)
+    source = "Paper B: the straight-line law times the flexible frame's allowance, against the load at the stress limit"
+    yield weigh(
+        ring.name,
+        "largest body's load",
+        load,
+        allowed,
+        "N",
+        source,
+        needs,
+        [("allowance", checks.frame_allowance, "1")],
+    )
+    yield weigh(ring.name, "contact stress", stress, ring.stress_limit, "Pa", "Hertz, under that load", needs)
+    if not ring.ball:
+        factor = rings.END_STRESS_FACTOR[ring.roller_ends] * rings.ROLLER_CONTACT_FACTOR
+        source = f"Paper C: Hertz times the tops of its ranges for {ring.roller_ends} ends and for touching rollers"
+        details = [("factor", factor, "1"), ("allowed load", allowed / factor**2, "N")]
+        yield weigh(
+            ring.name, "roller-end stress", factor * stress, ring.stress_limit, "Pa", source, needs, details
+        )
+
+
+def _bolts(ring: SlewingRing, loads: RingLoads) -> Check:
+    source = "Paper C: the root diameter √(4·β·F/(π·σ)) needed for F = M·y/Σy² − F_a/Z, against the one given"
+    if (bolts := ring.bolts) is None:
+        return weigh(ring.name, "bolts", None, None, "m", source, [f"{ring.name}.bolts"])
+    pull = np.vectorize(ratings.bolt_force)
+    force = pull(
+        np.asarray(bolts.count, int),
+        bolts.circle_diameter,
+        bolts.edge_diameter,
+        loads.least_axial,
+        loads.moment,
+    )
+    needed = ratings.bolt_root_diameter(force, bolts.allowed_stress, bolts.tightening_factor)
+    needs = lacking(bolts, f"{ring.name}.bolts", "root_diameter")
+    return weigh(
+        ring.name, "bolts", needed, bolts.root_diameter, "m", source, needs, [("bolt force", force, "N")]
+    )

@@ -1,0 +1,232 @@
+"""The hand calculation on a reduced model: paper D's start and stop times, and the handbook's shortcut."""
+
+import math
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+import numpy as np
+import sympy
+
+from cranedyn.description.elements.torque import Source
+from cranedyn.description.scenario import Scenario
+from cranedyn.equations.reduction import FLOWS, Formula, Reduction
+from cranedyn.results.display import Sheet, number, quantity
+
+HANDBOOK_FACTORS = (1.1, 1.2)
+_LABELS = {
+    "inertia": "Inertia",
+    "stiffness": "Stiffness",
+    "static_torque": "Static torque",
+    "friction_torque": "Other friction",
+    "brake_torque": "Brake torque",
+}
+
+
+class Time(NamedTuple):
+    """One start or stop. A time is infinite where the torque does not suffice."""
+
+    name: str
+    flow: str
+    time: float
+    by_manoeuvre: float
+    """With the driving inertia for every start and the braking one for every stop, as paper D has it."""
+
+
+class Basis(NamedTuple):
+    """What the times are worked out for, at the first shaft; None where the scenario does not say."""
+
+    torque: float | None
+    speed: float | None
+
+
+def basis(scenario: Scenario, drive: str, torque: float | None = None, speed: float | None = None) -> Basis:
+    """The first source's mean starting torque and running speed, unless they are given."""
+    machine, span = scenario.machine, scenario.machine.drives[drive]
+    for index in span:
+        if isinstance(source := machine.elements[index], Source):
+            command = scenario.commands.get((index, "command"))
+            largest = (
+                abs(command.sine.amplitude if command.sine else np.abs(command.values).max())
+                if command
+                else 0
+            )
+            own_torque, own_speed = source.hand_figures(float(largest))
+            torque = torque or (own_torque and own_torque / machine.ratios[index])
+            speed = speed or (own_speed and own_speed * machine.ratios[index])
+            break
+    first = span[0]
+    return Basis(torque, speed or abs(scenario.initial_speeds()[first] * machine.ratios[first]) or None)
+
+
+def times(model: Reduction, given: Basis) -> list[Time]:
+    """t = J·ω/(T ∓ T_static), with the values for the way that power flows.
+
+    A hoist's rope stays taut, so its meshes drive whenever it lifts and brake whenever it lowers.
+    """
+    if given.speed is None:
+        return []
+    moves = [("lifting", 1), ("lowering", -1)] if model.hoists else [("", 1)]
+    found = []
+    for move, way in moves:
+        for action, starting in (("Start", True), ("Stop", False)):
+            flow = FLOWS[way < 0] if model.hoists else FLOWS[not starting]
+            if not model.hoists and not starting and _stop_drives_load(model):
+                flow = "driving"
+            values = {name: formula.value for name, formula in getattr(model, flow).items()}
+            resisting = way * values["static_torque"] + values["friction_torque"]
+            own = given.torque if starting else values["brake_torque"]
+            if own is not None:
+                net = own - resisting if starting else own + resisting
+                inertias = (values["inertia"], getattr(model, FLOWS[not starting])["inertia"].value)
+                name = f"{action}, {move}" if move else action
+                found.append(
+                    Time(name, flow, *(j * given.speed / net if net > 0 else math.inf for j in inertias))
+                )
+    return found
+
+
+def _stop_drives_load(model: Reduction) -> bool:
+    """Whether the load's own resistance would stop it sooner than the brake stops the first shaft."""
+    values = {name: formula.value for name, formula in model.driving.items()}
+    rest = values["inertia"] - model.first_shaft_inertia
+    return bool(values["static_torque"] * model.first_shaft_inertia > values["brake_torque"] * rest)
+
+
+def handbook_inertia(model: Reduction, flow: str) -> list[float]:
+    """c·J of the first shaft + the load's term, for c = 1.1 and 1.2."""
+    load = getattr(model, flow)["load_inertia"].value
+    return [factor * model.first_shaft_inertia + load for factor in HANDBOOK_FACTORS]
+
+
+def reduction_document(model: Reduction, given: Basis) -> dict[str, Any]:
+    """What `reduce --json` prints for a drive, in SI. An infinite value is null."""
+
+    def finite(value: float) -> float | None:
+        return value if math.isfinite(value) else None
+
+    flows = {
+        flow: {name: finite(formula.value) for name, formula in getattr(model, flow).items()}
+        | {"handbook_inertia": handbook_inertia(model, flow)}
+        for flow in FLOWS
+    }
+    return flows | {
+        "natural_frequencies": model.natural_frequencies,
+        "mode_shapes": [mode.shape for mode in model.modes],
+        "ratio": model.ratio,
+        "basis": given._asdict(),
+        "times": {
+            time.name.lower().replace(", ", "_"): {
+                "flow": time.flow,
+                "time": finite(time.time),
+                "by_manoeuvre": finite(time.by_manoeuvre),
+            }
+            for time in times(model, given)
+        },
+    }
+
+
+def formulas(model: Reduction) -> list[tuple[str, str, dict[str, Any]]]:
+    """The label, the symbol, and each flow's formula, of the quantities that are worth writing out."""
+    end = ("Mass at the hook", "m_r") if model.hoists else ("Inertia at the last shaft", "J_L")
+    rows = [
+        ("inertia", "Inertia", "J_r"),
+        ("compliance", "Compliance", "C_r"),
+        ("static_torque", "Static torque", "T_s"),
+    ]
+    return [
+        (label, symbol, {flow: getattr(model, flow)[name] for flow in FLOWS})
+        for name, label, symbol in (*rows, ("mass", *end))
+        if model.driving[name].value
+    ]
+
+
+def two_mass_figures(model: Reduction) -> list[tuple[str, str, list[str]]]:
+    """The kind, the name and the driving and braking values of the two masses and the spring between them."""
+
+    def both(value: Callable[[dict[str, Formula]], float], unit: str) -> list[str]:
+        return [f"{flow} {quantity(value(getattr(model, flow)), unit)}" for flow in FLOWS]
+
+    if not model.driving["compliance"].value:
+        return [("inertia", "one rigid mass", both(lambda f: f["inertia"].value, "kg*m^2"))]
+    return [
+        ("inertia", "drive", both(lambda f: f["inertia"].value - f["far_inertia"].value, "kg*m^2")),
+        ("shaft", "all springs in series", both(lambda f: f["stiffness"].value, "N*m/rad")),
+        ("inertia", "load side", both(lambda f: f["far_inertia"].value, "kg*m^2")),
+    ]
+
+
+def symbol_text(expression: Any) -> str:
+    """A formula in one line of plain text."""
+    text = (
+        sympy.sstr(expression).replace("etab", "ηb").replace("eta", "η").replace("**2", "²").replace("*", "·")
+    )
+    return str(text).replace("_", "")
+
+
+def latex(model: Reduction) -> str:
+    """The formulas and their values as an align environment."""
+    names = {
+        g.symbol: r"\eta_{b," + g.symbol.name[5:] + "}"
+        for g in model.givens
+        if g.symbol.name.startswith("etab")
+    }
+    space = r"\,"
+    lines = [
+        rf"{symbol.replace('_', '_{')},\mathrm{{{flow}}}}} &= {sympy.latex(formula.expression, symbol_names=names)}"
+        rf" = {sympy.latex(sympy.Float(formula.value, 5))}\;\mathrm{{{formula.unit.replace('*', space)}}}"
+        for _, symbol, flows in formulas(model)
+        for flow, formula in flows.items()
+    ]
+    return "\\begin{align*}\n" + " \\\\\n".join(lines) + "\n\\end{align*}"
+
+
+def givens_sheet(drive: str, model: Reduction) -> Sheet:
+    """The symbols of the formulas."""
+    rows = [[symbol_text(g.symbol), quantity(g.value, g.unit, 5), g.meaning] for g in model.givens]
+    return Sheet(f"{drive}: symbols", ["Symbol", "Value", "Meaning"], rows)
+
+
+def reduction_sheets(drive: str, model: Reduction, given: Basis) -> list[Sheet]:
+    """The numbers of a reduced model."""
+    values = Sheet(f"{drive}: reduced model", ["", "Driving", "Braking"])
+    end = "the hook" if model.hoists else "the last shaft"
+    labels = {name: f"{label} at the first shaft" for name, label in _LABELS.items()} | {
+        "mass": f"{'Mass' if model.hoists else 'Inertia'} at {end}",
+        "load_stiffness": f"Stiffness at {end}",
+        "load_force": f"Static {'force' if model.hoists else 'torque'} at {end}",
+    }
+    for name, label in labels.items():
+        if model.driving[name].value:
+            values.add(
+                label,
+                model.driving[name].unit,
+                model.driving[name].value,
+                model.braking[name].value,
+                digits=5,
+            )
+    if model.ratio != 1:
+        for at, factor in enumerate(HANDBOOK_FACTORS):
+            shortcut = [handbook_inertia(model, flow)[at] for flow in FLOWS]
+            values.add(f"Handbook inertia, {factor}·J₁ + load", "kg*m^2", *shortcut, digits=5)
+
+    clock = Sheet(
+        f"{drive}: start and stop times, t = J·ω/(T ∓ T_static)", ["", "Time", "Power flow", "By manoeuvre"]
+    )
+    clock.rows = [
+        [t.name, quantity(t.time, "s"), t.flow, quantity(t.by_manoeuvre, "s")] for t in times(model, given)
+    ]
+    if given.speed and given.torque:
+        clock.notes.append(
+            f"For {quantity(given.speed, 'rad/s')} and a mean motor torque of {quantity(given.torque, 'N*m')}. "
+            '"By manoeuvre" takes the driving inertia for every start and the braking one for every stop.'
+        )
+    else:
+        missing = " and ".join(f"--{name}" for name, value in given._asdict().items() if not value)
+        clock.notes.append(f"The file does not give all that these need: add {missing} to `cranedyn reduce`.")
+
+    masses = list(model.modes[0].shape) if model.modes else []
+    modes = Sheet(f"{drive}: natural frequencies and mode shapes", ["Frequency", *masses])
+    modes.rows = [
+        [quantity(m.frequency, "Hz", 5), *(number(x, 3) for x in m.shape.values())] for m in model.modes
+    ]
+    return [values, clock, *[modes] * bool(model.modes)]

@@ -1,0 +1,113 @@
+"""What was understood of a scenario, said back in engineers' units."""
+
+from typing import Any
+
+from cranedyn.description.commands import Command
+from cranedyn.description.scenario import Scenario
+from cranedyn.description.spec import Quantity, Spec, annotations, field_names
+from cranedyn.description.sweep import Axis
+from cranedyn.results.display import Sheet, quantity
+
+_MOST_LISTED = 8
+
+
+def input_sheets(scenario: Scenario) -> list[Sheet]:
+    """The drives, then the rest of the scenario. Keys at their defaults are left out."""
+    machine = scenario.machine
+    sheets = [
+        Sheet(
+            f"Drive {drive}",
+            ["Element", "Type", "Keys"],
+            [
+                [e.name, e.type, describe(e, skip=("name", "type"))]
+                for e in machine.elements[span.start : span.stop]
+            ],
+        )
+        for drive, span in machine.drives.items()
+    ]
+    rest = Sheet("Scenario", [])
+    if scenario.duration is not None:
+        rest.rows.append(
+            [
+                "duration",
+                f"{quantity(scenario.duration, 's', 6)}, sampled every {quantity(scenario.header.sample, 's', 6)}",
+            ]
+        )
+    for (index, channel), command in scenario.commands.items():
+        rest.rows.append([f"{channel} of {machine.elements[index].name}", _command(command)])
+    rest.rows += [
+        [f"initial {machine.elements[index].name}", describe(values)]
+        for index, values in scenario.initial.items()
+    ]
+    rest.rows += [
+        [name, text] for name in ("site", "solver", "checks") if (text := describe(getattr(scenario, name)))
+    ]
+    if sweep := scenario.sweep:
+        drawn = (
+            ""
+            if sweep.sampling.method == "grid"
+            else f", {sweep.sampling.method} with seed {sweep.sampling.seed:.0f}"
+        )
+        rest.rows.append(["sweep", f"{len(sweep)} cases{drawn}"])
+        rest.rows += [[f"  {axis.target.key}", _axis(axis)] for axis in sweep.axes]
+    return sheets + [rest] * bool(rest.rows)
+
+
+def describe(spec: Spec, skip: tuple[str, ...] = ()) -> str:
+    """A table's keys in one line."""
+    parts = []
+    for key, name in field_names(type(spec)).items():
+        info, value = type(spec).model_fields[name], getattr(spec, name)
+        if key not in skip and value is not None and (value != info.default or key in ("kind", "law")):
+            marks = [
+                mark for mark in (*info.metadata, *annotations(info.annotation)) if isinstance(mark, Quantity)
+            ]
+            parts.append(f"{key} {_value(value, [mark.dimension.unit for mark in marks])}")
+    return ", ".join(parts)
+
+
+def _value(value: Any, units: list[str]) -> str:
+    if isinstance(value, Spec):
+        return f"({describe(value)})"
+    if isinstance(value, tuple):
+        pair = len(units) > 1 and not isinstance(value[0], tuple)
+        return (
+            f"[{_listed([_value(entry, units[at:] if pair else units) for at, entry in enumerate(value)])}]"
+        )
+    return quantity(value, units[0], 6) if isinstance(value, float) and units else str(value).lower()
+
+
+def _listed(texts: list[str], count: int | None = None) -> str:
+    count = count or len(texts)
+    return ", ".join(texts[:_MOST_LISTED]) + f", … ({count} in all)" * (count > _MOST_LISTED)
+
+
+def _command(command: Command) -> str:
+    unit = command.dimension.unit
+    if command.sine:
+        text = f"sine of {quantity(command.sine.amplitude, unit, 6)}, {describe(command.sine, skip=('amplitude',))}"
+    elif len(command.times) == 1:
+        text = quantity(command.values[0], unit, 6)
+    else:
+        points = zip(command.times[:_MOST_LISTED], command.values, strict=False)
+        text = _listed(
+            [f"{quantity(v, unit, 6)} at {quantity(t, 's', 6)}" for t, v in points], len(command.times)
+        )
+    return text + (f"; shaper: {describe(command.shaper)}" if command.shaper else "")
+
+
+def _axis(axis: Axis) -> str:
+    unit = axis.target.quantity.dimension.unit if axis.target.quantity else None
+    if axis.shape == "list":
+        return _listed(
+            [str(v) if unit is None else quantity(v, unit, 6) for v in axis.values[:_MOST_LISTED]],
+            len(axis.values),
+        )
+    first, second = (quantity(bound, unit or "", 6, max(map(abs, axis.bounds))) for bound in axis.bounds)
+    if axis.shape == "normal":
+        return f"normal, mean {first}, standard deviation {second}"
+    return (
+        f"{first} to {second}"
+        + ("" if axis.values is None else f", {len(axis.values)} values")
+        + ", log" * (axis.shape == "log")
+    )

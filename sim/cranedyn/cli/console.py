@@ -1,0 +1,111 @@
+"""Talking to the terminal. A user's text is always printed as it is, never as markup."""
+
+import json
+import logging
+import sys
+import warnings
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
+from typing import Any
+
+import typer
+from rich import box
+from rich.console import Console
+from rich.table import Table
+from rich.text import Text
+
+from cranedyn.errors import CranedynError, InputError, InputWarning
+from cranedyn.results.display import Sheet
+
+BAD_INPUT, FAILURE, INTERRUPTED = 2, 1, 130
+
+
+def say(text: str, *, aside: bool = False, style: str = "") -> None:
+    """Print a line, to standard error if it is an `aside`."""
+    _console(aside).print(Text(_printable(text), style), soft_wrap=True)
+
+
+def show(sheets: Iterable[Sheet]) -> None:
+    """Print tables."""
+    console = _console(False)
+    for sheet in sheets:
+        say(sheet.title, style="bold")
+        table = Table(
+            box=box.SIMPLE_HEAD if sheet.headings else None, show_header=bool(sheet.headings), show_edge=False
+        )
+        for heading in sheet.headings or [""] * max(map(len, sheet.rows), default=0):
+            table.add_column(Text(_printable(heading)), overflow="fold")
+        for row in sheet.rows:
+            table.add_row(
+                *(
+                    Text(_printable(cell), "bold red" if cell.startswith(("FAILS", "NO:")) else "")
+                    for cell in row
+                )
+            )
+        if sheet.rows:
+            console.print(table)
+        for note in sheet.notes:
+            say(note)
+        console.print()
+
+
+def show_json(document: Any) -> None:
+    """Print strict JSON."""
+    print(json.dumps(document, indent=2, allow_nan=False))
+
+
+@contextmanager
+def progress_bar(total: int) -> Iterator[Callable[[int], None]]:
+    """A bar on standard error, and the function that advances it."""
+    from rich.progress import BarColumn, MofNCompleteColumn, Progress, TimeRemainingColumn
+
+    columns = ("Cases", BarColumn(), MofNCompleteColumn(), TimeRemainingColumn(elapsed_when_finished=True))
+    with Progress(*columns, console=_console(True), refresh_per_second=2) as bar:
+        task = bar.add_task("", total=total)
+        yield lambda cases: bar.advance(task, cases)
+
+
+@contextmanager
+def guarded(on_interrupt: str = "No file was changed.") -> Iterator[None]:
+    """Turn errors into one message and an exit status, and warnings and notices into lines."""
+    log, handler = logging.getLogger("cranedyn"), _Notices()
+    log.addHandler(handler)
+    log.setLevel(logging.INFO)
+    told = set()
+
+    def warn(message: Any, category: type[Warning], *_: Any) -> None:
+        if str(message) not in told:
+            told.add(str(message))
+            say(f"warning: {message}", aside=True, style="yellow")
+
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("always", InputWarning)
+            warnings.showwarning = warn  # type: ignore[assignment]
+            yield
+    except CranedynError as error:
+        say(f"error: {error}", aside=True, style="red")
+        raise typer.Exit(BAD_INPUT if isinstance(error, InputError) else FAILURE) from None
+    except MemoryError:
+        say("error: out of memory. Give a longer sample, or keep fewer signals.", aside=True, style="red")
+        raise typer.Exit(FAILURE) from None
+    except KeyboardInterrupt:
+        say(f"Interrupted. {on_interrupt}", aside=True)
+        raise typer.Exit(INTERRUPTED) from None
+    finally:
+        log.removeHandler(handler)
+
+
+class _Notices(logging.Handler):
+    def emit(self, record: logging.LogRecord) -> None:
+        say("warning: " * (record.levelno > logging.INFO) + record.getMessage(), aside=True)
+
+
+def _console(aside: bool) -> Console:
+    stream = sys.stderr if aside else sys.stdout
+    return Console(stderr=aside, highlight=False, width=None if stream.isatty() else 120)
+
+
+def _printable(text: str) -> str:
+    """Control characters in a title could drive the terminal."""
+    return "".join(c if c.isprintable() or c in "\n\u00a0" else "?" for c in text)

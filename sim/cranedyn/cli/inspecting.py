@@ -1,0 +1,186 @@
+"""`check`, `reduce` and `bearing`: the commands that need no time run."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from cranedyn.cli import options
+from cranedyn.cli.console import FAILURE, guarded, say, show, show_json
+from cranedyn.cli.options import quantity_option, typed
+from cranedyn.errors import InputError, located
+
+if TYPE_CHECKING:
+    from cranedyn.analysis.checks import Check
+
+
+def judge(checks: list["Check"], strict: bool, quiet: bool = False) -> None:
+    """Show design checks, and under `strict` exit with a failure if one fails."""
+    from cranedyn.analysis.checks.check import FAILS, check_sheet
+
+    if not quiet:
+        show([check_sheet(checks)])
+    if strict and (
+        failing := [f"{check.subject}: {check.name}" for check in checks if check.verdict == FAILS]
+    ):
+        say(f"error: design checks fail: {'; '.join(failing)}.", aside=True, style="red")
+        raise typer.Exit(FAILURE)
+
+
+def check(
+    file: Annotated[Path, typer.Argument(help="A model, a scenario or a result.", show_default=False)],
+    overrides: options.Overrides = None,
+    as_json: options.Json = False,
+    strict: options.Strict = False,
+) -> None:
+    """Validate a file and say what was understood. Of a result, show the design checks."""
+    with guarded():
+        if file.suffix.lower() in options.RESULT_SUFFIXES:
+            return _check_result(file, overrides, as_json, strict)
+        from cranedyn.analysis.understanding import input_sheets
+        from cranedyn.description.sizes import check_size
+
+        scenario = options.scenario_from(file, overrides)
+        if scenario.duration is not None and not scenario.sweep:
+            with located(file):
+                check_size(scenario)
+        if as_json:
+            return show_json(scenario.document())
+        say(f"{scenario.title}\n", style="bold")
+        show(input_sheets(scenario))
+        say(f"This {'model' if scenario.duration is None and not scenario.sweep else 'scenario'} is valid.")
+
+
+def _check_result(file: Path, overrides: list[str] | None, as_json: bool, strict: bool) -> None:
+    from cranedyn.analysis.checks import design_checks
+    from cranedyn.analysis.checks.check import check_document
+    from cranedyn.results.hdf5 import read_result
+
+    if overrides:
+        raise InputError(
+            "--set: cannot change a finished result. Repeat it with `cranedyn run RESULT --set ...`."
+        )
+    result = read_result(file, lazy=True)
+    checks = design_checks(result)
+    if as_json:
+        show_json(list(map(check_document, checks)))
+    judge(checks, strict, quiet=as_json)
+    refuse_failed(result, strict)
+
+
+def refuse_failed(result: Any, strict: bool) -> None:
+    """Under `strict`, a run that failed is no proof of anything."""
+    from cranedyn.results.result import FAILED
+
+    if strict and result.status == FAILED:
+        say(f"error: the run {result.message}", aside=True, style="red")
+        raise typer.Exit(FAILURE)
+
+
+def reduce(
+    file: options.File,
+    as_json: options.Json = False,
+    latex: Annotated[bool, typer.Option("--latex", help="Print the formulas as LaTeX.")] = False,
+    overrides: options.Overrides = None,
+    speed: Annotated[
+        str | None, typed("The first shaft's running speed, for the start and stop times.")
+    ] = None,
+    torque: Annotated[str | None, typed("The motor's mean starting torque, likewise.")] = None,
+) -> None:
+    """The reduced model: formulas and numbers, driving beside braking."""
+    with guarded():
+        from cranedyn.analysis import hand_method
+        from cranedyn.equations import reduction
+        from cranedyn.results.display import Sheet
+
+        scenario = options.scenario_from(file, overrides)
+        given = quantity_option("torque", torque, "TORQUE"), quantity_option("speed", speed, "SPEED")
+        models = {
+            drive: (model, hand_method.basis(scenario, drive, *given))
+            for drive, model in reduction.reduce(scenario).items()
+        }
+        if as_json:
+            with_latex = {
+                drive: {"latex": hand_method.latex(model)} if latex else {}
+                for drive, (model, _) in models.items()
+            }
+            return show_json(
+                {
+                    drive: hand_method.reduction_document(*pair) | with_latex[drive]
+                    for drive, pair in models.items()
+                }
+            )
+        for drive, (model, basis) in models.items():
+            if latex:
+                say(f"% {drive}\n{hand_method.latex(model)}")
+                continue
+            rows = [
+                [label, *(hand_method.symbol_text(f.expression) for f in flows.values())]
+                for label, _, flows in hand_method.formulas(model)
+            ]
+            formulas = Sheet(f"{drive}: formulas", ["", "Driving", "Braking"], rows)
+            show(
+                [
+                    hand_method.givens_sheet(drive, model),
+                    formulas,
+                    *hand_method.reduction_sheets(drive, model, basis),
+                ]
+            )
+
+
+def bearing(
+    file: options.File,
+    as_json: options.Json = False,
+    overrides: options.Overrides = None,
+    pull: Annotated[str | None, typed("The rope's pull on a drum, in place of the static one.")] = None,
+    axial: Annotated[str | None, typed("The axial force on a ring or pillar, likewise.")] = None,
+    radial: Annotated[str | None, typed("The radial force on it.")] = None,
+    moment: Annotated[str | None, typed("The tilting moment on it.")] = None,
+    stress: Annotated[str | None, typed("Size a ball or a support roller for this contact stress.")] = None,
+    output: options.Output = None,
+    strict: options.Strict = False,
+) -> None:
+    """Loads, contacts and friction of each bearing, and a ring's static checks. -o draws the ring's loads."""
+    with guarded():
+        from cranedyn.analysis.bearing_sheets import Typed, examine_bearings
+        from cranedyn.analysis.checks.check import check_document
+        from cranedyn.analysis.checks.ring import RingLoads, static_checks
+
+        scenario = options.scenario_from(file, overrides)
+        loads = Typed(
+            quantity_option("pull", pull, "FORCE"),
+            quantity_option("axial", axial, "FORCE"),
+            quantity_option("radial", radial, "FORCE"),
+            quantity_option("moment", moment, "TORQUE"),
+            quantity_option("stress", stress, "PRESSURE"),
+        )
+        found = {findings.name: findings for findings in examine_bearings(scenario, loads)}
+        rings = {
+            ring.name: (ring, tuple(found[ring.name].data["loads"]["value"].values()))
+            for ring in scenario.machine.of_type("slewing_ring")
+        }
+        checks = [
+            c
+            for ring, on in rings.values()
+            for c in static_checks(ring, scenario.checks, RingLoads(on[0], on[1], on[2], on[0]))
+        ]
+        if as_json:
+            judged = {
+                name: {"checks": [check_document(c) for c in checks if c.subject == name]} for name in rings
+            }
+            show_json({name: findings.data | judged.get(name, {}) for name, findings in found.items()})
+        elif found:
+            show(sheet for findings in found.values() for sheet in findings.sheets)
+        else:
+            say(
+                "This machine has no bearings. Give a drum `bearings`, or add a slewing_ring, a pillar or a wheel."
+            )
+        if output:
+            from cranedyn.plots.slewing import ring_distribution
+            from cranedyn.plots.style import save
+
+            if not rings:
+                raise InputError(f"{file}: has no slewing_ring whose loads -o could draw. Drop the option.")
+            save(ring_distribution(*next(iter(rings.values())), scenario.title), output)
+            say(f"Figure: {output}", aside=as_json)
+        judge(checks, strict, quiet=as_json or not checks)

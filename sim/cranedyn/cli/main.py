@@ -1,0 +1,72 @@
+"""The `cranedyn` command. Each command imports what it needs when it runs, so `--help` is instant."""
+
+import io
+import os
+import sys
+from typing import Annotated
+
+import typer
+
+from cranedyn.cli import inspecting, presenting, running, starting
+from cranedyn.cli.options import RESULT_SUFFIXES
+from cranedyn.version import __version__
+
+app = typer.Typer(
+    no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None
+)
+for _command in (
+    starting.init,
+    inspecting.check,
+    running.run,
+    inspecting.reduce,
+    inspecting.bearing,
+    presenting.plot,
+    presenting.report,
+    presenting.export,
+    running.duty,
+    running.fit,
+    starting.schema,
+):
+    app.command()(_command)
+
+
+def _show_version(wanted: bool) -> None:
+    if wanted:
+        print(f"cranedyn {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _root(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_show_version, is_eager=True, help="Print the version.")
+    ] = False,
+) -> None:
+    """Time-domain simulator of crane hoist and slew drives.
+
+    Exit status: 0 done, 2 bad input, 1 the simulation or the disk failed.
+    """
+
+
+def spread_signals(words: list[str]) -> list[str]:
+    """Let `--signals` take several names in a row, which typer's options cannot."""
+    spread: list[str] = []
+    for word in words:
+        listing = spread[-2:-1] == ["--signals"]
+        is_name = (
+            "." in word
+            and not word.startswith("-")
+            and not word.lower().endswith((*RESULT_SUFFIXES, ".toml", ".csv"))
+        )
+        spread += ["--signals", word] if listing and is_name else [word]
+    return spread
+
+
+def main() -> None:
+    """Run the command line."""
+    # The matrices here are tiny, and idle BLAS threads would take time from a sweep's workers.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="replace")  # A legacy console lacks η and ω.
+    app(spread_signals(sys.argv[1:]), prog_name="cranedyn")

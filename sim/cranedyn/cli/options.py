@@ -1,0 +1,87 @@
+"""Arguments that several commands share."""
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from cranedyn.errors import InputError, located, quoted
+
+if TYPE_CHECKING:
+    from cranedyn.description.scenario import Scenario
+
+File = Annotated[Path, typer.Argument(help="A model or a scenario.", show_default=False)]
+ResultFile = Annotated[Path, typer.Argument(help="A result that `run` wrote.", show_default=False)]
+Output = Annotated[Path | None, typer.Option("--output", "-o", help="Where to write.", show_default=False)]
+Overrides = Annotated[
+    list[str] | None,
+    typer.Option(
+        "--set", metavar="KEY=VALUE", help='Override a key, like --set "load.mass=8 t".', show_default=False
+    ),
+]
+Json = Annotated[bool, typer.Option("--json", help="Print JSON, in SI.")]
+Strict = Annotated[bool, typer.Option("--strict", help="Exit with status 1 if a design check fails.")]
+Signals = Annotated[
+    list[str] | None,
+    typer.Option(
+        "--signals", metavar="NAME...", help="Signals, apart by spaces or commas.", show_default=False
+    ),
+]
+RESULT_SUFFIXES = (".h5", ".hdf5", ".hdf")
+
+
+def typed(help: str) -> Any:
+    """An option whose value is a quantity with its unit."""
+    return typer.Option(metavar="QUANTITY", help=help, show_default=False)
+
+
+def quantity_option(name: str, text: str | None, dimension: str, signed: bool = False) -> float | None:
+    """Such an option's value in SI."""
+    from cranedyn.files import units
+
+    if text is None:
+        return None
+    with located(f"--{name}"):
+        value = units.parse_quantity(text, getattr(units, dimension))
+        if value < 0 and not signed:
+            raise InputError(f"{quoted(text)} is negative. Give its size.")
+    return value
+
+
+def scenario_from(path: Path, overrides: Sequence[str] | None) -> "Scenario":
+    """A scenario, a model, or the inputs stored in a result, with overrides."""
+    from cranedyn.description.loader import from_document, load
+    from cranedyn.files.documents import parse_document, parse_value
+
+    values = {}
+    for entry in overrides or ():
+        key, equals, value = entry.partition("=")
+        if not equals or not key.strip():
+            raise InputError(f'--set {quoted(entry)}: is not KEY=VALUE. Write it like --set "load.mass=8 t".')
+        values[key.strip()] = parse_value(value)
+    if path.suffix.lower() not in RESULT_SUFFIXES:
+        return load(path, values)
+    from cranedyn.results.hdf5 import read_result
+
+    return from_document(parse_document(read_result(path, lazy=True).inputs), values, source=str(path))
+
+
+def split_names(entries: Sequence[str] | None) -> list[str]:
+    """The names in options that may each hold several."""
+    return [name.strip() for entry in entries or () for name in entry.split(",") if name.strip()]
+
+
+def output_path(given: Path | None, default: Path, *inputs: Path, never: tuple[str, ...] = ()) -> Path:
+    """Where to write. It is never an input, and never a kind of file that this command does not make."""
+    from cranedyn.files.writing import check_target
+
+    path = given or default
+    check_target(path)
+    if path.suffix.lower() in (".toml", *never) or any(
+        path.resolve() == source.resolve() for source in inputs
+    ):
+        raise InputError(
+            f"{path}: is an input, or another kind of file. Choose a name like {default.name} with -o."
+        )
+    return path

@@ -1,0 +1,166 @@
+"""`plot`, `report` and `export`: the commands that present a result."""
+
+from enum import StrEnum
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from cranedyn.cli import options
+from cranedyn.cli.console import guarded, say, show
+from cranedyn.cli.inspecting import judge, refuse_failed
+from cranedyn.errors import InputError
+
+if TYPE_CHECKING:
+    from cranedyn.results.result import Result
+
+
+class Kind(StrEnum):
+    """The kinds of figure."""
+
+    AUTO = "auto"
+    LINES = "lines"
+    MAP = "map"
+    PATH = "path"
+    RING = "ring"
+    SPECTRA = "spectra"
+    ENERGY = "energy"
+    ANIMATION = "animation"
+
+
+def plot(
+    results: Annotated[list[Path], typer.Argument(help="Results; several are overlaid.", show_default=False)],
+    signals: options.Signals = None,
+    output: options.Output = None,
+    kind: Annotated[
+        Kind, typer.Option(case_sensitive=False, help="`lines` and `map` are for sweeps.")
+    ] = Kind.AUTO,
+    x: Annotated[
+        str | None, typer.Option(metavar="KEY", help="A sweep's key along the horizontal axis.")
+    ] = None,
+    y: Annotated[
+        list[str] | None, typer.Option(metavar="FIGURE", help="A sweep's figures, like rope.force.max.")
+    ] = None,
+    columns: Annotated[
+        str | None, typer.Option(metavar="KEY", help="A sweep's key with a column for each value.")
+    ] = None,
+    measured: Annotated[
+        Path | None, typer.Option(metavar="CSV", help="Overlay a measurement, and give the error.")
+    ] = None,
+) -> None:
+    """Draw results as PNG, SVG or PDF, or a slewing load as an animated GIF."""
+    with guarded():
+        from cranedyn.plots.style import save
+        from cranedyn.results.hdf5 import read_result
+
+        loaded = [read_result(path, lazy=True) for path in results]
+        names, figures = options.split_names(signals), options.split_names(y)
+        if kind == Kind.ANIMATION or (output and output.suffix.lower() == ".gif"):
+            return _animate(loaded[0], options.output_path(output, results[0].with_suffix(".gif")))
+        wishes = {
+            "x": x,
+            "y": tuple(figures) or None,
+            "columns": columns,
+            "kind": kind.value if kind in (Kind.LINES, Kind.MAP) else None,
+        }
+        wishes = {name: value for name, value in wishes.items() if value}
+        tag = (
+            "measured"
+            if measured
+            else "compared"
+            if results[1:]
+            else "signals"
+            if names
+            else "sweep"
+            if wishes
+            else kind.value
+        )
+        path = options.output_path(
+            output, results[0].with_name(results[0].stem + f"_{tag}" * (tag != "auto") + ".png")
+        )
+        save(_measured(loaded, measured, names) if measured else _figure(loaded, kind, names, wishes), path)
+        say(f"Figure: {path}")
+
+
+def _one_run(results: list["Result"], what: str) -> "Result":
+    if results[1:] or results[0].is_sweep:
+        raise InputError(f"{what}: takes one result of a single run. Give only that.")
+    return results[0]
+
+
+def _animate(result: "Result", path: Path) -> None:
+    from cranedyn.plots.slewing import animate
+
+    if path.suffix.lower() != ".gif":
+        raise InputError(f"{path}: an animation is a GIF. End the name in .gif.")
+    animate(_one_run([result], "an animation"), path)
+    say(f"Animation: {path}")
+
+
+def _measured(results: list["Result"], path: Path, names: list[str]) -> Any:
+    from cranedyn.analysis import measurement
+    from cranedyn.plots.histories import against_measurement
+
+    result = _one_run(results, "--measured")
+    traces = measurement.read_traces(path, {name: result.units[name] for name in result.signals}, names)
+    deviations = [measurement.deviation(result, trace) for trace in traces]
+    show([measurement.deviation_sheet(deviations)])
+    return against_measurement(result, deviations)
+
+
+def _figure(results: list["Result"], kind: Kind, names: list[str], wishes: dict[str, Any]) -> Any:
+    from cranedyn.plots import balances, histories, slewing, sweeps
+
+    first = results[0]
+    if kind == Kind.PATH:
+        return slewing.load_path(results)
+    if kind in (Kind.SPECTRA, Kind.ENERGY, Kind.RING):
+        draw = {
+            Kind.SPECTRA: balances.spectra,
+            Kind.ENERGY: balances.energy,
+            Kind.RING: slewing.peak_distribution,
+        }[kind]
+        return draw(_one_run(results, f"--kind {kind}"))
+    if first.is_sweep and not results[1:] and (wishes or not any(name in first.signals for name in names)):
+        return sweeps.sweep_figure(
+            first, first.scenario.figure.model_copy(update=({"y": tuple(names)} if names else {}) | wishes)
+        )
+    if wishes:
+        raise InputError(
+            "--x, --y, --columns, lines and map: are for one result of a sweep. Use --signals here."
+        )
+    return histories.compare(results, names) if names or results[1:] else histories.overview(first)
+
+
+def report(result: options.ResultFile, output: options.Output = None, strict: options.Strict = False) -> None:
+    """A design report in one HTML file, with the verdicts first."""
+    with guarded():
+        from cranedyn.analysis.checks import design_checks
+        from cranedyn.report.document import write_report
+        from cranedyn.results.hdf5 import read_result
+
+        path = options.output_path(output, result.with_suffix(".html"), result, never=options.RESULT_SUFFIXES)
+        loaded = read_result(result, lazy=True)
+        checks = design_checks(loaded)
+        write_report(loaded, checks, path)
+        say(f"Report: {path}\n")
+        judge(checks, strict, quiet=not checks)
+        refuse_failed(loaded, strict)
+
+
+def export(
+    result: options.ResultFile,
+    output: options.Output = None,
+    signals: options.Signals = None,
+    decimal_comma: Annotated[
+        bool, typer.Option("--decimal-comma", help="Write 1,5 and separate by semicolons.")
+    ] = False,
+) -> None:
+    """A run's signals or a sweep's table as CSV, in SI."""
+    with guarded():
+        from cranedyn.results.export import export_csv
+        from cranedyn.results.hdf5 import read_result
+
+        path = options.output_path(output, result.with_suffix(".csv"), result, never=options.RESULT_SUFFIXES)
+        export_csv(read_result(result, lazy=True), path, options.split_names(signals), decimal_comma)
+        say(f"Table: {path}")

@@ -1,0 +1,24 @@
+"""How much a run would hold, known before anything is allocated."""
+
+import math
+
+from cranedyn import limits
+from cranedyn.description.scenario import Scenario
+from cranedyn.errors import InputError
+
+
+def sample_count(scenario: Scenario) -> int:
+    """The samples from 0 to the duration."""
+    return math.floor(min((scenario.duration or 0.0) / scenario.header.sample, 1e18) * (1 + 1e-9)) + 1
+
+
+def check_size(scenario: Scenario, signals: int = 0) -> None:
+    """Refuse a run that has no duration, or too many samples of so many `signals`."""
+    if scenario.duration is None:
+        raise InputError('duration: is missing. Give the time to simulate, like duration = "4 s".')
+    count = sample_count(scenario)
+    if count > limits.SAMPLES or count * signals > limits.VALUES_IN_MEMORY:
+        raise InputError(
+            f"sample: {count:.3g} samples are past the limit of {limits.SAMPLES} a signal or "
+            f"{limits.VALUES_IN_MEMORY} in all. Give a longer sample or a shorter duration."
+        )

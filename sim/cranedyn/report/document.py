@@ -1,0 +1,146 @@
+"""What goes into the report. The template decides how it looks, and escapes every text."""
+
+import base64
+import io
+from collections import Counter
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import jinja2
+from matplotlib.figure import Figure
+
+from cranedyn.analysis import hand_method
+from cranedyn.analysis.checks import Check, ring_loads
+from cranedyn.analysis.checks.check import CAVEAT, FAILS, NO_DATA, PASSES
+from cranedyn.analysis.understanding import input_sheets
+from cranedyn.analysis.summary import energy_sheet, summarise
+from cranedyn.equations.reduction import reduce
+from cranedyn.files.writing import write_text
+from cranedyn.plots import balances, histories, slewing
+from cranedyn.plots.style import rendering
+from cranedyn.plots.sweeps import sweep_figure
+from cranedyn.report.diagram import chain_boxes, formula_terms
+from cranedyn.results.display import Sheet
+from cranedyn.results.result import Result
+from cranedyn.version import __version__
+
+_MOST_EVENTS = 25
+_MOST_INPUT = 30_000
+
+
+class Picture(NamedTuple):
+    """A figure as a data URI."""
+
+    source: str
+    caption: str
+
+
+class Section(NamedTuple):
+    """A heading with its figures and tables."""
+
+    title: str
+    pictures: list[Picture]
+    sheets: list[Sheet]
+
+
+def write_report(result: Result, checks: list[Check], path: Path) -> None:
+    """One HTML file that needs nothing else."""
+    environment = jinja2.Environment(
+        loader=jinja2.PackageLoader("cranedyn.report", "."), autoescape=True, undefined=jinja2.StrictUndefined
+    )
+    verdicts = Counter(check.verdict for check in checks)
+    page = environment.get_template("report.html").render(
+        result=result,
+        checks=checks,
+        tally={"fail": verdicts[FAILS], "pass": verdicts[PASSES], "unknown": verdicts[NO_DATA]},
+        classes={FAILS: "fail", PASSES: "pass", NO_DATA: "unknown"},
+        caveat=CAVEAT,
+        summary=summarise(result),
+        drives=_drives(result),
+        sections=_sweep_sections(result) if result.is_sweep else _run_sections(result),
+        inputs=input_sheets(result.scenario),
+        scenario_text=result.inputs if len(result.inputs) < _MOST_INPUT else None,
+        version=__version__,
+    )
+    write_text(path, page)
+
+
+def _picture(figure: Figure, caption: str) -> Picture:
+    buffer = io.BytesIO()
+    with rendering():
+        figure.savefig(buffer, format="png", dpi=140)
+    return Picture("data:image/png;base64," + base64.b64encode(buffer.getvalue()).decode(), caption)
+
+
+def _drives(result: Result) -> list[dict[str, Any]]:
+    scenario = result.scenario
+    return [
+        {
+            "name": drive,
+            "boxes": chain_boxes(scenario.machine, drive),
+            "reduced": hand_method.two_mass_figures(model),
+            "formulas": [
+                (label, flow, *formula_terms(formula, model))
+                for label, _, flows in hand_method.formulas(model)
+                for flow, formula in flows.items()
+            ],
+            "givens": hand_method.givens_sheet(drive, model),
+            "sheets": hand_method.reduction_sheets(
+                drive, model, hand_method.basis(scenario, drive, speed=_speed(result, drive))
+            ),
+        }
+        for drive, model in reduce(scenario).items()
+    ]
+
+
+def _speed(result: Result, drive: str) -> float | None:
+    """Where the file gives no running speed, the run's highest serves."""
+    machine = result.scenario.machine
+    if result.is_sweep or hand_method.basis(result.scenario, drive).speed:
+        return None
+    first = next(
+        index for index in machine.drives[drive] if f"{machine.elements[index].name}.speed" in result.signals
+    )
+    return float(abs(result[f"{machine.elements[first].name}.speed"]).max() * machine.ratios[first]) or None
+
+
+def _run_sections(result: Result) -> list[Section]:
+    logged = [event for event in result.events if not event.event.startswith(("command", "passes"))]
+    events = Sheet(
+        "Events",
+        ["Time", "Element", "What happens"],
+        [[f"{t:.4f} s", *rest] for t, *rest in logged[:_MOST_EVENTS]],
+    )
+    events.notes.append(f"{len(events.rows)} of the {len(result.events)} events in the result file.")
+    pictures = [
+        _picture(histories.overview(result, titled=False), "The main signals, with the events numbered.")
+    ]
+    if slewing.swinging(result):
+        pictures.append(_picture(slewing.load_path([result], titled=False), "The load's path from above."))
+    sections = [Section("Time histories", pictures, [events] * bool(logged))]
+    if balances.vibrating(result):
+        text = "Amplitude spectra. Dashed: the natural frequencies with the brakes open; a closed brake lowers them."
+        sections.append(Section("Spectra", [_picture(balances.spectra(result, titled=False), text)], []))
+    picture = _picture(
+        balances.energy(result, titled=False), "The terms of the balance, and the losses by element."
+    )
+    sections.append(Section("Energy", [picture], [energy_sheet(result)]))
+    for ring in result.scenario.machine.of_type("slewing_ring"):
+        pictures = [_picture(slewing.ring_chart(result, ring), "The load chart.")]
+        if ring.has_geometry:
+            figure = slewing.ring_distribution(ring, ring_loads(result.summary, ring.name)[:3], "")
+            pictures.append(_picture(figure, "The bodies' loads under the run's peaks, on a rigid frame."))
+        sections.append(Section(f"Loads on {ring.name}", pictures, []))
+    return sections
+
+
+def _sweep_sections(result: Result) -> list[Section]:
+    if not result.summary:
+        return []
+    pictures = [_picture(sweep_figure(result, titled=False), "The sweep.")]
+    wishes = result.scenario.figure
+    if result.signals and (
+        wishes.x or wishes.y or any(values.dtype != object for values in result.cases.values())
+    ):
+        pictures.append(_picture(histories.compare([result], titled=False), "Time histories of the cases."))
+    return [Section("Sweep", pictures, [])]

@@ -1,0 +1,89 @@
+"""The finished chunks of a sweep, each in a small HDF5 file of its own until the sweep is whole.
+
+One HDF5 file that is killed while it grows may be lost altogether. Files put in place by a rename are not.
+"""
+
+import hashlib
+import json
+import shutil
+from contextlib import suppress
+from pathlib import Path
+
+import h5py
+import numpy as np
+
+from cranedyn.errors import StorageError
+from cranedyn.files.writing import Deferring, replacing
+from cranedyn.studies.plan import Chunk
+from cranedyn.version import __version__
+
+
+class Journal:
+    """`<result>.partial/<digest of the inputs>/`. A chunk can thus only ever join the sweep that it is from."""
+
+    def __init__(self, result: Path, inputs: str) -> None:
+        self.root = result.with_name(result.name + ".partial")
+        self.folder = self.root / hashlib.sha256((__version__ + inputs).encode()).hexdigest()[:16]
+
+    def finished(self) -> set[int]:
+        """The chunks that are there and sound."""
+        found = set()
+        for path in self.folder.glob("[0-9]*.h5"):
+            with suppress(StorageError, ValueError):
+                found.add(self.read(int(path.stem)).number)
+        return found
+
+    def holds_another_sweep(self) -> bool:
+        """Whether a sweep with other inputs was interrupted on its way to the same result."""
+        return any(path.parent != self.folder for path in self.root.glob("*/[0-9]*.h5"))
+
+    def write(self, chunk: Chunk) -> None:
+        """Keep a chunk."""
+        facts = [
+            chunk.statuses,
+            chunk.messages,
+            list(chunk.summary),
+            list(chunk.signals),
+            chunk.units,
+            chunk.warnings,
+        ]
+        contents = {
+            "facts": np.frombuffer(json.dumps(facts).encode(), np.uint8),
+            "summary": np.array(list(chunk.summary.values())),
+            "signals": np.array(list(chunk.signals.values())),
+        }
+        with (
+            replacing(self._path(chunk.number)) as scratch,
+            Deferring(scratch) as stream,
+            h5py.File(stream, "w") as file,
+        ):
+            for name, data in contents.items():
+                file.create_dataset(
+                    name, data=data, **({"fletcher32": True, "chunks": data.shape} if data.size else {})
+                )
+
+    def read(self, number: int) -> Chunk:
+        """A chunk that was kept."""
+        try:
+            with h5py.File(self._path(number), "r", locking=False) as file:
+                statuses, messages, figures, signals, units, warnings = json.loads(
+                    file["facts"][()].tobytes()
+                )
+                tables = [
+                    dict(zip(names, file[group][()], strict=True))
+                    for names, group in ((figures, "summary"), (signals, "signals"))
+                ]
+        except (OSError, KeyError, ValueError, RuntimeError):
+            raise StorageError(
+                f"{self._path(number)}: is missing or damaged. Run again with --resume."
+            ) from None
+        return Chunk(number, statuses, messages, tables[0], tables[1], units, warnings)
+
+    def remove(self) -> None:
+        """Clear up after the result has been written."""
+        shutil.rmtree(self.folder, ignore_errors=True)
+        with suppress(OSError):
+            self.root.rmdir()
+
+    def _path(self, number: int) -> Path:
+        return self.folder / f"{number}.h5"

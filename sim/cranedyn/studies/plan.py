@@ -1,0 +1,190 @@
+"""A sweep cut into chunks, and the running of one chunk.
+
+Cases that differ only in numbers of elements, `[initial]` and `[site]` are one scenario with arrays in it.
+So pint, pydantic and sympy are paid for once for each combination of the other keys, and never per case.
+"""
+
+import json
+import math
+import threading
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from functools import lru_cache
+from typing import Any
+
+import numpy as np
+
+from cranedyn.description.loader import from_document
+from cranedyn.description.plausibility import doubts
+from cranedyn.description.scenario import Scenario
+from cranedyn.errors import InputError, located
+from cranedyn.files.documents import matching, parse_document
+from cranedyn.description.sizes import check_size, sample_count
+from cranedyn.results.result import FAILED
+from cranedyn.studies.batch import run_batch, signal_units
+
+_LARGEST_CHUNK = {"compiled": 128, "scipy": 4}
+_CHUNK_VALUES = 4_000_000
+
+
+@dataclass
+class Chunk:
+    """The results of a run of consecutive cases. What a case lacks is NaN."""
+
+    number: int
+    statuses: list[str]
+    messages: list[str]
+    summary: dict[str, Any] = field(default_factory=dict)
+    signals: dict[str, Any] = field(default_factory=dict)
+    units: dict[str, str] = field(default_factory=dict)
+    warnings: dict[str, str] = field(default_factory=dict)
+
+
+class Plan:
+    """All that a worker needs, rebuilt from the scenario's stored inputs alone."""
+
+    def __init__(self, inputs: str) -> None:
+        self.inputs = inputs
+        self._document = parse_document(inputs)
+        self.scenario = from_document(self._document, checked=False)
+        assert self.scenario.sweep is not None
+        self.sweep = self.scenario.sweep
+        del self._document["sweep"]
+        self._variant = lru_cache(maxsize=256)(self._build_variant)
+        self.engine = self.scenario.solver.engine or "compiled"
+        self.keep: Any = self.sweep.sampling.signals
+        self.time = np.zeros(0)
+        self.size = min(_LARGEST_CHUNK[self.engine], math.ceil(len(self.sweep) / 16))
+        durations = [axis for axis in self.sweep.axes if axis.target.key == "duration"]
+        longest = self.scenario
+        for axis in durations:
+            time = max(axis.bounds if axis.values is None else axis.values)
+            longest = from_document(self._document, {"duration": axis.written(time)}, checked=False)
+        if self.keep or longest.duration is None:
+            self._plan_signals(longest)
+        self.chunks = math.ceil(len(self.sweep) / self.size)
+
+    def span(self, number: int) -> tuple[int, int]:
+        """A chunk's first case, and the one after its last."""
+        return number * self.size, min((number + 1) * self.size, len(self.sweep))
+
+    def groups(
+        self, start: int, stop: int, refused: dict[int, str], only: Any = True
+    ) -> Iterator[tuple[Any, Scenario]]:
+        """The valid cases of a range, counted from `start`, in groups that share their kernels.
+
+        The reason for each of the others goes into `refused`. `only` masks the cases that are wanted.
+        """
+        axes, columns = self.sweep.axes, self.sweep.columns(start, stop)
+        arrays = {
+            axis.target.key: column for axis, column in zip(axes, columns, strict=True) if axis.target.arrayed
+        }
+        separate = [column for axis, column in zip(axes, columns, strict=True) if not axis.target.arrayed]
+
+        def subset(variant: Scenario, cases: Any) -> Scenario:
+            return variant.with_arrays({key: column[cases] for key, column in arrays.items()})
+
+        for cases in _alike(separate, np.arange(stop - start)):
+            try:
+                variant = self._variant(tuple(column[cases[0]].item() for column in separate))
+            except InputError as error:
+                refused |= dict.fromkeys(cases.tolist(), str(error).removeprefix("scenario: "))
+                continue
+            valid = np.broadcast_to(only, stop - start)[cases]
+            with np.errstate(all="ignore"):
+                for rule in subset(variant, cases).rules():
+                    if np.any(rule.broken):
+                        refused |= {
+                            int(cases[at]): rule.text(at) for at in np.flatnonzero(valid & rule.broken)
+                        }
+                        valid &= np.logical_not(rule.broken)
+                        if not valid.any():
+                            break
+            if valid.any():
+                machine = subset(variant, cases[valid]).machine
+                springs = map(
+                    machine.kept_springs, machine.drives if variant.solver.reduction == "two_mass" else ()
+                )
+                for part in _alike([kept for kept in springs if np.ndim(kept)], cases[valid]):
+                    yield part, subset(variant, part)
+
+    def run(self, number: int, cancelled: threading.Event | None = None) -> Chunk:
+        """Run a chunk. A case that is refused or fails keeps its reason, and has no figures."""
+        start, stop = self.span(number)
+        count = stop - start
+        chunk = Chunk(number, [FAILED] * count, [""] * count)
+        refused: dict[int, str] = {}
+        for cases, scenario in self.groups(start, stop, refused):
+            try:
+                engine = scenario.solver.engine or self.engine
+                batch = run_batch(scenario, len(cases), engine, self.keep, cancelled=cancelled)
+            except InputError as error:
+                refused |= dict.fromkeys(cases.tolist(), str(error))
+                continue
+            for at, case in enumerate(cases.tolist()):
+                chunk.statuses[case], chunk.messages[case] = batch.statuses[at], batch.messages[at]
+            good = np.array(batch.statuses) != FAILED
+            for name, values in batch.summary.items():
+                chunk.summary.setdefault(name, np.full(count, np.nan))[cases[good]] = values[good]
+            for name, values in batch.signals.items():
+                rows = chunk.signals.setdefault(name, np.full((count, len(self.time)), np.nan))
+                rows[cases, : values.shape[1]] = values[:, : len(self.time)]
+            chunk.units |= batch.units
+            for rule in doubts(scenario):
+                if np.any(rule.broken):
+                    at = int(np.argmax(rule.broken))
+                    chunk.warnings.setdefault(rule.key, f"case {start + cases[at]}: {rule.text(at)}")
+        for case, reason in refused.items():
+            chunk.messages[case] = reason
+        return chunk
+
+    def case_values(self, start: int, stop: int) -> dict[str, Any]:
+        """Each swept key's numbers, or its choices as text."""
+        found = {}
+        for axis, column in zip(self.sweep.axes, self.sweep.columns(start, stop), strict=True):
+            if axis.target.quantity is None:
+                labels = [
+                    value if isinstance(value, str) else json.dumps(value, default=str)
+                    for value in axis.values
+                ]
+                column = np.array(labels, object)[column]
+            found[axis.target.key] = column
+        return found
+
+    def _build_variant(self, picks: tuple[Any, ...]) -> Scenario:
+        values, remaining = {}, iter(picks)
+        for axis in self.sweep.axes:
+            # An arrayed key only has to be present here; its numbers come later.
+            pick = 1.0 if axis.target.arrayed else next(remaining)
+            values[axis.target.key] = axis.written(pick) if axis.target.quantity else axis.values[pick]
+        return from_document(self._document, values, checked=False)
+
+    def _plan_signals(self, longest: Scenario) -> None:
+        check_size(longest)
+        names = list(signal_units(self.scenario))
+        with located("sweep: signals"):
+            if any(axis.target.key == "sample" for axis in self.sweep.axes):
+                raise InputError("cannot be kept while sample is swept, since all cases share one time axis.")
+            if self.keep is not True:
+                names = self.keep = [matching(name, names, "signal") for name in self.keep]
+        check_size(longest, len(names))
+        self.time = np.arange(sample_count(longest)) * longest.header.sample
+        self.size = max(1, min(self.size, _CHUNK_VALUES // (len(names) * len(self.time))))
+
+
+def _alike(columns: list[Any], cases: Any) -> list[Any]:
+    """The cases, grouped by equal values in all columns."""
+    if not columns:
+        return [cases]
+    which = np.unique(np.column_stack(columns), axis=0, return_inverse=True)[1]
+    return [cases[which == group] for group in range(which.max() + 1)]
+
+
+@lru_cache(maxsize=2)
+def _plan(inputs: str) -> Plan:
+    return Plan(inputs)
+
+
+def run_remote_chunk(inputs: str, number: int) -> Chunk:
+    """Run a chunk in another process."""
+    return _plan(inputs).run(number)

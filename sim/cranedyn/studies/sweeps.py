@@ -1,0 +1,152 @@
+"""A whole sweep, into one result file."""
+
+import logging
+import os
+import warnings
+from collections import Counter
+from collections.abc import Callable, Iterator
+from contextlib import closing
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import tomli_w
+
+from cranedyn.description.plausibility import doubts
+from cranedyn.description.scenario import Scenario
+from cranedyn.errors import InputError, InputWarning, located
+from cranedyn.files.writing import check_target
+from cranedyn.results.hdf5 import TEXT, add_dataset, destination, writing
+from cranedyn.results.result import FAILED, OK, Result
+from cranedyn.studies.executors import finished_chunks
+from cranedyn.studies.journal import Journal
+from cranedyn.studies.plan import Chunk, Plan
+
+log = logging.getLogger("cranedyn")
+
+_BLOCK = 4096
+"""The cases whose figures are written at a time."""
+
+
+def run_sweep(
+    scenario: Scenario,
+    path: str | os.PathLike[str],
+    *,
+    workers: int | None = None,
+    scheduler: str | None = None,
+    resume: bool = False,
+    progress: Callable[[int], None] = lambda cases: None,
+) -> Path:
+    """Run every case and return the result's path. `progress` is told of each number of cases finished."""
+    if scenario.sweep is None:
+        raise InputError(f"{scenario.source}: has no [sweep]. Add one, or run it as a single case.")
+    check_target(target := Path(path))
+    with located(scenario.source):
+        plan = Plan(tomli_w.dumps(scenario.document()))
+    journal = Journal(target, plan.inputs)
+    done = _already_done(journal, resume)
+    progress(sum(len(range(*plan.span(number))) for number in done))
+    statuses = Counter(status for number in done for status in journal.read(number).statuses)
+    waiting = [number for number in range(plan.chunks) if number not in done]
+    with closing(finished_chunks(plan, waiting, workers, scheduler)) as chunks:
+        for chunk in chunks:
+            journal.write(chunk)
+            statuses.update(chunk.statuses)
+            progress(len(chunk.statuses))
+
+    total, failed = len(plan.sweep), statuses[FAILED]
+    status, message = (
+        FAILED if failed == total else OK,
+        f"{failed} of {total} cases failed." if failed else "",
+    )
+    target = destination(target, status)
+    with writing(
+        target, Result(scenario.title, status, message, plan.time, {}, {}, {}, [], plan.inputs)
+    ) as file:
+        found = _merge(file, plan, journal)
+    journal.remove()
+    known = {rule.key for rule in doubts(scenario) if rule.broken}
+    for key in [key for key in found if key not in known]:
+        warnings.warn(f"{scenario.source}: {found[key]}", InputWarning, stacklevel=2)
+    return target
+
+
+def _already_done(journal: Journal, resume: bool) -> set[int]:
+    done = journal.finished()
+    if not resume:
+        if done:
+            log.warning(
+                "This sweep was interrupted before, and starts afresh. --resume would keep its finished cases."
+            )
+        return set()
+    if not done and journal.holds_another_sweep():
+        raise InputError(
+            f"--resume: the sweep in {journal.root} had other inputs or another release. "
+            "Put them back, or start afresh without --resume."
+        )
+    log.info(
+        "Resuming after %d finished chunks." % len(done)
+        if done
+        else "There is nothing to resume: starting afresh."
+    )
+    return done
+
+
+def _merge(file: Any, plan: Plan, journal: Journal) -> dict[str, str]:
+    """Copy the chunks in, a block at a time. Returns their warnings."""
+    total, datasets = len(plan.sweep), {}
+    units = {
+        axis.target.key: axis.target.quantity.dimension.unit or "1"
+        for axis in plan.sweep.axes
+        if axis.target.quantity
+    }
+    found: dict[str, str] = {}
+
+    def put(group: str, name: str, start: int, values: Any) -> None:
+        if (group, name) not in datasets:
+            form: dict[str, Any] = (
+                {"dtype": TEXT} if values.dtype == object else {"dtype": "f8", "fillvalue": np.nan}
+            )
+            form |= {"chunks": (1, min(values.shape[1], 2**17))} if values.ndim == 2 else {}
+            shape = (total, *values.shape[1:])
+            datasets[group, name] = add_dataset(file, group, name, units.get(name), shape=shape, **form)
+        datasets[group, name][start : start + len(values)] = values
+
+    def unloaded(number: int) -> Chunk:
+        chunk = journal.read(number)
+        units.update(chunk.units)
+        for key, text in chunk.warnings.items():
+            found.setdefault(key, text)
+        while chunk.signals:
+            name = next(iter(chunk.signals))
+            put("signals", name, plan.span(number)[0], chunk.signals.pop(name))
+        return chunk
+
+    for numbers in _blocks(plan):
+        chunks = list(map(unloaded, numbers))
+        start, stop = plan.span(numbers[0])[0], plan.span(numbers[-1])[1]
+        for name in dict.fromkeys(name for chunk in chunks for name in chunk.summary):
+            parts = [
+                c.summary[name] if name in c.summary else np.full(len(c.statuses), np.nan) for c in chunks
+            ]
+            put("summary", name, start, np.concatenate(parts))
+        for name, values in plan.case_values(start, stop).items():
+            put("cases", name, start, values)
+        put(
+            "outcomes",
+            "status",
+            start,
+            np.array([text for chunk in chunks for text in chunk.statuses], object),
+        )
+        put(
+            "outcomes",
+            "message",
+            start,
+            np.array([text for chunk in chunks for text in chunk.messages], object),
+        )
+    return found
+
+
+def _blocks(plan: Plan) -> Iterator[range]:
+    step = max(_BLOCK // plan.size, 1)
+    return (range(first, min(first + step, plan.chunks)) for first in range(0, plan.chunks, step))
