@@ -53,7 +53,7 @@ def headlines(result: Result) -> list[Headline]:
         "drum": [("Peak bearing friction", "friction_torque.max"), ("Bearing loss", "loss.final")],
         "slewing_ring": [("Peak ring moment", "moment.max"), ("Peak ring friction", "friction_torque.max")],
         "pillar": [("Peak pillar moment", "moment.max"), ("Peak pillar friction", "friction_torque.max")],
-        "wheel": [("Rolling resistance", "total_resistance.final")],
+        "wheel": [("Total rolling resistance", "total_resistance.final")],
     }
     found = []
     for kind, lines in by_type.items():

@@ -108,7 +108,8 @@ class Checks(Spec):
         "EN 13001-2's hoist drive class", None
     )
     hoisting_speed: Annotated[float, not_negative(units.VELOCITY)] | None = key(
-        "v_h in φ₂; by default the highest speed at which the drum takes the hook up in the run", None
+        "v_h in φ₂; by default the hook's speed at the motor's rated speed, or else its highest in the run",
+        None,
     )
     rope_safety: Factor | None = key("the least breaking force over the peak force in one fall", None)
     brake_margin: Factor | None = key("the least holding torque over the load's static torque", None)

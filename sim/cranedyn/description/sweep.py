@@ -17,7 +17,7 @@ from cranedyn.files import units
 from cranedyn.files.documents import Document, dotted, matching, plain_key, table
 from cranedyn.files.units import parse_quantity, write_quantity
 
-RANGE_KEYS = ("from", "to", "count", "scale", "mean", "std", "tolerance")
+RANGE_KEYS = ("values", "from", "to", "count", "scale", "mean", "std", "tolerance")
 
 
 class Target(NamedTuple):
@@ -78,10 +78,10 @@ class Axis:
         return write_quantity(value, quantity.dimension) if quantity else value
 
     def document(self) -> Any:
-        """The axis as TOML would hold it."""
+        """The axis as a table. A bare list would be written ahead of the tables, which changes the order."""
         first, second = map(self.written, self.bounds)
         if self.shape == "list":
-            return [self.written(value) for value in self.values]
+            return {"values": [self.written(value) for value in self.values]}
         if self.shape == "normal":
             return {"mean": first, "std": second}
         counted = {} if self.values is None else {"count": len(self.values)}
@@ -156,6 +156,7 @@ def parse_sweep(raw: object, locate: Callable[[str], Target], pinned: set[str]) 
 def _axis(target: Target, entry: Any, grid: bool, room: int) -> Axis:
     too_many = InputError(f"takes the sweep past the limit of {limits.CASES} cases. Give fewer values.")
     quantity = target.quantity
+    entry = entry["values"] if isinstance(entry, dict) and list(entry) == ["values"] else entry
     if isinstance(entry, list) and entry:
         if len(entry) > room:
             raise too_many

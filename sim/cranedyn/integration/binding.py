@@ -35,7 +35,8 @@ def parameters(
             return known is not None if name.startswith("has_") else given(known, 0.0)
         return attrgetter(key)(scenario if table in ("site", "solver") else machine.elements[owner])
 
-    rows = np.empty((cases, len(layout.parameters)))
-    for column, (owner, key) in enumerate(layout.parameters):
-        rows[:, column] = value(owner, key)
+    values = [value(owner, key) for owner, key in layout.parameters]
+    rows = np.empty((cases, len(values)))
+    for column, entry in enumerate(values):
+        rows[:, column] = entry
     return rows, tables

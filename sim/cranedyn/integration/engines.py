@@ -24,6 +24,7 @@ def run_compiled(space: Workspace, cancelled: threading.Event | None = None) -> 
             raise KeyboardInterrupt
         if reason == state.WANTS_JACOBIAN:
             space.load_jacobian()
+        space.make_room_for_events()
 
 
 def run_scipy(space: Workspace, cancelled: threading.Event | None = None) -> None:
@@ -44,6 +45,7 @@ def run_scipy(space: Workspace, cancelled: threading.Event | None = None) -> Non
         for run.case in range(run.cases):
             begin(run)
             while resume(run) == state.RUNNING:
+                space.make_room_for_events()
                 try:
                     failed = not solve_ivp(
                         rates, (run.t, run.t_stop), space.arrays["y"].copy(), method, **options

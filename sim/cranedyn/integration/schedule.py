@@ -34,7 +34,7 @@ def schedules(scenario: Scenario, layout: Layout, cases: int, speeds: list[Any])
     commanded = [index for index, element in enumerate(scenario.machine.elements) if element.channels]
     numbers = [value for index in commanded for value in _timing(scenario, index, speeds[index])]
     distinct, which = [numbers], np.zeros(cases, int)
-    if any(np.ndim(value) for value in numbers):
+    if any(getattr(value, "ndim", 0) for value in numbers):
         columns = np.column_stack([np.broadcast_to(value, cases) for value in numbers])
         unique, which = np.unique(columns, axis=0, return_inverse=True)
         distinct = unique.tolist()

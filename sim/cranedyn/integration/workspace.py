@@ -7,7 +7,6 @@ from typing import Any
 
 import numpy as np
 
-from cranedyn import limits
 from cranedyn.description.scenario import Scenario
 from cranedyn.description.sizes import sample_count
 from cranedyn.integration.binding import parameters
@@ -18,6 +17,8 @@ from cranedyn.kernels.kernels import Kernels, load_jacobian
 
 _PARTS = {"switching": "the switching logic", "stepping": "the compiled engine"}
 _STEPS_PER_SINE = 16
+_FIRST_EVENTS = 256
+_WORD_OF = {name: at for at, (name, *_) in enumerate(Run._fields_)}
 
 
 def native_address(part: str, name: str) -> int:
@@ -45,6 +46,7 @@ class Workspace:
         """`kept` are the slots of the signals to sample."""
         self.scenario, self.layout = scenario, kernels.layout
         self.run = run = Run()
+        self._words = (ctypes.c_uint64 * len(_WORD_OF)).from_buffer(run)
         self.arrays: dict[str, Any] = {}
         layout, solver = self.layout, scenario.solver
         for name in ("initial", "refresh", "rates", "observe", "decide"):
@@ -65,7 +67,7 @@ class Workspace:
         run.row_width = len(Outcome) + 3 * run.signals + run.figures + run.milestones
         run.sample_count, run.kept_count = sample_count(scenario) if kept else 0, len(kept)
         run.max_events, run.max_steps = int(solver.max_events), int(solver.max_steps)
-        run.event_room = limits.EVENTS if log_events else 0
+        run.event_room = _FIRST_EVENTS + run.watches if log_events else 0
         run.duration, run.sample_step, run.rtol = scenario.duration, scenario.header.sample, solver.rtol
         run.degree, run.panels = 4, 4
 
@@ -120,6 +122,13 @@ class Workspace:
         """Point fields at zeroed scratch space."""
         self._carve(np.zeros(sum(sizes.values())), sizes)
 
+    def make_room_for_events(self) -> None:
+        """See that the next switch can log all its events."""
+        run = self.run
+        if 0 < run.event_room < run.logged + run.watches:
+            self.attach(events=np.resize(self.arrays["events"], (2 * run.event_room, 3)))
+            run.event_room *= 2
+
     def load_jacobian(self) -> None:
         """Add the Jacobian's kernel, and room for the implicit method."""
         run = self.run
@@ -144,4 +153,4 @@ class Workspace:
             start += size
 
     def _point(self, name: str, address: int) -> None:
-        ctypes.c_void_p.from_buffer(self.run, getattr(Run, name).offset).value = address
+        self._words[_WORD_OF[name]] = address

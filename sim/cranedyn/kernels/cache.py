@@ -43,8 +43,16 @@ def cache_folder() -> Path:
     return Path(os.environ.get("CRANEDYN_CACHE") or platformdirs.user_cache_dir("cranedyn")) / __version__
 
 
-def cached(key: object, what: str, build: Callable[[], tuple[dict[str, Any], Any]]) -> Entry:
-    """The entry for `key`. On a miss `build` gives the compiled functions by name, and facts for JSON."""
+def cached(
+    key: object,
+    what: str,
+    build: Callable[[], tuple[dict[str, Any], Any]],
+    revive: Callable[[Any], Any] = lambda facts: facts,
+) -> Entry:
+    """The entry for `key`. On a miss `build` gives the compiled functions by name, and facts for JSON.
+
+    `revive` gives the facts their types back.
+    """
     name = repr(key)
     with _lock:
         if name not in _loaded:
@@ -60,7 +68,7 @@ def cached(key: object, what: str, build: Callable[[], tuple[dict[str, Any], Any
                 _write(path, content)
             head, _, code = content.partition(b"\n")
             facts, needed = json.loads(head)
-            _loaded[name] = Entry(Library(code, needed), facts)
+            _loaded[name] = Entry(Library(code, needed), revive(facts))
         return _loaded[name]
 
 

@@ -30,17 +30,16 @@ def structure_of(scenario: Scenario) -> tuple[object, ...]:
 
 def load_kernels(scenario: Scenario) -> Kernels:
     """The kernels that every run needs."""
-    library, facts = cached(
-        ("kernels", structure_of(scenario)), "this machine's equations", lambda: _build(scenario)
-    )
+    key = ("kernels", structure_of(scenario))
+    return Kernels(*cached(key, "this machine's equations", lambda: _build(scenario), _layout))
+
+
+def _layout(facts: Any) -> Layout:
     layout = Layout(*facts)
-    return Kernels(
-        library,
-        layout._replace(
-            signals=[Slot(*slot) for slot in layout.signals],
-            figures=[Slot(*slot) for slot in layout.figures],
-            milestones=[(pace, Slot(*goal)) for pace, goal in layout.milestones],
-        ),
+    return layout._replace(
+        signals=[Slot(*slot) for slot in layout.signals],
+        figures=[Slot(*slot) for slot in layout.figures],
+        milestones=[(pace, Slot(*goal)) for pace, goal in layout.milestones],
     )
 
 

@@ -53,10 +53,13 @@ class Library:
             cpu_target.target_context.refresh()
         self._engine.add_object_file(llvm.ObjectFileRef.from_data(code))
         self._engine.finalize_object()
+        self._addresses: dict[str, int] = {}
 
     def address(self, name: str) -> int:
         """The address of a function."""
-        return int(self._engine.get_function_address(_exported(name)))
+        if name not in self._addresses:
+            self._addresses[name] = self._engine.get_function_address(_exported(name))
+        return self._addresses[name]
 
 
 def _exported(name: str) -> str:

@@ -6,7 +6,7 @@ import sympy
 from sympy.printing.pycode import PythonCodePrinter
 
 from cranedyn.algebra.functions import Expr, Numeric
-from cranedyn.algebra.system import dependencies, symbols_of
+from cranedyn.algebra.system import dependencies
 
 
 class _Printer(PythonCodePrinter):  # type: ignore[misc]
@@ -43,16 +43,18 @@ for _function in Numeric.__subclasses__():
 def kernel_source(
     name: str, outputs: Mapping[str, Expr], definitions: Mapping[Expr, Expr], places: Mapping[Expr, str]
 ) -> str:
-    """A function that works out each of `outputs`, reading undefined symbols from their `places`."""
-    printer = _Printer({"order": "none"})
-    values = [sympy.sympify(value, strict=True) for value in outputs.values()]
-    needed = dependencies(definitions, values)
-    used = dict.fromkeys(
-        symbol for value in (*(definitions[s] for s in needed), *values) for symbol in symbols_of(value)
-    )
-    lines = [
-        f"{symbol} = {places[symbol]}" for symbol in used if symbol not in definitions and symbol.name != "t"
-    ]
-    lines += [f"{symbol} = {printer.doprint(definitions[symbol])}" for symbol in needed]
-    lines += [f"{target} = {printer.doprint(value)}" for target, value in zip(outputs, values, strict=True)]
+    """A function that works out each of `outputs`, reading undefined symbols from their `places`.
+
+    Each value is read or worked out just before its first use, which keeps few alive and spares registers.
+    """
+    printer, lines = _Printer({"order": "none"}), []
+    pending = dict(definitions) | {symbol: sympy.S.Zero for symbol in places if symbol not in definitions}
+    for target, output in outputs.items():
+        value = sympy.sympify(output, strict=True)
+        for symbol in dependencies(pending, [value]):
+            meaning = pending.pop(symbol)
+            lines.append(
+                f"{symbol} = {printer.doprint(meaning) if symbol in definitions else places[symbol]}"
+            )
+        lines.append(f"{target} = {printer.doprint(value)}")
     return "\n    ".join([f"def {name}(t, y, p, out):", *lines, "return\n"])

@@ -23,8 +23,9 @@ _OPTIONS = {"error_model": "numpy", "_nrt": False}
 
 
 def native(function: Function) -> Function:
-    """Compile a function that only other compiled functions call."""
-    return cast(Function, numba.njit(no_cpython_wrapper=True, no_cfunc_wrapper=True, **_OPTIONS)(function))
+    """Compile a function that only other compiled functions call. It may fuse a multiplication with an addition."""
+    options = _OPTIONS | {"no_cpython_wrapper": True, "no_cfunc_wrapper": True, "fastmath": {"contract"}}
+    return cast(Function, numba.njit(**options)(function))
 
 
 def entry_point(function: Callable[..., Any], signature: Any) -> Any:

@@ -40,6 +40,7 @@ _RECURRING = (
     "comes taut",
     "opens a",
     "closes its",
+    "cuts out",
 )
 
 
@@ -113,7 +114,7 @@ def main_events(result: Result) -> list[Event]:
     seen: Counter[tuple[str, str]] = Counter()
     for event in result.events:
         kind = next((start for start in _RECURRING if event.event.startswith(start)), None)
-        minor = event.event.startswith(("command", "passes", "turns")) or (
+        minor = event.event.startswith(("command", "passes", "turns", "puts all")) or (
             kind == "stands still" and event.element not in brakes
         )
         seen[event.element, kind or event.event] += 1

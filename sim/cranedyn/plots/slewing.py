@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-from matplotlib.animation import FuncAnimation, PillowWriter
+from matplotlib.animation import PillowWriter
 from matplotlib.figure import Figure
 
 from cranedyn.analysis.checks import ring_loads
@@ -164,17 +164,19 @@ def animate(result: Result, path: Path) -> None:
     for axes in (above, along):
         axes.set_aspect("equal", adjustable="datalim")
 
-    def draw(at: int) -> list[Any]:
+    def draw(at: int) -> None:
         trail.set_data(load.real[: at + 1], load.imag[: at + 1])
         jib.set_data([0, tip[at].real], [0, tip[at].imag])
         hook.set_data([tip[at].real, load[at].real], [tip[at].imag, load[at].imag])
         line.set_data([0, offset[at].imag], [0, -depth[at]])
         above.set_title(literal(f"t = {result.time[at]:.1f} s"), fontsize=10)
-        return []
 
     frames = np.unique(np.linspace(0, len(result.time) - 1, _FRAMES).astype(int))
     with replacing(path) as scratch, rendering():
         draw(0)
         figure.draw_without_rendering()
         figure.set_layout_engine("none")
-        FuncAnimation(figure, draw, frames).save(scratch, PillowWriter(fps=12), dpi=80)
+        with PillowWriter(fps=12).saving(figure, scratch, dpi=80) as writer:
+            for frame in frames:
+                draw(frame)
+                writer.grab_frame()

@@ -105,13 +105,11 @@ def _speed(result: Result, drive: str) -> float | None:
 
 
 def _run_sections(result: Result) -> list[Section]:
-    logged = [event for event in result.events if not event.event.startswith(("command", "passes"))]
+    logged = histories.main_events(result)[:_MOST_EVENTS]
     events = Sheet(
-        "Events",
-        ["Time", "Element", "What happens"],
-        [[f"{t:.4f} s", *rest] for t, *rest in logged[:_MOST_EVENTS]],
+        "Main events", ["Time", "Element", "What happens"], [[f"{t:.4f} s", *rest] for t, *rest in logged]
     )
-    events.notes.append(f"{len(events.rows)} of the {len(result.events)} events in the result file.")
+    events.notes.append(f"The result file holds all {len(result.events)} events.")
     pictures = [
         _picture(histories.overview(result, titled=False), "The main signals, with the events numbered.")
     ]
@@ -119,7 +117,7 @@ def _run_sections(result: Result) -> list[Section]:
         pictures.append(_picture(slewing.load_path([result], titled=False), "The load's path from above."))
     sections = [Section("Time histories", pictures, [events] * bool(logged))]
     if balances.vibrating(result):
-        text = "Amplitude spectra. Dashed: the natural frequencies with the brakes open; a closed brake lowers them."
+        text = "Amplitude spectra. Dashed: the natural frequencies with the brakes open; a closed brake shifts them."
         sections.append(Section("Spectra", [_picture(balances.spectra(result, titled=False), text)], []))
     picture = _picture(
         balances.energy(result, titled=False), "The terms of the balance, and the losses by element."

@@ -3,7 +3,8 @@
 import threading
 from collections.abc import Collection
 from dataclasses import dataclass
-from typing import Any
+from functools import lru_cache
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -15,6 +16,7 @@ from cranedyn.integration.engines import run_compiled, run_scipy
 from cranedyn.integration.state import Outcome
 from cranedyn.integration.workspace import Workspace
 from cranedyn.kernels.kernels import load_kernels
+from cranedyn.kernels.layout import Layout, Slot
 from cranedyn.results.result import ENDED, FAILED, OK, Event
 
 _FAILURES = {
@@ -42,8 +44,8 @@ class Batch:
 
 def signal_units(scenario: Scenario) -> dict[str, str]:
     """The unit of every signal, by name."""
-    signals = load_kernels(scenario).layout.signals
-    return dict(zip(_named(scenario, signals), (signal.unit for signal in signals), strict=True))
+    names = _names(scenario, load_kernels(scenario).layout)
+    return {name: names.units[name] for name in names.slots}
 
 
 def run_batch(
@@ -57,25 +59,18 @@ def run_batch(
 ) -> Batch:
     """Run a scenario whose keys may hold one value a case. `keep` says which signals to sample."""
     kernels = load_kernels(scenario)
-    layout = kernels.layout
-    slots = dict(zip(_named(scenario, layout.signals), layout.signals, strict=True))
-    wanted = {name: slot for name, slot in slots.items() if keep is True or (keep and name in keep)}
-    kept = {at: column for column, at in enumerate(dict.fromkeys(slot.at for slot in wanted.values()))}
+    names = _names(scenario, kernels.layout)
+    slots = names.slots
+    wanted = slots if keep is True else {name: slots[name] for name in keep or () if name in slots}
+    kept = {at: column for column, at in enumerate(dict.fromkeys(wanted.values()))}
     if kept:
         check_size(scenario, cases * len(kept))
     space = Workspace(scenario, kernels, cases, list(kept), log_events)
     (run_compiled if engine == "compiled" else run_scipy)(space, cancelled)
 
-    table, count = space.arrays["table"].T, layout.signal_slots
-    columns = list(table[len(Outcome) :])
-    summary, units = {}, {}
-    for name, slot in slots.items():
-        units[name] = slot.unit
-        for offset, suffix in enumerate((".max", ".min", ".final")):
-            summary[name + suffix], units[name + suffix] = columns[offset * count + slot.at], slot.unit
-    figures = [*layout.figures, *(goal for _, goal in layout.milestones)]
-    for name, slot, values in zip(_named(scenario, figures), figures, columns[3 * count :], strict=True):
-        summary[name], units[name] = values, slot.unit
+    table = space.arrays["table"].T
+    columns = list(table)
+    summary, units = {name: columns[at] for name, at in names.columns.items()}, dict(names.units)
     for name, unit, values in _derived(scenario, summary, table):
         summary[name], units[name] = values, unit
 
@@ -85,14 +80,46 @@ def run_batch(
     statuses, messages = [OK] * cases, [""] * cases
     for case in np.flatnonzero(table[Outcome.STATUS] != state.DONE):
         statuses[case], messages[case] = _outcome(space, table[:, case])
-    signals = {name: samples[:, :, kept[slot.at]] for name, slot in wanted.items()}
+    signals = {name: samples[:, :, kept[slot]] for name, slot in wanted.items()}
     return Batch(statuses, messages, summary, signals, units, reached, _events(space))
 
 
-def _named(scenario: Scenario, slots: list[Any]) -> list[str]:
-    names = [element.name for element in scenario.machine.elements]
-    drives = {f"d{at}": name for at, name in enumerate(scenario.machine.drives)}
-    return [slot.name.format(*names, **drives) for slot in slots]
+class _Names(NamedTuple):
+    """Each signal's slot, each figure's column in a case's row, and the units of both."""
+
+    slots: dict[str, int]
+    columns: dict[str, int]
+    units: dict[str, str]
+
+
+def _names(scenario: Scenario, layout: Layout) -> _Names:
+    figures = (*layout.figures, *(goal for _, goal in layout.milestones))
+    owners = tuple(element.name for element in scenario.machine.elements)
+    return _spell(tuple(layout.signals), figures, layout.signal_slots, owners, tuple(scenario.machine.drives))
+
+
+@lru_cache(maxsize=32)
+def _spell(
+    signals: tuple[Slot, ...],
+    figures: tuple[Slot, ...],
+    slots: int,
+    owners: tuple[str, ...],
+    drives: tuple[str, ...],
+) -> _Names:
+    def spelled(slot: Slot) -> str:
+        return slot.name.format(*owners, **{f"d{at}": name for at, name in enumerate(drives)})
+
+    places = [
+        (spelled(slot) + suffix, slot.unit, block * slots + slot.at)
+        for slot in signals
+        for block, suffix in enumerate((".max", ".min", ".final"))
+    ]
+    places += [(spelled(slot), slot.unit, 3 * slots + at) for at, slot in enumerate(figures)]
+    return _Names(
+        {spelled(slot): slot.at for slot in signals},
+        {name: len(Outcome) + column for name, _, column in places},
+        {spelled(slot): slot.unit for slot in signals} | {name: unit for name, unit, _ in places},
+    )
 
 
 def _derived(scenario: Scenario, summary: dict[str, Any], table: Any) -> list[tuple[str, str, Any]]:
@@ -126,7 +153,8 @@ def _outcome(space: Workspace, row: Any) -> tuple[str, str]:
 
 def _events(space: Workspace) -> list[Event]:
     elements, found = space.scenario.machine.elements, []
+    watches = [(elements[owner].name, labels) for owner, _, labels in space.layout.watches]
     for time, watch, value in space.arrays["events"][: space.run.logged].tolist():
-        owner, _, labels = space.layout.watches[int(watch)]
-        found.append(Event(time, elements[owner].name, labels.get(f"{value + 0:g}") or labels[""]))
+        name, labels = watches[int(watch)]
+        found.append(Event(time, name, labels.get(str(int(value))) or labels[""]))
     return found

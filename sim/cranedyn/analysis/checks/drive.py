@@ -8,6 +8,7 @@ import numpy as np
 from cranedyn.analysis.checks.check import Check, known, lacking, weigh
 from cranedyn.constants import GRAVITY
 from cranedyn.description.elements.gear import Gear
+from cranedyn.description.elements.motor import ElectricMotor
 from cranedyn.description.elements.torque import Source
 from cranedyn.description.plausibility import holding_margin
 from cranedyn.description.scenario import Scenario
@@ -64,10 +65,17 @@ def _has_tooth_check(scenario: Scenario, drive: str, gear: Gear) -> bool:
 
 
 def _dynamic_factor(scenario: Scenario, drive: str, figures: Figures) -> Check:
-    checks, peers = scenario.checks, scenario.machine.peers(drive)
+    checks, machine, peers = scenario.checks, scenario.machine, scenario.machine.peers(drive)
     rope, drum = peers["rope"], peers["drum"]
     speed = checks.hoisting_speed
-    if speed is None:
+    motors = [motor for motor in machine.of_type("motor", drive) if isinstance(motor, ElectricMotor)]
+    if speed is None and motors:
+        speed = (
+            motors[0].rated_speed
+            * machine.ratios[machine.index(motors[0].name)]
+            / machine.ratios[machine.index(rope.name)]
+        )
+    elif speed is None:
         speed = np.maximum(figures[f"{drum.name}.speed.max"], 0) * drum.diameter / 2 / rope.reeving
     limit, source = None, "EN 13001-2's φ₂ = φ₂,min + β₂·v_h, with factors from a secondary source"
     if checks.hoisting_class and checks.drive_class:

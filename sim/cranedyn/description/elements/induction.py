@@ -78,12 +78,14 @@ class InductionMotor(ElectricMotor):
         return 1 - self.rated_speed / self.synchronous_speed
 
     def hand_figures(self, largest_command: float) -> tuple[float | None, float | None]:
-        """The curve's mean from standstill to the rated speed, on the resistor step that gives the most."""
+        speeds = np.linspace(0, self.rated_speed, 2000)
+        return float(self.torque_at(speeds).mean()), self.rated_speed
+
+    def torque_at(self, speed: Any, resistance: Any = 1.0) -> Any:
+        """The torque at full voltage, with the field turning forward."""
         shape = self.coupled({})
-        slips = np.linspace(self.rated_slip, 1, 500) / shape["breakdown_slip"]
-        steps = (1.0, *getattr(self, "resistor_steps", ()))
-        curve = np.max([kloss(slips / step, slips / step, shape["breadth"]) for step in steps], axis=0)
-        return float(self.nominal_torque * self.breakdown_ratio * curve.mean()), self.rated_speed
+        x = (1 - speed / self.synchronous_speed) / (shape["breakdown_slip"] * resistance)
+        return self.nominal_torque * self.breakdown_ratio * kloss(x, np.abs(x), shape["breadth"])
 
     def coupled(self, peers: Peers) -> dict[str, Any]:
         # T_k/T − 1 = (s − s_k)²/(s·s_k·(2 + q)), written for the rated point and for standstill.
@@ -147,6 +149,15 @@ class WoundRotorMotor(InductionMotor):
     def ends(self) -> tuple[float, ...]:
         """The times or speeds at which the steps end."""
         return self.step_times or self.step_speeds or ()
+
+    def hand_figures(self, largest_command: float) -> tuple[float | None, float | None]:
+        """Steps by time are taken to be set so that each ends near 1.1 times the rated torque."""
+        if self.step_speeds is None:
+            first = self.torque_at(0.0, self.resistor_steps[0])
+            return float(first + 1.1 * self.nominal_torque) / 2, self.rated_speed
+        speeds = np.linspace(0, self.rated_speed, 2000)
+        resistances = np.array([*self.resistor_steps, 1.0])[np.searchsorted(self.step_speeds, speeds)]
+        return float(self.torque_at(speeds, resistances).mean()), self.rated_speed
 
     @property
     def table(self) -> list[float]:

@@ -31,6 +31,8 @@ def solve(run: Any) -> int:
             continue
         if run.implicit and run.jacobian == 0:
             return WANTS_JACOBIAN
+        if 0 < run.event_room < run.logged + run.watches:
+            return PAUSED
 
         reaches = run.t + 1.01 * run.h >= run.t_stop
         h = run.t_stop - run.t if reaches else run.h
