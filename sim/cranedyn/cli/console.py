@@ -68,15 +68,12 @@ def progress_bar(total: int) -> Iterator[Callable[[int], None]]:
 @contextmanager
 def guarded(on_interrupt: str = "No file was changed.") -> Iterator[None]:
     """Turn errors into one message and an exit status, and warnings and notices into lines."""
-    log, handler = logging.getLogger("cranedyn"), _Notices()
-    log.addHandler(handler)
+    log = logging.getLogger("cranedyn")
+    outer, log.handlers = log.handlers, log.handlers or [_Notices()]
     log.setLevel(logging.INFO)
-    told = set()
 
     def warn(message: Any, category: type[Warning], *_: Any) -> None:
-        if str(message) not in told:
-            told.add(str(message))
-            say(f"warning: {message}", aside=True, style="yellow")
+        log.warning("%s", message)
 
     try:
         with warnings.catch_warnings():
@@ -93,12 +90,20 @@ def guarded(on_interrupt: str = "No file was changed.") -> Iterator[None]:
         say(f"Interrupted. {on_interrupt}", aside=True)
         raise typer.Exit(INTERRUPTED) from None
     finally:
-        log.removeHandler(handler)
+        log.handlers = outer
 
 
 class _Notices(logging.Handler):
+    """Prints each of the package's notices once."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.told: set[str] = set()
+
     def emit(self, record: logging.LogRecord) -> None:
-        say("warning: " * (record.levelno > logging.INFO) + record.getMessage(), aside=True)
+        if (message := record.getMessage()) not in self.told:
+            self.told.add(message)
+            say("warning: " * (record.levelno > logging.INFO) + message, aside=True)
 
 
 def _console(aside: bool) -> Console:

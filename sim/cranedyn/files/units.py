@@ -1,5 +1,6 @@
 """Quantities with units, turned into SI. They are parsed, never evaluated."""
 
+import json
 import math
 import re
 from collections import Counter
@@ -9,6 +10,7 @@ from typing import Any
 
 from cranedyn.constants import GRAVITY
 from cranedyn.errors import InputError, quoted
+from cranedyn.files.cache import remembered
 from cranedyn.files.numbers import split_number, tidy
 from cranedyn.files.unit_names import AMBIGUOUS, ANY_CASE, FUSED, UNITS
 
@@ -178,7 +180,7 @@ def _resolve(names: dict[str, int]) -> tuple[float, Powers]:
     factor = 1.0
     powers: Counter[str] = Counter()
     for name, power in names.items():
-        size, roots = _root_units(UNITS[name])
+        size, roots = _root_units()[UNITS[name]]
         if abs(power) > 9:
             raise InputError(f'"{name}" is raised too high. Write one number, then a unit like "N*m/rad".')
         factor *= size**power
@@ -188,13 +190,17 @@ def _resolve(names: dict[str, int]) -> tuple[float, Powers]:
 
 
 @cache
-def _root_units(meaning: str) -> tuple[float, dict[str, int]]:
-    quantity = _registry().Quantity(1.0, meaning).to_root_units()
-    return float(quantity.magnitude), {name: int(power) for name, power in quantity.unit_items()}
+def _root_units() -> dict[str, tuple[float, dict[str, int]]]:
+    """Each meaning's size and powers in pint's root units. Cached, since starting pint takes half a second."""
+    meanings = sorted(set(UNITS.values()))
 
+    def ask_pint() -> bytes:
+        import pint
 
-@cache
-def _registry() -> Any:
-    import pint
+        registry: Any = pint.UnitRegistry()
+        roots = [registry.Quantity(1.0, meaning).to_root_units() for meaning in meanings]
+        return json.dumps(
+            [(r.magnitude, {name: int(power) for name, power in r.unit_items()}) for r in roots]
+        ).encode()
 
-    return pint.UnitRegistry()
+    return dict(zip(meanings, json.loads(remembered(repr(meanings), ".units", ask_pint)), strict=True))

@@ -37,7 +37,8 @@ def run_scipy(space: Workspace, cancelled: threading.Event | None = None) -> Non
         fit=np.linalg.inv(np.vander(_NODES, increasing=True)), nodes=np.empty((len(_NODES), run.states))
     )
     rates, jacobian = _callbacks(space)
-    options: dict[str, Any] = {"jac": jacobian} if solver.method in ("LSODA", "Radau", "BDF") else {}
+    # LSODA does as well on its own differences, which spares a first run the Jacobian's compilation.
+    options: dict[str, Any] = {"jac": jacobian} if solver.method in ("Radau", "BDF") else {}
     options |= {"rtol": solver.rtol, "atol": space.arrays["atol"], "max_step": run.longest_step, "t_eval": ()}
     method = _scanned(space, cancelled)
     with np.errstate(all="ignore"), warnings.catch_warnings():

@@ -34,6 +34,9 @@ def emit(functions: Mapping[str, Any]) -> tuple[bytes, list[str]]:
         whole.link_in(module)
     passes = llvm.create_pass_builder(machine, llvm.create_pipeline_tuning_options(speed_level=2))
     manager = llvm.create_new_module_pass_manager()
+    # Once the functions are internal, these can see that nothing raises, and drop the calls into numba.
+    manager.add_ipsccp_pass()
+    manager.add_simplify_cfg_pass()
     manager.add_global_dead_code_eliminate_pass()
     manager.run(whole, passes)
     needed = [f.name for f in whole.functions if f.is_declaration and not f.name.startswith("llvm.")]
