@@ -6,6 +6,7 @@ import sys
 import tempfile
 import time
 import tomllib
+from functools import partial
 from importlib import metadata
 from pathlib import Path
 
@@ -119,35 +120,41 @@ def sweeps(targets):
     )
 
 
-def chain(elements, duration, stepper="explicit"):
-    """A driven row of lossy gears, inertias and shafts, which vibrates steadily."""
-    parts = [{"type": "torque"}, {"type": "inertia", "inertia": "1 kg*m^2"}]
-    for at in range((elements - 2) // 4):
-        parts += [
-            {"type": "shaft", "name": f"shaft{at}", "stiffness": "10 kN*m/rad", "damping": "5 N*m*s/rad"},
-            {"type": "gear", "name": f"gear{at}", "ratio": 1, "efficiency": 0.98},
-            {"type": "inertia", "name": f"inertia{at}", "inertia": "1 kg*m^2"},
-            {"type": "friction", "name": f"friction{at}", "viscous": "0.001 N*m*s/rad"},
-        ]
+def chain(elements, duration, stepper="explicit", load=500):
+    """A row of shafts, lossy gears and inertias under a sine. Without a `load`, every mesh reverses all the time."""
+    kinds = [
+        {"type": "inertia", "inertia": "1 kg*m^2"},
+        {"type": "gear", "ratio": 1, "efficiency": 0.995},
+        {"type": "friction", "viscous": "0.001 N*m*s/rad"},
+        {"type": "inertia", "inertia": "0.1 kg*m^2"},
+        {"type": "shaft", "stiffness": "10 kN*m/rad", "damping": "5 N*m*s/rad"},
+    ]
+    parts = [kinds[at % 5] | {"name": f"part{at}"} for at in range(elements)]
+    parts[2], parts[3], parts[-1] = ({"type": "torque", "name": name} for name in ("steady", "sine", "load"))
+    sine = {"sine": {"amplitude": "50 N*m", "frequency": "5 Hz"}}
     document = {
         "duration": f"{duration} s",
         "drive": {"row": parts},
-        "initial": {"inertia.speed": "100 rad/s"},
-        "commands": {"torque": {"sine": {"amplitude": "50 N*m", "frequency": "5 Hz"}}},
+        "initial": {"part0.speed": "100 rad/s"},
+        "commands": {"sine": sine, "steady": f"{1.1 * load} N*m", "load": f"{-load} N*m"},
         "solver": {"engine": "compiled", "stepper": stepper},
     }
     return from_document(document)
 
 
 def scaling(targets):
-    short, long = (best_time(lambda s=chain(10, duration): cranedyn.simulate(s)) for duration in (10, 100))  # noqa: B008
+    short, long = (best_time(partial(cranedyn.simulate, chain(10, duration))) for duration in (10, 100))
     targets.append(target("Ten times the duration", f"{ms(long)}, {ms(short)}", long / short, most=12))
-    for stepper in ("explicit", "implicit"):
+    for stepper, load in (("explicit", 500), ("implicit", 500), ("explicit", 0)):
         few, many = (
-            min(np.divide(*engine_time(chain(count, 10, stepper))) for _ in range(5)) for count in (10, 102)
+            min(np.divide(*engine_time(chain(count, 10, stepper, load))) for _ in range(9))
+            for count in (10, 100)
         )
-        measured = f"{many * 1e6:.3g} µs, {few * 1e6:.3g} µs"
-        targets.append(target(f"102 over 10 elements: an {stepper} step", measured, many / few, most=12))
+        events = [cranedyn.simulate(chain(count, 10, stepper, load))["run.events"] for count in (100, 10)]
+        name = (
+            f"100 over 10 elements: an {stepper} step, in runs of {events[0]:.0f} and {events[1]:.0f} events"
+        )
+        targets.append(target(name, f"{many * 1e6:.3g} µs, {few * 1e6:.3g} µs", many / few, most=12))
 
 
 def start_up(targets):

@@ -1,0 +1,39 @@
+PYTHON ?= python3
+BIN := .venv/bin
+INSTALL := $(BIN)/python -m pip install --quiet --constraint constraints.txt
+
+.PHONY: demo test lint wheel bench docs
+
+demo: .venv/.product
+	$(BIN)/cranedyn run scenarios/hoist_lift.toml
+
+test: .venv/.dev
+	$(BIN)/python -m pytest --quiet --numprocesses auto
+
+lint: .venv/.dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy --strict
+
+wheel: .venv/.dev
+	$(BIN)/python -m build --wheel
+
+bench: .venv/.bench
+	$(BIN)/python tests/benchmarks/run.py $(PARTS)
+
+docs: .venv/.product
+	$(BIN)/python -m cranedyn.manual
+	$(BIN)/cranedyn run scenarios/hoist_lift.toml --no-plot
+	$(BIN)/cranedyn plot results/hoist_lift.h5 -o docs/hoist_lift.png
+
+.venv/pyvenv.cfg:
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Python 3.11 or later is needed: make PYTHON=python3.11")'
+	$(PYTHON) -m venv .venv
+
+.venv/.product: pyproject.toml constraints.txt | .venv/pyvenv.cfg
+	$(INSTALL) --editable .
+	touch $@
+
+.venv/.dev .venv/.bench: .venv/.%: pyproject.toml constraints.txt | .venv/pyvenv.cfg
+	$(INSTALL) --editable '.[$*]'
+	touch $@ .venv/.product

@@ -1,0 +1,76 @@
+import numpy as np
+import pytest
+from machines import DRUM, HOIST, SCENARIOS, changed, run
+from PIL import Image
+
+import cranedyn
+from cranedyn.description.loader import from_document
+from cranedyn.plots.balances import amplitude_spectrum
+from cranedyn.plots.histories import overview
+from cranedyn.plots.style import thinned
+from cranedyn.plots.sweeps import sweep_figure
+
+
+def test_the_overview_draws_the_signals_in_its_units_and_marks_the_events():
+    result = run(HOIST)
+    figure = overview(result)
+    (panel,) = [axes for axes in figure.axes if axes.get_ylabel() == "Rope force [kN]"]
+    assert panel.lines[0].get_ydata() == pytest.approx(result["rope.force"] / 1e3)
+    assert "2.000 s brake closes" in figure.get_supxlabel()
+
+
+def test_a_sweep_has_a_line_for_each_value_of_the_other_key_or_a_map():
+    values = {
+        "duration": "0.1 s",
+        "sweep.load.mass": ["1 t", "2 t"],
+        "sweep.drum.rope_position": {"from": 0.1, "to": 0.9, "count": 5},
+    }
+    result = cranedyn.simulate(changed(DRUM, values | {"figure.y": "drum.friction_torque.final"}))
+    expected = result["drum.friction_torque.final"].reshape(2, 5)
+    assert np.array([line.get_ydata() for line in sweep_figure(result).axes[0].lines]) == pytest.approx(
+        expected
+    )
+    mapped = sweep_figure(result, result.scenario.figure.model_copy(update={"kind": "map"}))
+    assert np.asarray(mapped.axes[0].collections[0].get_array()) == pytest.approx(expected.T)
+
+
+def test_dollars_and_underscores_stay_text(cli, tmp_path):
+    document = cranedyn.load(DRUM).document() | {"title": r"$5 to $\nonsense{ 起重机"}
+    document["drive"]["hoist"][1]["name"] = "_$a^$"
+    cranedyn.write_result(run(from_document(document)), "a.h5")
+    cli("plot", "a.h5", "-o", "a.svg")
+    assert "_\\$a^\\$.force" in (tmp_path / "a.svg").read_text(encoding="utf-8")
+
+
+def test_every_kind_and_format(cli, tmp_path):
+    cranedyn.write_result(
+        run(SCENARIOS / "slew_hydraulic.toml", {"duration": "1.5 s", "sample": "50 ms"}), "a.h5"
+    )
+    for kind, name, start in (
+        ("path", "a.png", b"\x89PNG"),
+        ("ring", "a.pdf", b"%PDF"),
+        ("spectra", "a.svg", b"<?xml"),
+        ("energy", "b.PNG", b"\x89PNG"),
+    ):
+        cli("plot", "a.h5", "--kind", kind, "-o", name)
+        assert (tmp_path / name).read_bytes().startswith(start)
+    cli("plot", "a.h5", "-o", "a.gif")
+    with Image.open(tmp_path / "a.gif") as animation:
+        assert animation.n_frames > 10
+    cli("plot", "a.h5", "a.h5", "--signals", "jib.speed,ring.moment")
+    assert (tmp_path / "a_compared.png").exists()
+    assert 'Did you mean "jib.speed"' in cli("plot", "a.h5", "--signals", "jib.sped", status=2).err
+    assert ".png, .svg or .pdf" in cli("plot", "a.h5", "-o", "a.doc", status=2).err
+
+
+def test_a_sine_s_spectrum_has_its_amplitude_at_its_frequency():
+    time = np.arange(4000) * 1e-3
+    frequencies, amplitudes = amplitude_spectrum(time, 7 + 3 * np.sin(2 * np.pi * 12.3 * time))
+    assert (frequencies[amplitudes.argmax()], amplitudes.max()) == pytest.approx((12.3, 3), rel=0.01)
+
+
+def test_thinning_keeps_a_lone_spike():
+    values = np.zeros(1_000_000)
+    values[123_457] = 1
+    time, kept = thinned(np.arange(len(values)), values)
+    assert (len(kept) <= 20_002, time[kept.argmax()]) == (True, 123_457)

@@ -1,0 +1,47 @@
+"""The manual's commands and code work, and its generated pages are current."""
+
+import re
+import shlex
+
+import pytest
+from machines import ROOT
+
+from cranedyn.manual.examples import worked_examples
+from cranedyn.manual.reference import reference_page
+from cranedyn.results.display import number
+
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+BLOCK = re.compile(r"^```(\w+)(?: file=(\S+))?\n(.*?)^```", re.MULTILINE | re.DOTALL)
+
+
+@pytest.mark.parametrize("page", ["README.md", "docs/tutorial.md"])
+def test_the_commands_and_the_code_of_a_page_run(cli, tmp_path, page):
+    """A text block after commands must be part of what they print. `make` and `pip` lines are run by CI."""
+    printed, names, ran = "", {}, 0
+    for language, name, body in BLOCK.findall((ROOT / page).read_text(encoding="utf-8")):
+        if name:
+            (tmp_path / name).write_text(body, encoding="utf-8")
+        elif language == "sh":
+            commands = [
+                shlex.split(line, comments=True) for line in body.splitlines() if line.startswith("cranedyn ")
+            ]
+            printed = " ".join(word for words in commands for word in cli(*words[1:]).out.split())
+            ran += len(commands)
+        elif language == "python":
+            exec(body, names)
+        elif language == "text":
+            assert all(" ".join(line.split()) in printed for line in body.splitlines()), printed
+    assert ran >= 3
+    assert "result" in names
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_lead_somewhere(page):
+    targets = re.findall(r"\]\(([^)#:]+)[)#]", page.read_text(encoding="utf-8"))
+    assert [target for target in targets if not (page.parent / target).exists()] == []
+
+
+def test_the_generated_pages_are_current():
+    assert (ROOT / "docs/reference.md").read_text(encoding="utf-8") == reference_page(), "run make docs"
+    validation = (ROOT / "docs/validation.md").read_text(encoding="utf-8")
+    assert all(row.figure in validation and number(row.ours[0]) in validation for row in worked_examples())
