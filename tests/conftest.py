@@ -3,10 +3,10 @@ from typing import NamedTuple
 
 import pytest
 from hypothesis import HealthCheck, settings
-from machines import ROOT
 from typer.testing import CliRunner
 
 from cranedyn.cli.main import app, spread_signals
+from machines import ROOT
 
 os.environ.setdefault("CRANEDYN_CACHE", str(ROOT / ".kernel_cache"))
 settings.register_profile(

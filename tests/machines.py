@@ -17,7 +17,7 @@ SLEW = CASES / "slew_start_and_brake/scenario.toml"
 DRUM = CASES / "drum_inner_race/scenario.toml"
 
 
-def part(kind, name=None, **keys):
+def part(kind, name=None, /, **keys):
     return {"type": kind, "name": name or kind} | keys
 
 
@@ -26,9 +26,7 @@ def inertia(value, name="rotor"):
 
 
 def scenario(*elements, duration=1, **tables):
-    return from_document(
-        {"duration": f"{duration} s", "drive": {"bench": list(elements)}} | tables, warn=False
-    )
+    return from_document({"duration": f"{duration} s", "drive": {"bench": list(elements)}} | tables, warn=False)
 
 
 def changed(base, values):

@@ -45,9 +45,7 @@ def random_chain(types, rng):
             "damping": f"{maybe(size(0.1, 20))} N*m*s/rad",
             "backlash": f"{maybe(size(0.1, 10))} deg",
         },
-        "brake": lambda: (
-            friction() | {"delay": f"{maybe(0.05)} s", "rise_time": f"{maybe(size(0.01, 0.2))} s"}
-        ),
+        "brake": lambda: friction() | {"delay": f"{maybe(0.05)} s", "rise_time": f"{maybe(size(0.01, 0.2))} s"},
         "clutch": friction,
         "friction": lambda: friction() | {"viscous": f"{maybe(size(0.01, 2))} N*m*s/rad"},
         "drum": lambda: {
@@ -82,4 +80,4 @@ def random_chain(types, rng):
         elif kind == "rope" and rng.random() < 0.4:
             initial[f"{name}.slack"] = f"{maybe(size(1, 20))} mm"
     document = {"duration": "1 s", "sample": "10 ms", "drive": {"bench": elements}}
-    return from_document(document | {"commands": commands, "initial": initial})
+    return from_document(document | {"commands": commands, "initial": initial}, warn=False)

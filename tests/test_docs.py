@@ -4,11 +4,11 @@ import re
 import shlex
 
 import pytest
-from machines import ROOT
 
 from cranedyn.manual.examples import worked_examples
 from cranedyn.manual.reference import reference_page
 from cranedyn.results.display import number
+from machines import ROOT
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 BLOCK = re.compile(r"^```(\w+)(?: file=(\S+))?\n(.*?)^```", re.MULTILINE | re.DOTALL)
@@ -22,9 +22,7 @@ def test_the_commands_and_the_code_of_a_page_run(cli, tmp_path, page):
         if name:
             (tmp_path / name).write_text(body, encoding="utf-8")
         elif language == "sh":
-            commands = [
-                shlex.split(line, comments=True) for line in body.splitlines() if line.startswith("cranedyn ")
-            ]
+            commands = [shlex.split(line, comments=True) for line in body.splitlines() if line.startswith("cranedyn ")]
             printed = " ".join(word for words in commands for word in cli(*words[1:]).out.split())
             ran += len(commands)
         elif language == "python":

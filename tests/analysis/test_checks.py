@@ -5,11 +5,11 @@ import math
 
 import numpy as np
 import pytest
-from machines import HOIST, MODELS, SCENARIOS, G, changed, part, run, scenario, step
 
 import cranedyn
 from cranedyn.analysis.checks import design_checks
 from cranedyn.analysis.checks.drive import hoisting_factor
+from machines import HOIST, MODELS, SCENARIOS, G, changed, part, run, scenario, step
 
 # The 10 t hoist's reduced values when it lifts and lowers (paper D's sums).
 INERTIA, STATIC, BACK_STATIC = 0.70953, 268.65, 223.73
@@ -25,11 +25,7 @@ RATED = {
     "motor.rated_torque": "300 Nm",
     "motor.peak_torque": "400 Nm",
 }
-RIGID_MOVE = {
-    "solver.reduction": "rigid",
-    "commands.motor": step(0.5, "420 Nm", 0),
-    "commands.brake": step(0.5, 0, 1),
-}
+RIGID_MOVE = {"solver.reduction": "rigid", "commands.motor": step(0.5, "420 Nm", 0), "commands.brake": step(0.5, 0, 1)}
 
 
 def by_name(checks):
@@ -67,12 +63,8 @@ def test_a_hoist_s_checks():
 
 
 def test_the_hoisting_factor_of_every_class():
-    assert [hoisting_factor(f"HC{n}", "HD2", 0.5) for n in (1, 2, 3, 4)] == pytest.approx(
-        [1.135, 1.27, 1.405, 1.54]
-    )
-    assert [hoisting_factor("HC4", drive, 0.5) for drive in ("HD3", "HD4", "HD5")] == pytest.approx(
-        [1.39, 1.54, 1.39]
-    )
+    assert [hoisting_factor(f"HC{n}", "HD2", 0.5) for n in (1, 2, 3, 4)] == pytest.approx([1.135, 1.27, 1.405, 1.54])
+    assert [hoisting_factor("HC4", drive, 0.5) for drive in ("HD3", "HD4", "HD5")] == pytest.approx([1.39, 1.54, 1.39])
 
 
 def test_a_check_without_data_names_its_keys_and_never_passes():
@@ -85,9 +77,7 @@ def test_a_check_without_data_names_its_keys_and_never_passes():
 def test_a_brake_that_never_stops_the_load_fails():
     values = {"brake.torque": "200 Nm", "rotor.speed": "-50 rad/s", "commands.motor": 0, "commands.brake": 1}
     checks = by_name(design_checks(run(HOIST, RATED | values), hand_methods=False))
-    assert [checks[name].verdict for name in ("holding margin", "stopping distance", "holds")] == [
-        "FAILS"
-    ] * 3
+    assert [checks[name].verdict for name in ("holding margin", "stopping distance", "holds")] == ["FAILS"] * 3
 
 
 def test_nothing_passes_on_a_failed_run():
@@ -106,27 +96,19 @@ def test_the_hand_methods_error_under_a_torque_step():
     }
     checks = by_name(design_checks(run(HOIST, RATED | values | {"duration": "0.2 s"})))
     surplus = 100 / INERTIA / 400 / G
-    assert pair(checks["error of the rigid method"]) == pytest.approx(
-        (surplus / (1 + 2 * surplus), 0.1), rel=0.01
-    )
+    assert pair(checks["error of the rigid method"]) == pytest.approx((surplus / (1 + 2 * surplus), 0.1), rel=0.01)
     assert checks["error of the two-mass method"].demand < 1e-4
 
 
 def test_a_sweep_is_checked_by_its_worst_case():
     sweep = changed(HOIST, RATED | RIGID_MOVE | {"sweep.brake.torque": ["500 Nm", "300 Nm", "400 Nm"]})
     margin = by_name(design_checks(cranedyn.simulate(sweep)))["holding margin"]
-    assert (margin.case, margin.verdict, margin.limit) == (
-        1,
-        "FAILS",
-        pytest.approx(300 / BACK_STATIC, rel=1e-4),
-    )
+    assert (margin.case, margin.verdict, margin.limit) == (1, "FAILS", pytest.approx(300 / BACK_STATIC, rel=1e-4))
 
 
 def test_the_tooth_force():
     gear = part("gear", ratio=10, efficiency=0.9, pinion_diameter="200 mm", tooth_force_limit="8 kN")
-    bench = scenario(
-        part("torque"), gear, part("jib", inertia="1 t*m^2", radius="1 m"), commands={"torque": "-1 kNm"}
-    )
+    bench = scenario(part("torque"), gear, part("jib", inertia="1 t*m^2", radius="1 m"), commands={"torque": "-1 kNm"})
     assert pair(by_name(design_checks(run(bench)))["tooth force"]) == pytest.approx((1e3 / 0.1, 8e3))
 
 
@@ -153,9 +135,7 @@ def test_a_ball_ring_s_static_checks_from_typed_loads(cli):
     assert checks["largest body's load"]["limit"] == pytest.approx(
         1.4 * ball * (4200e6 / checks["contact stress"]["demand"]) ** 3, rel=1e-4
     )
-    assert found["sizing"]["ball"]["diameter"] == pytest.approx(
-        0.03 * (stress / 1.4 ** (1 / 3) / 3e9) ** 1.5, rel=0.04
-    )
+    assert found["sizing"]["ball"]["diameter"] == pytest.approx(0.03 * (stress / 1.4 ** (1 / 3) / 3e9) ** 1.5, rel=0.04)
 
     # Σy² = Z·(D_o² + D_b²/2)/4 on a full circle.
     force = 400e3 * (1.66 + 1.6) / 2 / (36 * (1.66**2 + 1.6**2 / 2) / 4) - 200e3 / 36
@@ -176,12 +156,7 @@ def test_a_roller_ring_s_static_checks_from_typed_loads(cli, ends, factor):
 
 
 def test_a_ring_s_life_at_a_steady_load():
-    values = {
-        "solver.reduction": "rigid",
-        "duration": "2 s",
-        "jib.inertia": "1e15 kg*m^2",
-        "jib.speed": "1,5 rpm",
-    }
+    values = {"solver.reduction": "rigid", "duration": "2 s", "jib.inertia": "1e15 kg*m^2", "jib.speed": "1,5 rpm"}
     values |= {"commands.brake": 0, "checks.duty": "port"}
     checks = by_name(design_checks(run(MODELS / "truck_crane.toml", values)))
     axial, moment = 11.5e3 * G, 36.5e3 * G
@@ -192,15 +167,7 @@ def test_a_ring_s_life_at_a_steady_load():
 
 
 def test_strict_fails_only_on_a_failing_check(cli):
-    words = (
-        "run",
-        SCENARIOS / "hoist_lift.toml",
-        "--no-plot",
-        "--set",
-        "solver.engine=compiled",
-        "-o",
-        "a.h5",
-    )
+    words = ("run", SCENARIOS / "hoist_lift.toml", "--no-plot", "--set", "solver.engine=compiled", "-o", "a.h5")
     cli(*words, "--strict")
     assert "rope: strength" in cli(*words, "--strict", "--set", "checks.rope_safety=9", status=1).err
     assert "FAILS" in cli("check", "a.h5").out

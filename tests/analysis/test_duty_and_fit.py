@@ -5,13 +5,13 @@ from collections import Counter
 import numpy as np
 import pytest
 import tomli_w
-from machines import HOIST, MODELS, SCENARIOS, G, changed, inertia, part, run, scenario
 
 import cranedyn
 from cranedyn import InputError
 from cranedyn.analysis.duty import assess_duty, cycles
 from cranedyn.analysis.fitting import fit
 from cranedyn.analysis.measurement import Trace
+from machines import HOIST, MODELS, SCENARIOS, G, changed, inertia, part, run, scenario
 
 
 def test_rainflow_counts_astm_e1049_s_repeating_history():
@@ -24,9 +24,7 @@ def test_rainflow_counts_astm_e1049_s_repeating_history():
 def test_a_duty_s_equivalent_range(tmp_path):
     """Two masses ring at 2 Hz for 2 s: four cycles a run, of twice the first torque."""
     stiffness = 0.75 * (2 * math.tau) ** 2
-    bench = scenario(
-        inertia(1, "a"), part("shaft", stiffness=f"{stiffness} Nm/rad"), inertia(3, "b"), duration=2
-    )
+    bench = scenario(inertia(1, "a"), part("shaft", stiffness=f"{stiffness} Nm/rad"), inertia(3, "b"), duration=2)
     (tmp_path / "s.toml").write_text(tomli_w.dumps(bench.document()))
     runs = [
         {"scenario": "s.toml", "share": share, "set": {"shaft.twist": twist}}
@@ -51,9 +49,7 @@ def test_a_duty_s_ring_life(tmp_path):
         "commands.brake": 0,
     }
     for name, mass in (("full", "4 t"), ("light", "1 t")):
-        cranedyn.write_result(
-            run(MODELS / "truck_crane.toml", steady | {"load.mass": mass}), tmp_path / f"{name}.h5"
-        )
+        cranedyn.write_result(run(MODELS / "truck_crane.toml", steady | {"load.mass": mass}), tmp_path / f"{name}.h5")
     runs = [{"result": "full.h5", "count": 1e5}, {"result": "light.h5", "count": 3e5, "unloaded": True}]
     (tmp_path / "d.toml").write_text(tomli_w.dumps({"run": runs}))
     duty = assess_duty(tmp_path / "d.toml")
@@ -65,19 +61,12 @@ def test_a_duty_s_ring_life(tmp_path):
 
 @pytest.mark.parametrize("path", sorted(SCENARIOS.glob("duties/*.toml")), ids=lambda path: path.stem)
 def test_a_bundled_duty_runs(cli, tmp_path, path):
-    assert (
-        json.loads(cli("duty", path, "--json", "-o", "d.png").out)["spectra"]["rope.force"]["equivalent"] > 0
-    )
+    assert json.loads(cli("duty", path, "--json", "-o", "d.png").out)["spectra"]["rope.force"]["equivalent"] > 0
     assert (tmp_path / "d.png").stat().st_size > 10_000
 
 
 TRUE = {"rope.axial_stiffness": 7.5e6, "rope.damping_ratio": 0.035, "stage_2.efficiency": 0.93}
-TRUTH = {
-    "rope.axial_stiffness": "7.5 MN",
-    "rope.damping_ratio": 0.035,
-    "stage_2.efficiency": 0.93,
-    "sample": "5 ms",
-}
+TRUTH = {"rope.axial_stiffness": "7.5 MN", "rope.damping_ratio": 0.035, "stage_2.efficiency": 0.93, "sample": "5 ms"}
 
 
 def test_fit_recovers_known_keys_from_a_noisy_trace(cli, tmp_path):
@@ -91,16 +80,7 @@ def test_fit_recovers_known_keys_from_a_noisy_trace(cli, tmp_path):
     (tmp_path / "m.csv").write_text("\n".join(["t [s];Load cell [kN];rotor.speed [1/min]", *rows]))
     keys = [word for key in TRUE for word in ("--key", key)]
     out = cli(
-        "fit",
-        HOIST,
-        "m.csv",
-        *keys,
-        "--signals",
-        "rope.force=Load cell",
-        "rotor.speed",
-        "--json",
-        "-o",
-        "f.png",
+        "fit", HOIST, "m.csv", *keys, "--signals", "rope.force=Load cell", "rotor.speed", "--json", "-o", "f.png"
     ).out
     found = json.loads(out)
     for key, value in TRUE.items():
@@ -111,9 +91,7 @@ def test_fit_recovers_known_keys_from_a_noisy_trace(cli, tmp_path):
 
 def test_the_interval_is_linear_regression_s():
     """The speed is t·T/J, so the estimate of 1/J has the variance σ²/Σ(tT)²."""
-    bench = scenario(
-        part("torque"), inertia(2), part("brake", torque="10 Nm"), commands={"torque": "6 Nm", "brake": 0}
-    )
+    bench = scenario(part("torque"), inertia(2), part("brake", torque="10 Nm"), commands={"torque": "6 Nm", "brake": 0})
     time = np.linspace(0, 1, 101)
     speed = time * 6 / 3 + np.random.default_rng(2).normal(0, 0.01, 101)
     (estimate,) = fit(bench, [Trace("rotor.speed", "rad/s", time, speed)], ["rotor.inertia"]).estimates
@@ -125,9 +103,7 @@ def test_the_interval_is_linear_regression_s():
 
 
 def test_a_key_that_the_trace_cannot_tell_has_an_infinite_interval():
-    bench = scenario(
-        part("torque"), inertia(2), part("brake", torque="10 Nm"), commands={"torque": "6 Nm", "brake": 0}
-    )
+    bench = scenario(part("torque"), inertia(2), part("brake", torque="10 Nm"), commands={"torque": "6 Nm", "brake": 0})
     time = np.linspace(0, 1, 51)
     trace = Trace("rotor.speed", "rad/s", time, 2 * time + np.random.default_rng(2).normal(0, 0.01, 51))
     known, unknown = fit(bench, [trace], ["rotor.inertia", "brake.torque"]).estimates

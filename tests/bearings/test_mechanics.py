@@ -19,9 +19,7 @@ def test_a_sphere_on_a_plane_is_hertz_s_closed_form():
 def test_a_cylinder_on_a_plane_is_hertz_s_closed_form():
     contact = hertz.line_contact(1e4, 0.1, 10.0, 0.05)
     width = math.sqrt(4 * 1e4 / 0.05 * 0.1 / (math.pi * CONTACT_MODULUS))
-    assert (contact.half_width, contact.stress) == pytest.approx(
-        [width, 2 * 1e4 / 0.05 / (math.pi * width)], rel=1e-12
-    )
+    assert (contact.half_width, contact.stress) == pytest.approx([width, 2 * 1e4 / 0.05 / (math.pi * width)], rel=1e-12)
 
 
 @pytest.mark.parametrize("ratio", [1.5, 40, 5000])
@@ -89,9 +87,7 @@ def test_the_half_ring_sum_is_the_whole_ring_s(count, crossed):
 
 
 def test_the_makers_ring_formulas():
-    assert rings.catalogue_torque(True, 2, 0.008, 100, 10, 50) == pytest.approx(
-        0.004 * (220 + 200 + 2.2 * 1.73 * 20)
-    )
+    assert rings.catalogue_torque(True, 2, 0.008, 100, 10, 50) == pytest.approx(0.004 * (220 + 200 + 2.2 * 1.73 * 20))
     assert rings.catalogue_torque(False, 2, 0.004, 100, 10, 50) == pytest.approx(0.002 * (205 + 200 + 41))
 
 
@@ -117,13 +113,9 @@ def test_a_sized_ball_reaches_its_stress():
 def test_a_limit_curve_is_met_along_the_ray():
     curve = [(0, 100), (200, 80), (400, 0)]
     points = [(0, 50), (100, 90), (150, 20), (800, 0), (0, 0)]
-    assert [ratings.curve_utilisation(curve, *point) for point in points] == pytest.approx(
-        [0.5, 1, 0.5, 2, 0]
-    )
+    assert [ratings.curve_utilisation(curve, *point) for point in points] == pytest.approx([0.5, 1, 0.5, 2, 0])
 
 
 def test_the_duty_factors_follow_from_their_turns():
     for duty in ratings.DUTIES.values():
-        assert ratings.life_factor(duty.full_load_turns, ball=True) == pytest.approx(
-            duty.life_factor, abs=0.011
-        )
+        assert ratings.life_factor(duty.full_load_turns, ball=True) == pytest.approx(duty.life_factor, abs=0.011)

@@ -57,11 +57,7 @@ def our_scenario(engine, rtol):
         {"type": "load", "mass": f"{MASS} kg"},
     ]
     solver = {"engine": engine, "rtol": float(rtol), "atol": float(rtol) / 10}
-    document = {
-        "duration": f"{DURATION} s",
-        "drive": {"hoist": elements},
-        "commands": {"torque": f"{TORQUE} N*m"},
-    }
+    document = {"duration": f"{DURATION} s", "drive": {"hoist": elements}, "commands": {"torque": f"{TORQUE} N*m"}}
     return from_document(document | {"solver": solver}, warn=False)
 
 
@@ -122,10 +118,7 @@ def with_exudyn(method, substeps):
     zeros = [0.0] * 3
     node = system.AddNode(
         items.NodeGenericODE2(
-            referenceCoordinates=zeros,
-            initialCoordinates=zeros,
-            initialCoordinates_t=zeros,
-            numberOfODE2Coordinates=3,
+            referenceCoordinates=zeros, initialCoordinates=zeros, initialCoordinates_t=zeros, numberOfODE2Coordinates=3
         )
     )
     matrices = {"massMatrix": np.diag(INERTIAS), "stiffnessMatrix": STIFFNESS, "dampingMatrix": DAMPING}

@@ -25,26 +25,18 @@ from cranedyn.kernels.kernels import load_kernels
 from cranedyn.studies.executors import core_count
 
 HOIST, SLEW = (CASES / f"{name}_start_and_brake" / "scenario.toml" for name in ("hoist", "slew"))
-LIGHT_PINION = {
-    "drum.inertia": "0.02 kg*m^2",
-    "shaft.stiffness": "400 MN*m/rad",
-    "shaft.damping": "4 kN*m*s/rad",
-}
+LIGHT_PINION = {"drum.inertia": "0.02 kg*m^2", "shaft.stiffness": "400 MN*m/rad", "shaft.damping": "4 kN*m*s/rad"}
 
 
 def timed(path, **values):
-    scenario = cranedyn.load(
-        path, values.pop("more", {}) | {f"solver.{key}": value for key, value in values.items()}
-    )
+    scenario = cranedyn.load(path, values.pop("more", {}) | {f"solver.{key}": value for key, value in values.items()})
     return best_time(lambda: cranedyn.simulate(scenario)), cranedyn.simulate(scenario)
 
 
 def engines(targets):
     for path in (HOIST, SLEW):
         slow, fast = (timed(path, engine=engine)[0] for engine in ("scipy", "compiled"))
-        targets.append(
-            target(f"`{path.parent.name}`: scipy over compiled", f"{ms(slow)}, {ms(fast)}", slow / fast, 50)
-        )
+        targets.append(target(f"`{path.parent.name}`: scipy over compiled", f"{ms(slow)}, {ms(fast)}", slow / fast, 50))
 
 
 def common_model(targets):
@@ -58,11 +50,7 @@ def common_model(targets):
                 times["cranedyn, compiled"],
             )
             targets.append(target(name, f"{ms(min(others))}, {ms(own)}", min(others) / own, 10))
-    return (
-        table(["Allowed error", "Tool", "Setting", "Error", "Time", "Over compiled"], rows)
-        + "\n\n"
-        + breakdown()
-    )
+    return table(["Allowed error", "Tool", "Setting", "Error", "Time", "Over compiled"], rows) + "\n\n" + breakdown()
 
 
 def breakdown():
@@ -76,9 +64,7 @@ def breakdown():
         (f"4001 samples of {len(slots)} distinct signals", sampled - bare),
         ("Python: parameters, the command schedule, and naming the result", whole - sampled),
     ]
-    return table(
-        ["Part of one compiled run at an error of 1e-06", "Time"], [[name, ms(t)] for name, t in parts]
-    )
+    return table(["Part of one compiled run at an error of 1e-06", "Time"], [[name, ms(t)] for name, t in parts])
 
 
 def engine_time(scenario, cases=1, kept=()):
@@ -96,8 +82,7 @@ def sweeps(targets):
             path = Path(folder) / "sweep.toml"
             lengths = f'"rope.length" = {{ from = "6 m", to = "20 m", count = {count} }}'
             path.write_text(
-                HOIST.read_text()
-                + f'[sweep]\n"load.mass" = {{ from = "6 t", to = "10 t", count = 100 }}\n{lengths}'
+                HOIST.read_text() + f'[sweep]\n"load.mass" = {{ from = "6 t", to = "10 t", count = 100 }}\n{lengths}'
             )
             runs.append(process([*COMMAND, "run", path, "-o", path.with_suffix(".h5"), *options]))
     _, (small, small_memory), (drawn, _), (large, large_memory) = runs
@@ -107,17 +92,11 @@ def sweeps(targets):
     for name, whole in (("`--no-plot`", small), ("with its figure", drawn)):
         measured = f"{ms(whole)}, {ms(share)}"
         targets.append(
-            target(
-                f"10 000 cases, {name}: command over engine time a core", measured, whole / share, most=1.3
-            )
+            target(f"10 000 cases, {name}: command over engine time a core", measured, whole / share, most=1.3)
         )
-    targets.append(
-        target("100 000 over 10 000 cases: time", f"{ms(large)}, {ms(small)}", large / small, most=11)
-    )
+    targets.append(target("100 000 over 10 000 cases: time", f"{ms(large)}, {ms(small)}", large / small, most=11))
     memories = f"{large_memory:.0f} MiB, {small_memory:.0f} MiB"
-    targets.append(
-        target("100 000 over 10 000 cases: peak memory", memories, large_memory / small_memory, most=1.3)
-    )
+    targets.append(target("100 000 over 10 000 cases: peak memory", memories, large_memory / small_memory, most=1.3))
 
 
 def chain(elements, duration, stepper="explicit", load=500):
@@ -147,13 +126,10 @@ def scaling(targets):
     targets.append(target("Ten times the duration", f"{ms(long)}, {ms(short)}", long / short, most=12))
     for stepper, load in (("explicit", 500), ("implicit", 500), ("explicit", 0)):
         few, many = (
-            min(np.divide(*engine_time(chain(count, 10, stepper, load))) for _ in range(9))
-            for count in (10, 100)
+            min(np.divide(*engine_time(chain(count, 10, stepper, load))) for _ in range(9)) for count in (10, 100)
         )
         events = [cranedyn.simulate(chain(count, 10, stepper, load))["run.events"] for count in (100, 10)]
-        name = (
-            f"100 over 10 elements: an {stepper} step, in runs of {events[0]:.0f} and {events[1]:.0f} events"
-        )
+        name = f"100 over 10 elements: an {stepper} step, in runs of {events[0]:.0f} and {events[1]:.0f} events"
         targets.append(target(name, f"{many * 1e6:.3g} µs, {few * 1e6:.3g} µs", many / few, most=12))
 
 
@@ -161,9 +137,9 @@ def start_up(targets):
     with tempfile.TemporaryDirectory() as folder:
 
         def run(path):
-            return process(
-                [*COMMAND, "run", path, "--no-plot", "-o", Path(folder) / "out.h5"], CRANEDYN_CACHE=folder
-            )[0]
+            return process([*COMMAND, "run", path, "--no-plot", "-o", Path(folder) / "out.h5"], CRANEDYN_CACHE=folder)[
+                0
+            ]
 
         imports = min(
             process([sys.executable, "-c", "import numpy, scipy.integrate, numba, h5py"])[0] for _ in range(5)
@@ -199,25 +175,20 @@ def methods(targets):
             for check in tomllib.loads(path.with_name("expected.toml").read_text())["check"]
         )
         try:
-            stiff = ms(
-                timed(HOIST, more=LIGHT_PINION, max_steps=1e7 if "engine" in values else 1e5, **values)[0]
-            )
+            stiff = ms(timed(HOIST, more=LIGHT_PINION, max_steps=1e7 if "engine" in values else 1e5, **values)[0])
         except cranedyn.SimulationError:
             stiff = "over 100 000 steps"
         residual = max(result["energy.relative_residual"] for _, result in runs)
         label = ", ".join(f"{key} {value}" for key, value in values.items())
         rows.append([label, ms(sum(seconds for seconds, _ in runs)), f"{miss:.2f}", f"{residual:.1e}", stiff])
     return table(
-        ["Solver keys", "Nine reference cases", "Error over tolerance", "Energy residual", "Stiff hoist"],
-        rows,
+        ["Solver keys", "Nine reference cases", "Error over tolerance", "Energy residual", "Stiff hoist"], rows
     )
 
 
 def main(names):
     installed = {distribution.name.lower(): distribution.version for distribution in metadata.distributions()}
-    versions = [
-        f"{name} {installed[name]}" for name in ("numba", "scipy", "mujoco", "exudyn") if name in installed
-    ]
+    versions = [f"{name} {installed[name]}" for name in ("numba", "scipy", "mujoco", "exudyn") if name in installed]
     print(
         f"{platform.system()} {platform.machine()}, {core_count()} cores, Python {platform.python_version()}",
         *versions,

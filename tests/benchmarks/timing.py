@@ -40,13 +40,7 @@ def table(headings, rows):
 def target(name, measured, ratio, least=None, most=None):
     """A row of the table of targets."""
     met = ratio >= least if least else ratio <= most
-    return [
-        name,
-        measured,
-        f"{ratio:.3g}",
-        f"≥ {least}" if least else f"≤ {most}",
-        "met" if met else "**missed**",
-    ]
+    return [name, measured, f"{ratio:.3g}", f"≥ {least}" if least else f"≤ {most}", "met" if met else "**missed**"]
 
 
 def ms(seconds):

@@ -4,9 +4,9 @@ import subprocess
 import time
 
 import pytest
-from machines import DRUM, HOIST, MODELS, SCENARIOS, command_line, in_new_process
 
 import cranedyn
+from machines import DRUM, HOIST, MODELS, SCENARIOS, command_line, in_new_process
 
 
 @pytest.mark.parametrize("path", sorted(SCENARIOS.glob("*.toml")), ids=lambda path: path.stem)
@@ -15,10 +15,7 @@ def test_every_bundled_scenario_runs_and_draws(cli, tmp_path, path):
     result = cranedyn.read_result(tmp_path / "results" / f"{path.stem}.h5")
     assert "warning" not in said.err
     assert (result.status, result.message) == ("ok", "")
-    assert (
-        max(result["energy.relative_residual"] if result.is_sweep else [result["energy.relative_residual"]])
-        < 1e-5
-    )
+    assert max(result["energy.relative_residual"] if result.is_sweep else [result["energy.relative_residual"]]) < 1e-5
     assert result.scenario.header.note in said.out
     assert (tmp_path / "results" / f"{path.stem}.png").stat().st_size > 20_000
 
@@ -26,12 +23,9 @@ def test_every_bundled_scenario_runs_and_draws(cli, tmp_path, path):
 def test_the_summary_answers_the_engineer_s_questions(cli):
     """The peaks are the reference case's."""
     lines = [" ".join(line.split()) for line in cli("run", HOIST, "--no-plot").out.splitlines()]
-    assert {
-        "Peak rope force 140 kN",
-        "Dynamic factor 1.427",
-        "Peak shaft torque 13.72 kN·m",
-        "Brake holds yes",
-    } <= set(lines)
+    assert {"Peak rope force 140 kN", "Dynamic factor 1.427", "Peak shaft torque 13.72 kN·m", "Brake holds yes"} <= set(
+        lines
+    )
     assert all(
         any(line.startswith(label) for line in lines)
         for label in ("Start time", "Stop time", "Stopping distance", "Brake heat")
@@ -67,14 +61,7 @@ def test_bad_input_gets_one_message_and_status_2(cli, tmp_path, words, message):
 
 def test_check_says_what_it_understood(cli):
     said = cli(
-        "check",
-        HOIST,
-        "--set",
-        "load.mass=8,5 т",
-        "--set",
-        "rotor.speed=960 1/min",
-        "--set",
-        "title=[bold]x[/]",
+        "check", HOIST, "--set", "load.mass=8,5 т", "--set", "rotor.speed=960 1/min", "--set", "title=[bold]x[/]"
     )
     assert all(text in said.out for text in ("mass 8.5 t", "speed 960 rpm", "[bold]x[/]", "is valid"))
 

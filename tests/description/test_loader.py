@@ -5,11 +5,11 @@ from pathlib import Path
 
 import jsonschema
 import pytest
-from machines import CASES, DRUM, HOIST, MODELS, ROOT, SCENARIOS, SLEW, inertia, part, scenario
 
 import cranedyn
 from cranedyn import InputError, InputWarning
 from cranedyn.description.schema import json_schema
+from machines import CASES, DRUM, HOIST, MODELS, ROOT, SCENARIOS, SLEW, inertia, part, scenario
 
 FILES = [*MODELS.glob("*.toml"), *SCENARIOS.glob("*.toml"), *CASES.glob("*/scenario.toml")]
 
@@ -38,11 +38,7 @@ FILES = [*MODELS.glob("*.toml"), *SCENARIOS.glob("*.toml"), *CASES.glob("*/scena
         (HOIST, {"load.sway_radial": "1 m"}, "only a load under a jib"),
         (HOIST, {"rope.hangs_from": "drum"}, "must name a jib"),
         (HOIST, {"sweep.load.mass": {"from": "1 t", "to": "2 t", "count": 1e12}}, "limit of 10000000 cases"),
-        (
-            HOIST,
-            {"sweep.solver.rtol": {"from": 1e-9, "to": 1e-6, "count": 1e5}},
-            "limit of 10000 combinations",
-        ),
+        (HOIST, {"sweep.solver.rtol": {"from": 1e-9, "to": 1e-6, "count": 1e5}}, "limit of 10000 combinations"),
         (HOIST, {"sweep.load.mass": []}, "not a set of values"),
         (HOIST, {"sweep.load.mass": [1, 2]}, "has no unit"),
         (DRUM, {"sweep.drum.bearings.rotating": ["inner", "outter"]}, 'Did you mean "outer"'),
@@ -114,19 +110,16 @@ def test_a_bundled_file_loads_without_warning_fits_the_schema_and_survives_stori
 
 
 def test_the_shipped_schema_is_current_and_catches_a_misspelt_key():
-    assert (
-        json.loads((ROOT / "sim/cranedyn/cranedyn.schema.json").read_text(encoding="utf-8")) == json_schema()
-    )
+    assert json.loads((ROOT / "sim/cranedyn/cranedyn.schema.json").read_text(encoding="utf-8")) == json_schema()
     with pytest.raises(jsonschema.ValidationError):
-        jsonschema.validate(
-            {"drive": {"hoist": [{"type": "gear", "ratio": 2, "eficiency": 1}]}}, json_schema()
-        )
+        jsonschema.validate({"drive": {"hoist": [{"type": "gear", "ratio": 2, "eficiency": 1}]}}, json_schema())
 
 
 def test_letter_case_quotes_accents_and_windows_paths_do_not_matter(tmp_path):
     (tmp_path / "modèles").mkdir()
     (tmp_path / "modèles/mon treuil.toml").write_text(
-        '[[Drive.Levage]]\nTYPE = "Torque"\nName = "Moteur électrique"\n[[Drive.Levage]]\nType = "INERTIA"\nGD2 = "8 kgm²"\n',
+        '[[Drive.Levage]]\nTYPE = "Torque"\nName = "Moteur électrique"\n'
+        '[[Drive.Levage]]\nType = "INERTIA"\nGD2 = "8 kgm²"\n',
         encoding="utf-8",
     )
     (tmp_path / "cmd.csv").write_text("Zeit [ms];M [kNm]\n0;0\n500;1,5\n")
@@ -162,6 +155,4 @@ def test_an_override_takes_its_key_out_of_the_sweep():
 def test_a_shaft_s_stiffness_from_its_sizes():
     shaft = part("shaft", length="2 m", diameter="100 mm", inner_diameter="50 mm", shear_modulus="80 GPa")
     expected = 80e9 * math.pi * (0.1**4 - 0.05**4) / 32 / 2
-    assert scenario(inertia(1), shaft, inertia(1, "b")).element("shaft").spring_rate == pytest.approx(
-        expected
-    )
+    assert scenario(inertia(1), shaft, inertia(1, "b")).element("shaft").spring_rate == pytest.approx(expected)

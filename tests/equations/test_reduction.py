@@ -2,9 +2,9 @@ import json
 import math
 
 import pytest
-from machines import HOIST, SCENARIOS, SLEW, G, inertia, part, period, run, scenario
 
 import cranedyn
+from machines import HOIST, SCENARIOS, SLEW, G, inertia, part, period, run, scenario
 
 
 def test_the_hoist_s_figures(cli):
@@ -22,9 +22,7 @@ def test_the_hook_s_mass_the_shortcut_and_the_times(cli):
     eta = 0.97 * 0.96 * 0.98
     assert hoist["driving"]["mass"] == pytest.approx(0.70953 * 400**2 * eta, rel=1e-5)
     assert hoist["braking"]["mass"] == pytest.approx(0.69506 * 400**2 / eta, rel=1e-5)
-    assert hoist["driving"]["handbook_inertia"] == pytest.approx(
-        [c * 0.6 + 1e4 / (400**2 * eta) for c in (1.1, 1.2)]
-    )
+    assert hoist["driving"]["handbook_inertia"] == pytest.approx([c * 0.6 + 1e4 / (400**2 * eta) for c in (1.1, 1.2)])
     expected = {
         "start_lifting": 70.953 / (420 - 268.65),
         "stop_lifting": 70.953 / (400 + 268.65),
@@ -37,10 +35,7 @@ def test_the_hook_s_mass_the_shortcut_and_the_times(cli):
 
 def test_formulas_as_text_and_as_latex(cli):
     assert "R·g·m/(η4·η6·η9·u4·u6·u9)" in cli("reduce", HOIST).out
-    assert (
-        r"\frac{R g m}{\eta_{4} \eta_{6} \eta_{9} u_{4} u_{6} u_{9}} = 268.65"
-        in cli("reduce", HOIST, "--latex").out
-    )
+    assert r"\frac{R g m}{\eta_{4} \eta_{6} \eta_{9} u_{4} u_{6} u_{9}} = 268.65" in cli("reduce", HOIST, "--latex").out
 
 
 def test_a_slew_drive():
@@ -63,10 +58,7 @@ def test_two_masses_have_one_mode_with_its_node_at_the_centre_of_inertia():
 
 
 def test_the_two_mass_model_of_a_bench_puts_its_springs_in_series():
-    stiff, soft = (
-        part("shaft", "stiff", stiffness="900 Nm/rad"),
-        part("shaft", "soft", stiffness="450 Nm/rad"),
-    )
+    stiff, soft = (part("shaft", "stiff", stiffness="900 Nm/rad"), part("shaft", "soft", stiffness="450 Nm/rad"))
     bench = scenario(inertia(0.5, "a"), stiff, inertia(0.5, "b"), soft, inertia(3, "c"), duration=3)
     result = run(bench, {"solver.reduction": "two_mass", "a.speed": "3 rad/s", "c.speed": "-1 rad/s"})
     assert period(result, "soft.torque") == pytest.approx(math.tau / 20, rel=1e-6)

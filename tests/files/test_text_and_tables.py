@@ -1,7 +1,6 @@
 import codecs
 
 import pytest
-from machines import HOIST
 
 import cranedyn
 from cranedyn import InputError, InputWarning, limits
@@ -9,6 +8,7 @@ from cranedyn.files import units
 from cranedyn.files.documents import parse_document
 from cranedyn.files.tables import read_table
 from cranedyn.files.text import read_text
+from machines import HOIST
 
 
 @pytest.mark.parametrize("ending", ["\n", "\r\n", "\r"])
@@ -35,9 +35,7 @@ def test_a_legacy_code_page_is_read_and_named(tmp_path, page, text):
         assert read_text(tmp_path / "a", 1000) == text
 
 
-@pytest.mark.parametrize(
-    "content", [b"\x89HDF\r\n\x1a\n\0\0\xff" + bytes(range(256)), codecs.BOM_UTF16_LE + b"a"]
-)
+@pytest.mark.parametrize("content", [b"\x89HDF\r\n\x1a\n\0\0\xff" + bytes(range(256)), codecs.BOM_UTF16_LE + b"a"])
 def test_a_binary_file_is_refused(tmp_path, content):
     (tmp_path / "a").write_bytes(content)
     with pytest.raises(InputError, match="not a text file"):

@@ -11,41 +11,18 @@ RPM = math.tau / 60
 POUND, FOOT, G = 0.45359237, 0.3048, 9.80665
 
 READ = {
-    u.LENGTH: {
-        "1,5 m": 1.5,
-        "400mm": 0.4,
-        "−1.5 m": -1.5,
-        "1\u00a0500\u00a0mm": 1.5,
-        "10 in": 0.254,
-        "400 мм": 0.4,
-    }
+    u.LENGTH: {"1,5 m": 1.5, "400mm": 0.4, "−1.5 m": -1.5, "1\u00a0500\u00a0mm": 1.5, "10 in": 0.254, "400 мм": 0.4}
     | {"0,500 m": 0.5, "1234,567 mm": 1.234567, ".5 m": 0.5, " 2 ft ": 2 * FOOT, "1e-3 km": 1, 0: 0},
     u.MASS: {"1 000 kg": 1e3, "5 t": 5e3, "1.234,5 kg": 1234.5, "1,234.5 kg": 1234.5, "1,500,000 kg": 1.5e6}
     | {"1'000 kg": 1e3, "1.500 kg": 1.5, "1.500.000 kg": 1.5e6, "3 Kg": 3, "2 т": 2e3, "10 lb": 10 * POUND},
     u.TORQUE: dict.fromkeys(["400 Nm", "0,4 kNm", "400 N·m", "400 N m", "400 N*m", "400 N.m", "400 N-m"], 400)
     | {"400 Н·м": 400, "0,4 кН·м": 400, "2 tf·m": 2e3 * G, "3 kgf·m": 3 * G, "3 kgfm": 3 * G}
-    | {
-        "100 ft·lbf": 100 * FOOT * POUND * G,
-        "100 lbf ft": 100 * FOOT * POUND * G,
-        "1 mN*m": 1e-3,
-        "1 MN*m": 1e6,
-    },
+    | {"100 ft·lbf": 100 * FOOT * POUND * G, "100 lbf ft": 100 * FOOT * POUND * G, "1 mN*m": 1e-3, "1 MN*m": 1e6},
     u.FORCE: {"50 кН": 5e4, "10 kgf": 10 * G, "10 lbf": 10 * POUND * G, "5 KN": 5e3},
-    u.INERTIA: dict.fromkeys(["2 kg m2", "2 kgm²", "2 kg·m²", "2 kgm2", "2 kg*m**2", "2 кг·м²"], 2)
-    | {"6 t*m^2": 6e3},
+    u.INERTIA: dict.fromkeys(["2 kg m2", "2 kgm²", "2 kg·m²", "2 kgm2", "2 kg*m**2", "2 кг·м²"], 2) | {"6 t*m^2": 6e3},
     u.FLYWHEEL_MOMENT: {"2 kgf·m²": 2, "2 kg m²": 2, "9.80665 N·m²": 1},
     u.SPEED: dict.fromkeys(
-        [
-            "960 rpm",
-            "960 1/min",
-            "960 min⁻¹",
-            "960 min-1",
-            "960 r/min",
-            "960/min",
-            "960RPM",
-            "960 об/мин",
-            "960 об/хв",
-        ],
+        ["960 rpm", "960 1/min", "960 min⁻¹", "960 min-1", "960 r/min", "960/min", "960RPM", "960 об/мин", "960 об/хв"],
         960 * RPM,
     )
     | {"1 450 1/min": 1450 * RPM, "16 rev/s": 960 * RPM, "90 °/s": math.pi / 2},
@@ -64,8 +41,7 @@ READ = {
 
 
 @pytest.mark.parametrize(
-    ("dimension", "text", "value"),
-    [(d, text, value) for d, forms in READ.items() for text, value in forms.items()],
+    ("dimension", "text", "value"), [(d, text, value) for d, forms in READ.items() for text, value in forms.items()]
 )
 def test_typed_forms_give_the_right_value(dimension, text, value):
     assert u.parse_quantity(text, dimension) == pytest.approx(value, rel=1e-12)

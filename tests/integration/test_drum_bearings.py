@@ -1,9 +1,9 @@
 import math
 
 import pytest
-from machines import DRUM, HOIST, MODELS, SCENARIOS, G, run
 
 import cranedyn
+from machines import DRUM, HOIST, MODELS, SCENARIOS, G, run
 
 PAPER_E = MODELS / "paper_e_drum.toml"
 DROP = {"duration": "10 s", "solver.reduction": "rigid", "rope.longest": "6 m"}
@@ -33,29 +33,19 @@ def test_friction_by_rope_position_and_the_lowering_speed_by_the_energy_balance(
 
 
 def test_two_drum_lines_load_the_bearings_alike_and_the_drum_s_weight_adds():
-    result = run(
-        PAPER_E, DROP | {"rope.falls": 2, "rope.drum_lines": 2, "drum.rope_position": 0.1, "drum.mass": "1 t"}
-    )
+    result = run(PAPER_E, DROP | {"rope.falls": 2, "rope.drum_lines": 2, "drum.rope_position": 0.1, "drum.mass": "1 t"})
     assert (result["drum.load_a.final"], result["drum.load_b.final"]) == pytest.approx([6098.6 * G / 2] * 2)
 
 
 def test_the_makers_law_is_the_same_for_either_race():
     for race in ("inner", "outer"):
-        values = {
-            "drum.bearings.law": "catalogue",
-            "drum.bearings.coefficient": 0.0015,
-            "drum.bearings.rotating": race,
-        }
-        assert run(PAPER_E, DROP | values)["drum.friction_torque.final"] == pytest.approx(
-            0.0015 * 5098.6 * G * 0.0325
-        )
+        values = {"drum.bearings.law": "catalogue", "drum.bearings.coefficient": 0.0015, "drum.bearings.rotating": race}
+        assert run(PAPER_E, DROP | values)["drum.friction_torque.final"] == pytest.approx(0.0015 * 5098.6 * G * 0.0325)
 
 
 def test_a_roller_bearing_s_torque_is_paper_a_s():
     values = {"drum.bearings.designation": "2306", "load.mass": f"{20600 / G} kg", "drum.rope_position": 0}
-    assert run(PAPER_E, DROP | values)["drum.friction_torque.final"] == pytest.approx(
-        70.6 / math.tau, rel=0.01
-    )
+    assert run(PAPER_E, DROP | values)["drum.friction_torque.final"] == pytest.approx(70.6 / math.tau, rel=0.01)
 
 
 def test_friction_as_damping_creeps_where_sticking_holds(engine):

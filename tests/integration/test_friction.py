@@ -4,9 +4,9 @@ import math
 
 import numpy as np
 import pytest
-from machines import at, inertia, part, run, scenario, step, times_of
 
 from cranedyn import SimulationError
+from machines import at, inertia, part, run, scenario, step, times_of
 
 BRAKED = scenario(part("torque"), inertia(2), part("brake", torque="10 Nm"))
 ROW = scenario(
@@ -103,9 +103,7 @@ def test_a_brake_s_command_is_clipped():
 def test_an_event_that_comes_and_goes_inside_one_step_is_found(solver):
     """The twist is a parabola, which any method takes in huge steps. Its top passes the flank by a micron."""
     speed = math.sqrt(2 * (0.1 + 1e-6))
-    result = run(
-        PLAY, solver | {"rotor.speed": f"{speed} rad/s", "wheel.speed": 0, "commands.torque": "-1 Nm"}
-    )
+    result = run(PLAY, solver | {"rotor.speed": f"{speed} rad/s", "wheel.speed": 0, "commands.torque": "-1 Nm"})
     assert times_of(result, "shaft", "takes up its play forward") == pytest.approx([speed - math.sqrt(2e-6)])
     assert len(times_of(result, "shaft", "goes slack")) == 1
 
@@ -118,9 +116,7 @@ def test_a_sine_that_barely_frees_a_held_shaft_is_noticed(engine):
 
 
 def test_an_undamped_impact_swaps_the_speeds(engine):
-    result = run(
-        PLAY, engine | {"rotor.speed": "1 rad/s", "wheel.speed": 0, "duration": "0.2 s", "sample": "0.1 s"}
-    )
+    result = run(PLAY, engine | {"rotor.speed": "1 rad/s", "wheel.speed": 0, "duration": "0.2 s", "sample": "0.1 s"})
     assert (result["rotor.speed.final"], result["wheel.speed.final"]) == pytest.approx((0, 1), abs=1e-6)
     assert result["shaft.torque.max"] == pytest.approx(math.sqrt(1e4 / 2), rel=1e-6)
     assert times_of(result, "shaft", "goes slack") == pytest.approx([0.1 + math.pi / math.sqrt(2e4)])
@@ -140,9 +136,7 @@ def test_a_damped_contact_never_pulls_and_never_jumps():
 
 
 def test_a_run_with_too_many_events_fails_with_its_time_and_element_and_keeps_its_samples(engine):
-    with pytest.raises(
-        SimulationError, match=r'failed at t = 0\.3.* s: element "shaft" has switched'
-    ) as caught:
+    with pytest.raises(SimulationError, match=r'failed at t = 0\.3.* s: element "shaft" has switched') as caught:
         run(PLAY, engine | {"rotor.speed": "1 rad/s", "wheel.speed": 0, "solver.max_events": 2})
     assert caught.value.result.status == "failed"
     assert at(caught.value.result, "rotor.speed", [0.05, 0.2]) == pytest.approx([1, 0], abs=1e-6)
@@ -165,12 +159,7 @@ def test_a_motion_that_overflows_is_stopped(engine):
 
 
 def test_a_hopeless_run_is_given_up_early():
-    values = {
-        "shaft.stiffness": "1e22 Nm/rad",
-        "shaft.backlash": 0,
-        "rotor.speed": "1 rad/s",
-        "wheel.speed": 0,
-    }
+    values = {"shaft.stiffness": "1e22 Nm/rad", "shaft.backlash": 0, "rotor.speed": "1 rad/s", "wheel.speed": 0}
     with pytest.raises(SimulationError, match="more steps") as caught:
         run(PLAY, values)
     assert caught.value.result["run.steps"] < 1e5

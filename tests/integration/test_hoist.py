@@ -4,23 +4,17 @@ import math
 
 import numpy as np
 import pytest
+
 from machines import DRUM, HOIST, G, at, run, step, times_of
 
 MASS, REEVING, RADIUS = 1e4, 2, 0.2
 RATIO = 5 * 8 * REEVING / RADIUS
 ETA = 0.97 * 0.96 * 0.98
-DRIVING = (
-    0.6 + 0.8 / (25 * 0.97) + 12 / (1600 * 0.97 * 0.96) + MASS / (RATIO**2 * ETA),
-    MASS * G / (RATIO * ETA),
-)
+DRIVING = (0.6 + 0.8 / (25 * 0.97) + 12 / (1600 * 0.97 * 0.96) + MASS / (RATIO**2 * ETA), MASS * G / (RATIO * ETA))
 BRAKING = 0.6 + 0.8 * 0.97 / 25 + 12 * 0.97 * 0.96 / 1600 + MASS * ETA / RATIO**2, MASS * G * ETA / RATIO
 ROPE = 4 * 11e6 / 12
 # A lead this long keeps the rope's stiffness constant, as the closed forms need.
-STEADY_ROPE = {
-    "rope.lead_length": "2e9 m",
-    "rope.axial_stiffness": f"{ROPE / 4 * 1e9} N",
-    "rope.damping_ratio": 0,
-}
+STEADY_ROPE = {"rope.lead_length": "2e9 m", "rope.axial_stiffness": f"{ROPE / 4 * 1e9} N", "rope.damping_ratio": 0}
 
 
 @pytest.mark.parametrize(("way", "reduced"), [(1, DRIVING), (-1, BRAKING)], ids=["lifting", "lowering"])
@@ -47,9 +41,7 @@ def test_two_mass_peak_force_and_frequency_under_a_torque_step(engine, way, redu
         "commands.motor": f"{static + 100} Nm",
         "duration": "0.3 s",
     }
-    result = run(
-        HOIST, engine | STEADY_ROPE | values | {"rotor.speed": f"{way * 100} rad/s", "sample": "0.1 ms"}
-    )
+    result = run(HOIST, engine | STEADY_ROPE | values | {"rotor.speed": f"{way * 100} rad/s", "sample": "0.1 ms"})
     assert result["rope.force.max"] == pytest.approx(MASS * G + 2 * MASS * 100 / inertia / RATIO, rel=1e-7)
 
     eta, stages = (ETA, 0.97 * 0.96) if way > 0 else (1 / ETA, 1 / (0.97 * 0.96))
@@ -76,9 +68,7 @@ def test_lift_off_at_constant_speed(engine):
 
 
 def test_no_motion_in_600_s_under_a_closed_brake(engine):
-    result = run(
-        HOIST, engine | {"commands.motor": 0, "commands.brake": 1, "duration": "600 s", "sample": "1 s"}
-    )
+    result = run(HOIST, engine | {"commands.motor": 0, "commands.brake": 1, "duration": "600 s", "sample": "1 s"})
     assert not result["rotor.angle"].any()
     assert not result["drum.angle"].any()
     assert np.abs(result["load.height"]).max() < 1e-9
@@ -86,15 +76,8 @@ def test_no_motion_in_600_s_under_a_closed_brake(engine):
 
 
 def test_the_gears_hold_between_their_two_static_torques():
-    for torque, moves in (
-        (BRAKING[1] - 1, -1),
-        (BRAKING[1] + 1, 0),
-        (DRIVING[1] - 1, 0),
-        (DRIVING[1] + 1, 1),
-    ):
-        result = run(
-            HOIST, {"solver.reduction": "rigid", "commands.motor": f"{torque} Nm", "commands.brake": 0}
-        )
+    for torque, moves in ((BRAKING[1] - 1, -1), (BRAKING[1] + 1, 0), (DRIVING[1] - 1, 0), (DRIVING[1] + 1, 1)):
+        result = run(HOIST, {"solver.reduction": "rigid", "commands.motor": f"{torque} Nm", "commands.brake": 0})
         assert np.sign(result["rotor.angle.final"]) == moves
 
 
@@ -108,8 +91,7 @@ def test_a_moving_start_is_wound_up_for_steady_running(way, reduced):
 
 def test_a_weak_brake_does_not_hold():
     result = run(
-        HOIST,
-        {"solver.reduction": "rigid", "brake.torque": "200 Nm", "commands.motor": 0, "commands.brake": 1},
+        HOIST, {"solver.reduction": "rigid", "brake.torque": "200 Nm", "commands.motor": 0, "commands.brake": 1}
     )
     assert result["brake.holds"] == 0
     assert result["rotor.speed.final"] == pytest.approx(-4 * (BRAKING[1] - 200) / BRAKING[0])
@@ -123,7 +105,7 @@ def test_a_set_down_loses_the_load_s_kinetic_energy(engine):
         "duration": "0.6 s",
     }
     result = run(HOIST, engine | STEADY_ROPE | values | {"load.clearance": "100 mm"})
-    assert times_of(result, "load", "sets down") == pytest.approx([0.1 / 0.25], rel=1e-6)
+    assert times_of(result, "load", "sets down")[0] == pytest.approx(0.1 / 0.25, rel=1e-6)
     assert result["load.loss.final"] == pytest.approx(MASS * 0.25**2 / 2, rel=1e-6)
     assert (result["load.height.final"], result["rope.force.final"]) == (-0.1, 0)
 

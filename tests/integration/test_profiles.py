@@ -29,9 +29,7 @@ def test_a_rate_limit(points, rate):
 @given(POINTS)
 def test_a_moving_average_and_a_clip(points):
     source = Profile.through(*points)
-    expected = (
-        source.at((GRID[::50, None] - (np.arange(300) + 0.5) * STEP).ravel()).reshape(-1, 300).mean(axis=1)
-    )
+    expected = source.at((GRID[::50, None] - (np.arange(300) + 0.5) * STEP).ravel()).reshape(-1, 300).mean(axis=1)
     assert source.averaged(0.3, 3).at(GRID[::50]) == pytest.approx(expected, abs=0.02)
     assert source.clipped(3).at(GRID) == pytest.approx(np.clip(source.at(GRID), 0, 1), abs=1e-9)
 

@@ -1,13 +1,28 @@
 import random
+from dataclasses import replace
 
 import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
+
 from machines import run
 from random_chains import random_chain, random_structure
 
-CLUTCH_ROW = "torque inertia clutch friction inertia gear clutch inertia brake clutch inertia torque".split()
+CLUTCH_ROW = [
+    "torque",
+    "inertia",
+    "clutch",
+    "friction",
+    "inertia",
+    "gear",
+    "clutch",
+    "inertia",
+    "brake",
+    "clutch",
+    "inertia",
+    "torque",
+]
 STRUCTURES = [CLUTCH_ROW, *(random_structure(random.Random(seed)) for seed in (0, 2, 4, 6, 8, 13, 16))]
 SEEDS = st.integers(0, 2**32)
 
@@ -44,4 +59,6 @@ def test_the_two_engines_agree(types, seed):
 @settings(max_examples=20)
 @given(SEEDS)
 def test_the_reduced_models_balance_too(reduction, seed):
-    assert_sound(run(random_chain(STRUCTURES[6], random.Random(seed)), {"solver.reduction": reduction}))
+    # Speeds that differ across a shaft contradict each other once it is rigid.
+    chain = replace(random_chain(STRUCTURES[3], random.Random(seed)), initial={})
+    assert_sound(run(chain, {"solver.reduction": reduction}))

@@ -4,8 +4,9 @@ import tomllib
 
 import numpy as np
 import pytest
-from machines import CASES, run
 from scipy.linalg import expm
+
+from machines import CASES, run
 
 SOLVERS = {
     "default": {"solver.engine": "scipy"},
@@ -21,22 +22,16 @@ def test_a_reference_case_agrees(case, solver):
     result = run(CASES / case / "scenario.toml", SOLVERS[solver])
     for check in tomllib.loads((CASES / case / "expected.toml").read_text())["check"]:
         signal, tolerance = check["signal"], check["tolerance"]
-        assert np.interp(check["times"], result.time, result[signal]) == pytest.approx(
-            check["values"], abs=tolerance
-        )
+        assert np.interp(check["times"], result.time, result[signal]) == pytest.approx(check["values"], abs=tolerance)
         for end in {"max", "min"} & set(check):
             assert result[f"{signal}.{end}"] == pytest.approx(check[end], abs=tolerance)
 
 
-@pytest.mark.parametrize(
-    "method", ["LSODA", "RK45", "RK23", "DOP853", "Radau", "BDF", "explicit", "implicit"]
-)
+@pytest.mark.parametrize("method", ["LSODA", "RK45", "RK23", "DOP853", "Radau", "BDF", "explicit", "implicit"])
 def test_every_method_meets_the_matrix_exponential_of_the_linear_case(method):
     compiled = method.islower() and "plicit" in method
     values = {"solver.stepper": method} if compiled else {"solver.engine": "scipy", "solver.method": method}
-    result = run(
-        CASES / "elastic_gear_train/scenario.toml", values | {"duration": "0.2 s", "sample": "10 ms"}
-    )
+    result = run(CASES / "elastic_gear_train/scenario.toml", values | {"duration": "0.2 s", "sample": "10 ms"})
     wheel, w = 2 + 0.1 * 10**2, 10 * np.pi
     # twist, wheel's speed, flywheel's speed, sin, cos
     system = [

@@ -2,12 +2,12 @@ import math
 
 import numpy as np
 import pytest
-from machines import MODELS, SCENARIOS, SLEW, G, at, changed, part, period, run, scenario, step
 from scipy.optimize import brentq
 from scipy.special import ellipk
 
 import cranedyn
 from cranedyn.description.loader import from_document
+from machines import MODELS, SCENARIOS, SLEW, G, at, changed, part, period, run, scenario, step
 
 MASS, RADIUS, STIFFNESS = 4000, 16, 9e6 / 15
 LENGTH = 15 + MASS * G / STIFFNESS
@@ -46,26 +46,16 @@ def test_the_steady_outward_swing(engine):
 
     sway = brentq(imbalance, 0, 5)
     result = run(
-        FREE,
-        engine
-        | STEADY
-        | {"jib.speed": f"{speed} rad/s", "load.sway_radial": f"{sway} m", "duration": "20 s"},
+        FREE, engine | STEADY | {"jib.speed": f"{speed} rad/s", "load.sway_radial": f"{sway} m", "duration": "20 s"}
     )
     assert result["load.sway_radial"] == pytest.approx(sway, rel=1e-4)
     outward = MASS * speed**2 * (RADIUS + sway)
     loads = [result[f"ring.{name}.final"] for name in ("axial_force", "radial_force", "moment")]
-    assert loads == pytest.approx(
-        [18e3 * G, outward, (MASS * RADIUS - 14e3 * 1.5) * G + outward * 20], rel=1e-4
-    )
+    assert loads == pytest.approx([18e3 * G, outward, (MASS * RADIUS - 14e3 * 1.5) * G + outward * 20], rel=1e-4)
 
 
 def test_angular_momentum_is_kept_without_friction():
-    values = {
-        "jib.speed": "0.1 rad/s",
-        "load.sway_radial": "3 m",
-        "load.sway_tangential": "-2 m",
-        "sample": "1 ms",
-    }
+    values = {"jib.speed": "0.1 rad/s", "load.sway_radial": "3 m", "load.sway_tangential": "-2 m", "sample": "1 ms"}
     result = run(FREE, values)
     place = (RADIUS + result["load.sway_radial"] + 1j * result["load.sway_tangential"]) * np.exp(
         1j * result["jib.angle"]
@@ -76,20 +66,13 @@ def test_angular_momentum_is_kept_without_friction():
 
 
 def test_wind_leans_the_load_and_turns_the_jib():
-    values = {
-        "site.wind_speed": "20 m/s",
-        "load.wind_area": "4 m2",
-        "jib.wind_area": "10 m2",
-        "duration": "5 s",
-    }
+    values = {"site.wind_speed": "20 m/s", "load.wind_area": "4 m2", "jib.wind_area": "10 m2", "duration": "5 s"}
     result = run(FREE, STEADY | values)
     pressure = 1.225 * 20**2 / 2
     assert result["load.sway_tangential"] == pytest.approx(
         LENGTH * math.sin(math.atan(4 * pressure / (MASS * G))), rel=1e-4
     )
-    assert result["jib.outside_torque.final"] == pytest.approx(
-        pressure * (4 * RADIUS + 10 * RADIUS / 2), rel=1e-6
-    )
+    assert result["jib.outside_torque.final"] == pytest.approx(pressure * (4 * RADIUS + 10 * RADIUS / 2), rel=1e-6)
     assert result["ring.radial_force.final"] == pytest.approx(14 * pressure, rel=1e-6)
 
 
@@ -122,12 +105,7 @@ def test_the_two_mass_slew_swings_at_the_reduced_frequency():
         "ring_gear.efficiency": 1,
         "slewing_ring.coefficient": 0,
     }
-    values = {
-        "solver.reduction": "two_mass",
-        "commands.motor": 0,
-        "commands.brake": 0,
-        "load.sway_tangential": "10 mm",
-    }
+    values = {"solver.reduction": "two_mass", "commands.motor": 0, "commands.brake": 0, "load.sway_tangential": "10 mm"}
     drive = 0.25 * 1200**2 + 300 + 6e5
     expected = math.tau * math.sqrt((15 + MASS * G / 1.2e6) / G / (1 + MASS * RADIUS**2 / drive))
     assert period(run(SLEW, lossless | values), "load.sway_tangential") == pytest.approx(expected, rel=1e-5)
@@ -141,11 +119,7 @@ def test_a_measured_table_is_periodic_and_follows_the_load(engine, tmp_path, way
         for a, t in ((10, 1.0), (11, 9.0), (12, 1.0))
     ]
     (tmp_path / "ring.csv").write_text("\n".join(["Angle [°];Axial force [kN];Torque [kNm]", *rows]))
-    values = {
-        "ring.law": "measured",
-        "ring.table.csv": str(tmp_path / "ring.csv"),
-        "solver.reduction": "rigid",
-    }
+    values = {"ring.law": "measured", "ring.table.csv": str(tmp_path / "ring.csv"), "solver.reduction": "rigid"}
     result = run(FREE, engine | STEADY | values | {"jib.speed": f"{way * math.tau / 20} rad/s"})
     scale = 18e3 * G / 100e3
     expected = np.interp(np.degrees(result["jib.angle"]), [10, 11, 12], [1e3, 9e3, 1e3], period=360)
@@ -159,12 +133,9 @@ def test_a_cross_roller_ring_s_friction_written_out():
     line = axial + 4 * moment / diameter * np.cos(math.tau * np.arange(134) / 134)
     loads = np.maximum(line * (-1) ** np.arange(134), 0) / (67 * math.cos(math.pi / 4))
     widths = [
-        1.522 * np.sqrt(loads / (0.03 * 210e9 * (1 / 0.015 + side * math.sqrt(2) / diameter)))
-        for side in (1, -1)
+        1.522 * np.sqrt(loads / (0.03 * 210e9 * (1 / 0.015 + side * math.sqrt(2) / diameter))) for side in (1, -1)
     ]
-    rolling = (
-        diameter / 2 * sum(2 * b / (3 * math.pi) * math.exp(-1.13 * 0.015) @ loads / 0.015 for b in widths)
-    )
+    rolling = diameter / 2 * sum(2 * b / (3 * math.pi) * math.exp(-1.13 * 0.015) @ loads / 0.015 for b in widths)
     slip = 0.1 * loads.sum() * 0.0163 / 2 * diameter / 2
     assert [result[f"ring.{name}_torque.final"] for name in ("rolling", "sliding")] == pytest.approx(
         [rolling, slip], rel=1e-3
@@ -183,15 +154,12 @@ def test_a_pillar_s_friction_lines_written_out():
         "top_journal": 0.1 * reaction * 0.075,
         "thrust_rolling": 2190 * (18e3 * G / 180e3) ** (4 / 3) * 0.0975 / 2,
     }
-    assert {name: result[f"pillar.{name}_torque.final"] for name in expected} == pytest.approx(
-        expected, rel=2e-3
-    )
+    assert {name: result[f"pillar.{name}_torque.final"] for name in expected} == pytest.approx(expected, rel=2e-3)
 
 
 def test_fixed_rollers_hand_the_load_on_as_the_crane_slews():
-    pillar = cranedyn.load(
-        MODELS / "pillar_crane.toml",
-        {"pillar.rollers.mounting": "fixed", "pillar.rollers.count": 4},
+    pillar = changed(
+        MODELS / "pillar_crane.toml", {"pillar.rollers.mounting": "fixed", "pillar.rollers.count": 4}
     ).element("pillar")
     result = run(scenario(pillar.document(), JIB, duration=10), STEADY | {"jib.speed": "0.2 rad/s"})
     shares = np.abs(np.cos(result["jib.angle"])) + np.abs(np.sin(result["jib.angle"]))
@@ -199,11 +167,7 @@ def test_fixed_rollers_hand_the_load_on_as_the_crane_slews():
 
 
 def test_hoisting_pumps_the_swing_as_the_adiabatic_invariant_says():
-    hoist = [
-        part("drum", diameter="1 m", inertia="1e15 kg*m^2"),
-        HANGING[0] | {"hangs_from": "jib"},
-        HANGING[1],
-    ]
+    hoist = [part("drum", diameter="1 m", inertia="1e15 kg*m^2"), HANGING[0] | {"hangs_from": "jib"}, HANGING[1]]
     document = {"duration": "200 s", "sample": "10 ms", "drive": {"slew": [JIB], "hoist": hoist}}
     values = {"drum.speed": "0.1 rad/s", "load.sway_tangential": "50 mm", "rope.axial_stiffness": "500 MN"}
     result = run(from_document(document), STEADY | values)

@@ -5,7 +5,6 @@ import sys
 
 import numpy as np
 import pytest
-from machines import CASES, HOIST, SCENARIOS, changed, command_line, in_new_process
 
 import cranedyn
 from cranedyn.description.loader import from_document
@@ -14,6 +13,7 @@ from cranedyn.integration.engines import run_compiled
 from cranedyn.integration.workspace import Workspace
 from cranedyn.kernels.generate import generate
 from cranedyn.kernels.kernels import load_kernels, structure_of
+from machines import CASES, HOIST, SCENARIOS, changed, command_line, in_new_process
 
 SMALL = CASES / "lossy_gear/scenario.toml"
 
@@ -21,21 +21,14 @@ SMALL = CASES / "lossy_gear/scenario.toml"
 def test_numbers_and_names_never_reach_the_generated_code():
     document = cranedyn.load(HOIST).document()
     document["drive"]["hoist"][1] |= {"name": "exit() # {0} $x", "inertia": "0.777 kg*m^2"}
-    values = {
-        "shaft.backlash": "1 deg",
-        "stage_1.efficiency": 1,
-        "rope.slack": "1 mm",
-        "brake.rise_time": "1 s",
-    }
+    values = {"shaft.backlash": "1 deg", "stage_1.efficiency": 1, "rope.slack": "1 mm", "brake.rise_time": "1 s"}
     other, base = from_document(document, values), cranedyn.load(HOIST)
     assert structure_of(other) == structure_of(base)
     assert generate(derive(other)) == generate(derive(base))
     assert "exit() # {0} $x.speed" in cranedyn.simulate(other.with_values({"duration": "1 ms"})).signals
 
 
-@pytest.mark.parametrize(
-    ("name", "time"), [("slew_while_lifting", 3), ("slew_hydraulic", 1.3), ("hoist_lift", 0.5)]
-)
+@pytest.mark.parametrize(("name", "time"), [("slew_while_lifting", 3), ("slew_hydraulic", 1.3), ("hoist_lift", 0.5)])
 def test_sympy_s_jacobian_is_the_rates_difference_quotient(name, time):
     scenario = changed(SCENARIOS / f"{name}.toml", {"duration": f"{time} s"})
     space = Workspace(scenario, load_kernels(scenario), 1, [], log_events=False)
@@ -54,10 +47,7 @@ def test_sympy_s_jacobian_is_the_rates_difference_quotient(name, time):
     exact[arrays["rows"], arrays["columns"]] = call(run.jacobian, point, run.entries)
     steps = 1e-6 * np.maximum(np.abs(point), 1e-3)
     changes = np.array(
-        [
-            call(run.rates, point + d, run.states) - call(run.rates, point - d, run.states)
-            for d in np.diag(steps)
-        ]
+        [call(run.rates, point + d, run.states) - call(run.rates, point - d, run.states) for d in np.diag(steps)]
     ).T
     noise = 1e-12 * np.abs(call(run.rates, point, run.states))[:, None] + 1e-5 * np.abs(changes).max(
         axis=1, keepdims=True
@@ -91,9 +81,7 @@ def test_the_cache_serves_two_processes_at_once_and_survives_damage_and_a_lost_f
             entry.write_bytes(entry.read_bytes()[:-100] + bytes(100))
     assert "is damaged" in run()
     assert run() == ""
-    assert (
-        run(env=environment | {"CRANEDYN_CACHE": str(tmp_path / "a.h5")}).count("cannot be written to") == 1
-    )
+    assert run(env=environment | {"CRANEDYN_CACHE": str(tmp_path / "a.h5")}).count("cannot be written to") == 1
     assert (
         cranedyn.read_result(tmp_path / "out.h5")["wheel.angle"]
         == cranedyn.read_result(tmp_path / "a.h5")["wheel.angle"]
@@ -102,10 +90,7 @@ def test_the_cache_serves_two_processes_at_once_and_survives_damage_and_a_lost_f
 
 def imported_by(*words):
     done = subprocess.run(
-        [sys.executable, "-X", "importtime", *command_line(*words)[1:]],
-        capture_output=True,
-        text=True,
-        check=True,
+        [sys.executable, "-X", "importtime", *command_line(*words)[1:]], capture_output=True, text=True, check=True
     )
     return {line.rpartition("|")[2].strip().partition(".")[0] for line in done.stderr.splitlines()}
 

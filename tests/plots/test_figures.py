@@ -1,6 +1,5 @@
 import numpy as np
 import pytest
-from machines import DRUM, HOIST, SCENARIOS, changed, run
 from PIL import Image
 
 import cranedyn
@@ -9,6 +8,7 @@ from cranedyn.plots.balances import amplitude_spectrum
 from cranedyn.plots.histories import overview
 from cranedyn.plots.style import thinned
 from cranedyn.plots.sweeps import sweep_figure
+from machines import DRUM, HOIST, SCENARIOS, changed, run
 
 
 def test_the_overview_draws_the_signals_in_its_units_and_marks_the_events():
@@ -27,9 +27,7 @@ def test_a_sweep_has_a_line_for_each_value_of_the_other_key_or_a_map():
     }
     result = cranedyn.simulate(changed(DRUM, values | {"figure.y": "drum.friction_torque.final"}))
     expected = result["drum.friction_torque.final"].reshape(2, 5)
-    assert np.array([line.get_ydata() for line in sweep_figure(result).axes[0].lines]) == pytest.approx(
-        expected
-    )
+    assert np.array([line.get_ydata() for line in sweep_figure(result).axes[0].lines]) == pytest.approx(expected)
     mapped = sweep_figure(result, result.scenario.figure.model_copy(update={"kind": "map"}))
     assert np.asarray(mapped.axes[0].collections[0].get_array()) == pytest.approx(expected.T)
 
@@ -39,13 +37,11 @@ def test_dollars_and_underscores_stay_text(cli, tmp_path):
     document["drive"]["hoist"][1]["name"] = "_$a^$"
     cranedyn.write_result(run(from_document(document)), "a.h5")
     cli("plot", "a.h5", "-o", "a.svg")
-    assert "_\\$a^\\$.force" in (tmp_path / "a.svg").read_text(encoding="utf-8")
+    assert "_$a^$.force" in (tmp_path / "a.svg").read_text(encoding="utf-8")
 
 
 def test_every_kind_and_format(cli, tmp_path):
-    cranedyn.write_result(
-        run(SCENARIOS / "slew_hydraulic.toml", {"duration": "1.5 s", "sample": "50 ms"}), "a.h5"
-    )
+    cranedyn.write_result(run(SCENARIOS / "slew_hydraulic.toml", {"duration": "1.5 s", "sample": "50 ms"}), "a.h5")
     for kind, name, start in (
         ("path", "a.png", b"\x89PNG"),
         ("ring", "a.pdf", b"%PDF"),

@@ -1,10 +1,10 @@
 from html.parser import HTMLParser
 
 import pytest
-from machines import SCENARIOS, run
 
 import cranedyn
 from cranedyn.description.loader import from_document
+from machines import SCENARIOS, run
 
 MARKUP = "<script>alert(1)<script> & {{ 7*7 }} $x$"
 
@@ -27,21 +27,10 @@ class Page(HTMLParser):
 @pytest.mark.parametrize(
     ("name", "headings"),
     [
-        (
-            "hoist_lift",
-            ["Verdicts", "Drive: hoist", "Time histories", "Spectra", "Energy", "Inputs and versions"],
-        ),
+        ("hoist_lift", ["Verdicts", "Drive: hoist", "Time histories", "Spectra", "Energy", "Inputs and versions"]),
         (
             "slew_hydraulic",
-            [
-                "Verdicts",
-                "Drive: slew",
-                "Time histories",
-                "Spectra",
-                "Energy",
-                "Loads on ring",
-                "Inputs and versions",
-            ],
+            ["Verdicts", "Drive: slew", "Time histories", "Spectra", "Energy", "Loads on ring", "Inputs and versions"],
         ),
         ("hoist_races", ["Verdicts", "Drive: hoist", "Sweep", "Inputs and versions"]),
     ],

@@ -6,11 +6,11 @@ import h5py
 import numpy as np
 import pytest
 import tomli_w
-from machines import DRUM, HOIST, ROOT, changed, in_new_process, run
 
 import cranedyn
 from cranedyn import InputError
 from cranedyn.description.loader import from_document
+from machines import DRUM, HOIST, ROOT, changed, in_new_process, run
 
 RELEASED = ROOT / "tests/released"
 
@@ -22,11 +22,7 @@ def hoist():
 
 def test_the_layout(tmp_path, hoist):
     with h5py.File(cranedyn.write_result(hoist, tmp_path / "a.h5")) as file:
-        assert [file.attrs[name] for name in ("format_version", "version", "status")] == [
-            1,
-            cranedyn.__version__,
-            "ok",
-        ]
+        assert [file.attrs[name] for name in ("format_version", "version", "status")] == [1, cranedyn.__version__, "ok"]
         assert file["time"][:] == pytest.approx(np.linspace(0, 4, 4001))
         force = file["signals/rope.force"]
         assert (force.attrs["units"], force.dims[0][0]) == ("N", file["time"])
@@ -54,9 +50,7 @@ def test_a_failed_run_is_kept_beside_a_good_file(cli, tmp_path):
 
 
 @pytest.mark.parametrize(
-    "more",
-    [[], ["--set", 'sweep.load.mass=["1 t", "2 t"]', "--set", "sweep.signals=true"]],
-    ids=["run", "sweep"],
+    "more", [[], ["--set", 'sweep.load.mass=["1 t", "2 t"]', "--set", "sweep.signals=true"]], ids=["run", "sweep"]
 )
 def test_a_disk_that_fills_up_loses_nothing(tmp_path, hoist, more):
     def small_disk():
@@ -70,9 +64,7 @@ def test_a_disk_that_fills_up_loses_nothing(tmp_path, hoist, more):
     assert done.returncode == 1
     assert "cannot be written" in done.stderr
     assert "Traceback" not in done.stderr
-    assert {path.name: path.read_bytes() for path in tmp_path.rglob("*") if path.is_file()} == {
-        "a.h5": b"earlier"
-    }
+    assert {path.name: path.read_bytes() for path in tmp_path.rglob("*") if path.is_file()} == {"a.h5": b"earlier"}
 
 
 def test_a_truncated_foreign_or_later_file_gets_a_message(tmp_path, hoist):
@@ -96,9 +88,7 @@ def test_xarray(hoist):
     data = hoist.to_xarray()
     assert data["rope.force"].sel(time=0).item() == pytest.approx(98066.5)
     assert data["rope.force"].attrs["units"] == "N"
-    sweep = cranedyn.simulate(
-        changed(DRUM, {"sweep.load.mass": ["1 t", "2 t"], "sweep.signals": True})
-    ).to_xarray()
+    sweep = cranedyn.simulate(changed(DRUM, {"sweep.load.mass": ["1 t", "2 t"], "sweep.signals": True})).to_xarray()
     assert sweep["rope.force"].isel(time=0).values == pytest.approx(9.80665 * sweep["load.mass"].values)
 
 
@@ -116,9 +106,7 @@ def test_export_keeps_every_digit_and_writes_no_formula(cli, tmp_path):
 
 
 def test_a_sweep_exports_one_row_a_case(cli, tmp_path):
-    sweep = changed(
-        DRUM, {"sweep.load.mass": ["1 t", "-2 t"], "sweep.drum.bearings.rotating": ["inner", "outer"]}
-    )
+    sweep = changed(DRUM, {"sweep.load.mass": ["1 t", "-2 t"], "sweep.drum.bearings.rotating": ["inner", "outer"]})
     (tmp_path / "s.toml").write_text(tomli_w.dumps(sweep.document()))
     cli("run", "s.toml", "--no-plot")
     cli("export", "results/s.h5", "-o", "s.csv")

@@ -7,12 +7,12 @@ import h5py
 import numpy as np
 import pytest
 import tomli_w
-from machines import DRUM, HOIST, changed, command_line, inertia, part, run, scenario
 
 import cranedyn
 from cranedyn import InputError, InputWarning
 from cranedyn.description import loader
 from cranedyn.studies.sweeps import run_sweep
+from machines import DRUM, HOIST, changed, command_line, inertia, part, run, scenario
 
 GRID = {
     "sweep.load.mass": {"from": "6 t", "to": "10 t", "count": 3},
@@ -26,9 +26,7 @@ def same(first, second):
     for table in ("summary", "signals", "cases", "outcomes"):
         assert list(getattr(first, table)) == list(getattr(second, table))
         for name, values in getattr(first, table).items():
-            np.testing.assert_array_equal(
-                values, second[name] if table != "outcomes" else second.outcomes[name]
-            )
+            np.testing.assert_array_equal(values, second[name] if table != "outcomes" else second.outcomes[name])
 
 
 def test_each_case_is_the_single_run_with_its_values():
@@ -36,24 +34,15 @@ def test_each_case_is_the_single_run_with_its_values():
     assert list(sweep.cases) == ["load.mass", "solver.reduction", "brake.delay"]
     assert sweep["load.mass"].tolist() == [6e3] * 4 + [8e3] * 4 + [1e4] * 4
     for case in (0, 5, 11):
-        values = {
-            "load.mass": f"{sweep['load.mass'][case]} kg",
-            "brake.delay": f"{sweep['brake.delay'][case]} s",
-        }
+        values = {"load.mass": f"{sweep['load.mass'][case]} kg", "brake.delay": f"{sweep['brake.delay'][case]} s"}
         single = run(HOIST, values | {"solver.reduction": sweep["solver.reduction"][case]})
         np.testing.assert_array_equal(sweep["rope.force"][case], single["rope.force"])
-        np.testing.assert_array_equal(
-            [sweep[name][case] for name in single.summary], list(single.summary.values())
-        )
+        np.testing.assert_array_equal([sweep[name][case] for name in single.summary], list(single.summary.values()))
 
 
 def test_any_key_can_be_swept():
     bench = scenario(part("torque"), inertia(2), part("brake", torque="10 Nm"), commands={"brake": 0})
-    keys = {
-        "commands.torque.value": ["2 Nm", "4 Nm"],
-        "rotor.speed": ["0 rpm", "1 rad/s"],
-        "duration": ["1 s", "2 s"],
-    }
+    keys = {"commands.torque.value": ["2 Nm", "4 Nm"], "rotor.speed": ["0 rpm", "1 rad/s"], "duration": ["1 s", "2 s"]}
     keys |= {"rotor.gd2": ["4 kg*m^2", "8 kg*m^2"], "signals": ["rotor.speed"]}
     sweep = cranedyn.simulate(changed(bench, {f"sweep.{key}": value for key, value in keys.items()}))
     torque, start, duration, gd2 = sweep.cases.values()
@@ -62,14 +51,18 @@ def test_any_key_can_be_swept():
 
 
 def test_the_two_mass_model_keeps_each_case_s_own_softest_shaft():
-    bench = scenario(inertia(0.5, "a"), part("shaft", "left", stiffness="900 Nm/rad"), inertia(0.5, "b"),
-                     part("shaft", "right", stiffness="450 Nm/rad"), inertia(3, "c"), initial={"a.speed": "1 rad/s", "c.speed": 0})  # fmt: skip
+    bench = scenario(
+        inertia(0.5, "a"),
+        part("shaft", "left", stiffness="900 Nm/rad"),
+        inertia(0.5, "b"),
+        part("shaft", "right", stiffness="450 Nm/rad"),
+        inertia(3, "c"),
+        initial={"a.speed": "1 rad/s", "c.speed": 0},
+    )
     bench = changed(bench, {"solver.reduction": "two_mass"})
     sweep = cranedyn.simulate(changed(bench, {"sweep.left.stiffness": ["900 Nm/rad", "100 Nm/rad"] * 16}))
     assert sweep["right.torque.max"][0] == pytest.approx(np.sqrt(300 * 1 * 3 / 4), rel=1e-6)
-    assert sweep["left.torque.max"][1] == pytest.approx(
-        np.sqrt(1 / (1 / 100 + 1 / 450) * 0.5 * 3.5 / 4), rel=1e-6
-    )
+    assert sweep["left.torque.max"][1] == pytest.approx(np.sqrt(1 / (1 / 100 + 1 / 450) * 0.5 * 3.5 / 4), rel=1e-6)
 
 
 def test_a_failed_case_keeps_its_reason_and_the_rest_go_on():
@@ -99,9 +92,7 @@ def test_numbers_cost_no_validation_a_case(monkeypatch):
 def test_a_latin_hypercube_is_seeded_and_fills_every_stratum():
     values = {"sweep.method": "latin_hypercube", "sweep.cases": 200, "sweep.seed": 3, "duration": "10 ms"}
     values |= {"sweep.load.mass": {"tolerance": "10 %"}, "sweep.brake.torque": {"std": "10 Nm"}}
-    first, again, other = (
-        cranedyn.simulate(changed(HOIST, values | {"sweep.seed": seed})) for seed in (3, 3, 4)
-    )
+    first, again, other = (cranedyn.simulate(changed(HOIST, values | {"sweep.seed": seed})) for seed in (3, 3, 4))
     assert sorted(((first["load.mass"] - 9e3) // 10).tolist()) == list(range(200))
     assert [first["brake.torque"].mean(), first["brake.torque"].std()] == pytest.approx([400, 10], rel=0.03)
     same(first, again)
@@ -112,9 +103,7 @@ def test_a_latin_hypercube_is_seeded_and_fills_every_stratum():
 
 @pytest.mark.parametrize("engine_name", ["compiled", "scipy"])
 def test_the_number_of_workers_changes_nothing(engine_name):
-    sweep = changed(
-        DRUM, {"solver.engine": engine_name, "sweep.load.mass": {"from": "1 t", "to": "5 t", "count": 6}}
-    )
+    sweep = changed(DRUM, {"solver.engine": engine_name, "sweep.load.mass": {"from": "1 t", "to": "5 t", "count": 6}})
     same(cranedyn.simulate(sweep, workers=1), cranedyn.simulate(sweep, workers=2))
 
 
@@ -126,19 +115,14 @@ def test_a_stopped_sweep_resumes_with_its_finished_chunks(tmp_path, stop):
     out.write_bytes(b"earlier")
     words = command_line("run", tmp_path / "s.toml", "-o", out, "--no-plot", "--workers", 1)
     with subprocess.Popen(
-        words,
-        stderr=subprocess.PIPE,
-        text=True,
-        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
+        words, stderr=subprocess.PIPE, text=True, preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL)
     ) as process:
         while len(list(tmp_path.glob("out.h5.partial/*/[0-9]*.h5"))) < 3 and process.poll() is None:
             time.sleep(0.02)
         process.send_signal(stop)
         said = process.communicate()[1]
     assert out.read_bytes() == b"earlier"
-    assert stop == signal.SIGKILL or (
-        process.returncode == 130 and "--resume" in said and "Traceback" not in said
-    )
+    assert stop == signal.SIGKILL or (process.returncode == 130 and "--resume" in said and "Traceback" not in said)
 
     with pytest.raises(InputError, match="other inputs"):
         run_sweep(changed(sweep, {"rope.length": "11 m"}), out, resume=True)
@@ -163,12 +147,7 @@ def test_a_dask_cluster_that_loses_a_worker_gives_the_same_numbers(tmp_path):
         },
     )
     local = cranedyn.simulate(sweep)
-    options = {
-        "host": "127.0.0.1",
-        "scheduler_port": 0,
-        "dashboard_address": None,
-        "local_directory": tmp_path,
-    }
+    options = {"host": "127.0.0.1", "scheduler_port": 0, "dashboard_address": None, "local_directory": tmp_path}
     with (
         LocalCluster(n_workers=2, threads_per_worker=1, silence_logs=50, **options) as cluster,
         Client(cluster) as client,
@@ -180,9 +159,7 @@ def test_a_dask_cluster_that_loses_a_worker_gives_the_same_numbers(tmp_path):
             if len(finished) == 5:
                 os.kill(cluster.workers[0].pid, signal.SIGKILL)
 
-        path = run_sweep(
-            sweep, tmp_path / "out.h5", scheduler=cluster.scheduler_address, progress=stop_a_worker
-        )
+        path = run_sweep(sweep, tmp_path / "out.h5", scheduler=cluster.scheduler_address, progress=stop_a_worker)
         assert not before <= set(client.nthreads())
     same(cranedyn.read_result(path), local)
 

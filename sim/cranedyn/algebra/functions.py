@@ -64,9 +64,7 @@ class Numeric(sympy.Function):
     def fdiff(self, argindex: int = 1) -> Expr:
         before, (value, *after) = self.args[: argindex - 1], self.args[argindex - 1 :]
         step = (1 + absolute(value)) / 10**5
-        return (self.func(*before, value + step, *after) - self.func(*before, value - step, *after)) / (
-            2 * step
-        )
+        return (self.func(*before, value + step, *after) - self.func(*before, value - step, *after)) / (2 * step)
 
 
 class RingLoadSum(Numeric):

@@ -68,7 +68,7 @@ class Milestone(NamedTuple):
 
 
 class Watch(NamedTuple):
-    """A stepwise value whose changes are logged as events, worded by the new value or else by None."""
+    """A stepwise value whose changes are logged as events, worded by the new value or else by None, if at all."""
 
     owner: int
     value: Expr

@@ -31,9 +31,7 @@ class Typed(NamedTuple):
 
     def over(self, static: Loads) -> Loads:
         """The static loads of a jib, each replaced by its typed value."""
-        axial, radial, moment = (
-            float(own if new is None else new) for own, new in zip(static, self[1:4], strict=True)
-        )
+        axial, radial, moment = (float(own if new is None else new) for own, new in zip(static, self[1:4], strict=True))
         return axial, radial, moment
 
 
@@ -73,9 +71,7 @@ class Findings:
         for body in range(count // 2 + 1):
             if inner.load[body] > 0:
                 label = str(body) if body in (0, count / 2) else f"{body}, {count - body}"
-                sheet.rows.append(
-                    [label, *(quantity(v[body], unit, 4, v.max()) for _, unit, v in columns.values())]
-                )
+                sheet.rows.append([label, *(quantity(v[body], unit, 4, v.max()) for _, unit, v in columns.values())])
         self.data[key] = {name: values.tolist() for name, (_, _, values) in columns.items()}
         self.sheets.append(sheet)
         return sheet
@@ -98,12 +94,8 @@ def examine_bearings(scenario: Scenario, typed: Typed) -> list[Findings]:
         elif isinstance(element, Pillar):
             _pillar(findings, element, typed.over(peers["jib"].static_loads(peers)), typed.stress)
         elif isinstance(element, Wheel):
-            contacts = dict(
-                zip(("wheel", "partner")[: 1 + bool(element.partner)], element.contacts(), strict=False)
-            )
-            findings.table(
-                "contacts", f"on a {element.rail} rail", list(contacts), _contact_rows(*contacts.values())
-            )
+            contacts = dict(zip(("wheel", "partner")[: 1 + bool(element.partner)], element.contacts(), strict=False))
+            findings.table("contacts", f"on a {element.rail} rail", list(contacts), _contact_rows(*contacts.values()))
         found += [findings] * bool(findings.sheets)
     return found
 
@@ -111,9 +103,7 @@ def examine_bearings(scenario: Scenario, typed: Typed) -> list[Findings]:
 def _contact_rows(*contacts: Contact) -> list[tuple[str, str, str, Any]]:
     rows = [("load", "Load", "N"), ("half_width", "Half-width b", "m"), ("stress", "Contact stress", "Pa")]
     rows += [("arm", "Rolling arm k", "m"), ("resistance", "Resistance W", "N")]
-    return [
-        (name, label, unit, [getattr(contact, name) for contact in contacts]) for name, label, unit in rows
-    ]
+    return [(name, label, unit, [getattr(contact, name) for contact in contacts]) for name, label, unit in rows]
 
 
 def _drum(findings: Findings, drum: Drum, bearings: Bearings, pull: float, a: float, b: float) -> None:
@@ -130,9 +120,7 @@ def _radial_bodies(findings: Findings, key: str, title: str, bearings: Bearings,
     geometry = bearings.geometry
     kind, bore, outer = bearings.sizes
     title += f", {bore * 1e3:g} × {outer * 1e3:g} mm, {geometry.count:g} {kind}s, under {quantity(load, 'N')}"
-    sheet = findings.bodies(
-        key, title, *radial.contacts(geometry, radial.body_loads(load, int(geometry.count)))
-    )
+    sheet = findings.bodies(key, title, *radial.contacts(geometry, radial.body_loads(load, int(geometry.count))))
     findings.data[key]["reaction"] = load
     sheet.notes += [f"Warning: {rule.text()}" for rule in bearings.stress_doubts(load) if rule.broken]
     if not geometry.ball:
@@ -145,10 +133,7 @@ def _laws(
     """Both races and both laws, for bearings that carry `force` and pass `moment`."""
     bore = bearings.journal_diameter
     races = [
-        np.sum(
-            [radial.tabor_friction(bearings.geometry, q, race, bearings.sliding_friction) for q in loads],
-            axis=0,
-        )
+        np.sum([radial.tabor_friction(bearings.geometry, q, race, bearings.sliding_friction) for q in loads], axis=0)
         * scale
         for race in ("inner", "outer")
     ]
@@ -159,30 +144,17 @@ def _laws(
         ("rolling_torque", "Rolling torque", "N*m", [*(race[2] for race in races), None]),
         ("sliding_torque", "Sliding torque", "N*m", [*(race[3] for race in races), None]),
         ("torque", "Friction torque", "N*m", torques),
-        (
-            "friction_coefficient",
-            "μ at the bore",
-            "1",
-            [t / (force * bore / 2) if force else None for t in torques],
-        ),
+        ("friction_coefficient", "μ at the bore", "1", [t / (force * bore / 2) if force else None for t in torques]),
         ("efficiency", "η", "1", [1 - t / moment if moment else None for t in torques]),
     ]
-    sheet = findings.table(
-        "friction", "friction", ["tabor_inner_race", "tabor_outer_race", "catalogue"], rows
-    )
+    sheet = findings.table("friction", "friction", ["tabor_inner_race", "tabor_outer_race", "catalogue"], rows)
     sheet.notes.append("The outer race's sliding is the papers' hypothesis; the makers' law has none.")
     return sheet
 
 
 def _loads_table(findings: Findings, loads: Loads) -> None:
-    names = [
-        ("axial_force", "Axial force", "N"),
-        ("radial_force", "Radial force", "N"),
-        ("moment", "Moment", "N*m"),
-    ]
-    findings.table(
-        "loads", "loads", ["value"], [(*name, [load]) for name, load in zip(names, loads, strict=True)]
-    )
+    names = [("axial_force", "Axial force", "N"), ("radial_force", "Radial force", "N"), ("moment", "Moment", "N*m")]
+    findings.table("loads", "loads", ["value"], [(*name, [load]) for name, load in zip(names, loads, strict=True)])
 
 
 def _ring(findings: Findings, ring: SlewingRing, loads: Loads, stress: float | None) -> None:
@@ -192,9 +164,7 @@ def _ring(findings: Findings, ring: SlewingRing, loads: Loads, stress: float | N
     if ring.has_geometry:
         friction = rings.tabor_friction(ring.geometry, *loads, ring.acting_sliding_friction)
         findings.bodies(
-            "bodies",
-            f"{ring.count:g} {ring.rolling_elements}s",
-            *rings.contacts(ring.geometry, friction.loads),
+            "bodies", f"{ring.count:g} {ring.rolling_elements}s", *rings.contacts(ring.geometry, friction.loads)
         )
         ends = ring.end_face_share * (friction.rolling_torque + friction.sliding_torque)
         parts = [
@@ -217,12 +187,8 @@ def _ring(findings: Findings, ring: SlewingRing, loads: Loads, stress: float | N
     if not ring.has_geometry:
         sheet.notes.append("Give count and body_diameter for the bodies' loads and Tabor's law.")
     elif ring.ball and stress:
-        diameter = size_ball(
-            rings.largest_body_load(ring.geometry, *loads), stress, ring.groove_ratio, ring.material
-        )
-        findings.table(
-            "sizing", f"for {quantity(stress, 'Pa')}", ["ball"], [("diameter", "Diameter", "m", [diameter])]
-        )
+        diameter = size_ball(rings.largest_body_load(ring.geometry, *loads), stress, ring.groove_ratio, ring.material)
+        findings.table("sizing", f"for {quantity(stress, 'Pa')}", ["ball"], [("diameter", "Diameter", "m", [diameter])])
 
 
 def _pillar(findings: Findings, pillar: Pillar, loads: Loads, stress: float | None) -> None:
@@ -239,20 +205,13 @@ def _pillar(findings: Findings, pillar: Pillar, loads: Loads, stress: float | No
         )
     else:
         angles = np.arange(0, np.pi / 2 - 1e-9, 2 * np.pi / rollers.count)
-        shares = {
-            f"roller_at_{np.degrees(angle):.0f}°": 4 / rollers.count * np.cos(angle) for angle in angles
-        }
+        shares = {f"roller_at_{np.degrees(angle):.0f}°": 4 / rollers.count * np.cos(angle) for angle in angles}
     contacts = {name: pillar.roller_contact(reaction * share) for name, share in shares.items() if share}
     contacts["thrust_ball"] = pillar.thrust(axial).contact
     findings.table("contacts", "contacts", list(contacts), _contact_rows(*contacts.values()))
     lines = pillar.lines(loads)
-    rows = [
-        (name, LINES[name].removeprefix("the ").capitalize(), "N*m", [torque])
-        for name, torque in lines.items()
-    ]
-    findings.table(
-        "friction", "friction", ["torque"], [*rows, ("torque", "All", "N*m", [sum(lines.values())])]
-    )
+    rows = [(name, LINES[name].removeprefix("the ").capitalize(), "N*m", [torque]) for name, torque in lines.items()]
+    findings.table("friction", "friction", ["torque"], [*rows, ("torque", "All", "N*m", [sum(lines.values())])])
     if stress and reaction > 0:
         load, inside = float(reaction * rollers.largest_share), rollers.track == "inside"
         diameter = wheels.size_support_roller(

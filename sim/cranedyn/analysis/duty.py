@@ -86,9 +86,7 @@ def cycles(values: Any) -> list[tuple[float, float]]:
 def equivalent_range(ranges: Any, counts: Any, exponent: float, reference_cycles: float) -> float:
     """(Σ n·Δ^m / N)^(1/m)."""
     largest = np.max(ranges, initial=1e-300)
-    return float(
-        largest * (np.sum(counts * (ranges / largest) ** exponent) / reference_cycles) ** (1 / exponent)
-    )
+    return float(largest * (np.sum(counts * (ranges / largest) ** exponent) / reference_cycles) ** (1 / exponent))
 
 
 def assess_duty(path: str | os.PathLike[str]) -> Duty:
@@ -105,26 +103,15 @@ def assess_duty(path: str | os.PathLike[str]) -> Duty:
     parts = list(zip(runs, results, counts, strict=True))
 
     spectra = []
-    for kind, name, exponent in (
-        ("rope", "force", duty.rope_exponent),
-        ("shaft", "torque", duty.shaft_exponent),
-    ):
-        for signal in dict.fromkeys(
-            f"{e.name}.{name}" for r in results for e in r.scenario.machine.of_type(kind)
-        ):
-            having = [
-                (run, result, count) for run, result, count in parts if signal in result.signals and count
-            ]
+    for kind, name, exponent in (("rope", "force", duty.rope_exponent), ("shaft", "torque", duty.shaft_exponent)):
+        for signal in dict.fromkeys(f"{e.name}.{name}" for r in results for e in r.scenario.machine.of_type(kind)):
+            having = [(run, result, count) for run, result, count in parts if signal in result.signals and count]
             found = [
-                (size, n * count)
-                for run, result, count in having
-                for size, n in cycles(_history(result, signal, run))
+                (size, n * count) for run, result, count in having for size, n in cycles(_history(result, signal, run))
             ]
             ranges, numbers = np.array(sorted(found, reverse=True)).reshape(-1, 2).T
             equivalent = equivalent_range(ranges, numbers, exponent, duty.reference_cycles)
-            spectra.append(
-                Spectrum(signal, "N" if kind == "rope" else "N*m", ranges, numbers, exponent, equivalent)
-            )
+            spectra.append(Spectrum(signal, "N" if kind == "rope" else "N*m", ranges, numbers, exponent, equivalent))
 
     checks: list[Check] = []
     rings = {
@@ -134,19 +121,13 @@ def assess_duty(path: str | os.PathLike[str]) -> Duty:
     }
     for name, (ring, settings) in rings.items():
         turning = [
-            (collective(result, name), count)
-            for _, result, count in parts
-            if f"{name}.moment" in result.signals
+            (collective(result, name), count) for _, result, count in parts if f"{name}.moment" in result.signals
         ]
         columns = zip(*((one.axial, one.moment, one.angles * count) for one, count in turning), strict=True)
         axial, moment, angles = map(np.concatenate, columns)
         whole = Collective(axial, moment, angles, sum(one.seconds * count for one, count in turning))
-        checks += life_checks(
-            ring, settings.with_value(["ring_turns"], angles.sum() / (2 * np.pi) or None), whole
-        )
-    named = [
-        (r.title + "".join(f", {k} {v}" for k, v in dotted(run.set or {}).items()), n) for run, r, n in parts
-    ]
+        checks += life_checks(ring, settings.with_value(["ring_turns"], angles.sum() / (2 * np.pi) or None), whole)
+    named = [(r.title + "".join(f", {k} {v}" for k, v in dotted(run.set or {}).items()), n) for run, r, n in parts]
     return Duty(duty.title or file.stem, named, duty.reference_cycles, spectra, checks)
 
 
@@ -154,23 +135,17 @@ def duty_sheets(duty: Duty) -> list[Sheet]:
     """The duty's parts, each signal's spectrum in classes, and the equivalent loads."""
     sheets = [Sheet(duty.title, ["Run", "Count"], [[title, number(count)] for title, count in duty.parts])]
     equivalents = Sheet("Damage-equivalent loads", ["Signal", "Largest range", "Slope m", "Equivalent range"])
-    equivalents.notes.append(
-        f"At {number(duty.reference_cycles)} cycles, by Miner's rule with no fatigue limit."
-    )
+    equivalents.notes.append(f"At {number(duty.reference_cycles)} cycles, by Miner's rule with no fatigue limit.")
     for signal, unit, ranges, counts, exponent, equivalent in duty.spectra:
         largest = np.max(ranges, initial=0.0)
-        equivalents.rows.append(
-            [signal, quantity(largest, unit), number(exponent), quantity(equivalent, unit)]
-        )
+        equivalents.rows.append([signal, quantity(largest, unit), number(exponent), quantity(equivalent, unit)])
         if largest:
             sheet = Sheet(f"Spectrum of {signal}", ["Range up to", "Cycles", "Share of the damage"])
             damage = counts * (ranges / largest) ** exponent
             (totals, edges), (damages, _) = (
                 np.histogram(ranges, _CLASSES, (0, largest), weights=w) for w in (counts, damage)
             )
-            for edge, total, share in zip(
-                edges[:0:-1], totals[::-1], damages[::-1] / damage.sum(), strict=True
-            ):
+            for edge, total, share in zip(edges[:0:-1], totals[::-1], damages[::-1] / damage.sum(), strict=True):
                 sheet.rows.append([quantity(edge, unit, 4, largest), number(total), f"{100 * share:.1f} %"])
             sheets.append(sheet)
     return [*sheets, equivalents]
@@ -183,9 +158,7 @@ def _counts(duty: DutyFile, runs: list[Run]) -> list[float]:
     if shares:
         duty.need("runs", reason="Shares need it.")
         if abs(sum(shares) - 1) > 0.005:
-            raise InputError(
-                f"share: the shares add up to {100 * sum(shares):g} %. Make them add up to 100 %."
-            )
+            raise InputError(f"share: the shares add up to {100 * sum(shares):g} %. Make them add up to 100 %.")
     return [run.count or (run.share or 0.0) * (duty.runs or 0.0) for run in runs]
 
 

@@ -10,13 +10,13 @@ from scipy import optimize, special
 from cranedyn.analysis.measurement import Trace, within
 from cranedyn.description.loader import find_key
 from cranedyn.description.scenario import Scenario
+from cranedyn.description.sizes import check_size
 from cranedyn.description.spec import Quantity
 from cranedyn.errors import InputError, SimulationError
 from cranedyn.files.units import write_quantity
 from cranedyn.results.display import Sheet, quantity
 from cranedyn.results.result import FAILED
 from cranedyn.studies.batch import run_batch
-from cranedyn.description.sizes import check_size
 
 CONFIDENCE = 0.95
 _STEP = 1e-4
@@ -56,12 +56,7 @@ class _Model:
         sample = min(scenario.header.sample, spacing)
         duration = min(scenario.duration or 0.0, max(trace.time[-1] for trace in traces)) + sample
         header = scenario.header.with_value(["sample"], sample).with_value(["duration"], duration)
-        self.scenario, self.keys, self.starts, self.traces = (
-            replace(scenario, header=header),
-            keys,
-            starts,
-            traces,
-        )
+        self.scenario, self.keys, self.starts, self.traces = (replace(scenario, header=header), keys, starts, traces)
         self.weights = [1 / (np.std(trace.values) or 1.0) for trace in traces]
 
     def residuals(self, multiples: Any) -> Any:
@@ -91,10 +86,7 @@ class _Model:
         steps = _STEP * np.eye(len(multiples))
         centre, *sides = self.residuals(np.vstack([multiples, multiples + steps, multiples - steps]))
         up, down = (np.array(side) - centre for side in (sides[: len(steps)], sides[len(steps) :]))
-        return (
-            np.nan_to_num(np.where(np.isnan(up), -down, np.where(np.isnan(down), up, (up - down) / 2))).T
-            / _STEP
-        )
+        return np.nan_to_num(np.where(np.isnan(up), -down, np.where(np.isnan(down), up, (up - down) / 2))).T / _STEP
 
     def _at(self, trace: Trace, values: Any) -> Any:
         return np.interp(trace.time, np.arange(len(values)) * self.scenario.header.sample, values)
@@ -123,17 +115,13 @@ def fit(scenario: Scenario, traces: Sequence[Trace], keys: Sequence[str]) -> Fit
     bounds = limits.min(axis=1), limits.max(axis=1)
 
     def solve(start: Any) -> Any:
-        return optimize.least_squares(
-            lambda x: model.residuals(x)[0], start, model.jacobian, bounds, x_scale="jac"
-        )
+        return optimize.least_squares(lambda x: model.residuals(x)[0], start, model.jacobian, bounds, x_scale="jac")
 
     best = min(map(solve, (first, _searched(model, first))), key=lambda solution: solution.cost)
     if len(traces) > 1:
         # Each trace is weighted by its own noise, so that one variance serves for all.
         parts = np.split(best.fun, np.cumsum([len(trace.time) for trace in traces])[:-1])
-        model.weights = [
-            w / (np.sqrt(np.mean(part**2)) or 1.0) for w, part in zip(model.weights, parts, strict=True)
-        ]
+        model.weights = [w / (np.sqrt(np.mean(part**2)) or 1.0) for w, part in zip(model.weights, parts, strict=True)]
         best = solve(best.x)
 
     spread, correlation = _uncertainty(best.jac, best.fun)
@@ -145,9 +133,7 @@ def fit(scenario: Scenario, traces: Sequence[Trace], keys: Sequence[str]) -> Fit
             names, kinds, starts.tolist(), values.tolist(), reach.tolist(), edge, strict=True
         )
     ]
-    fitted = {
-        e.key: write_quantity(e.value, kind.dimension) for e, kind in zip(estimates, kinds, strict=True)
-    }
+    fitted = {e.key: write_quantity(e.value, kind.dimension) for e, kind in zip(estimates, kinds, strict=True)}
     serial = float(best.fun[1:] @ best.fun[:-1] / (best.fun @ best.fun or 1.0))
     return Fit(estimates, correlation, scenario.with_values(fitted), traces, bool(best.success), serial)
 
@@ -158,9 +144,7 @@ def fit_sheet(found: Fit) -> Sheet:
     for at, (key, unit, *values, at_bound) in enumerate(found.estimates):
         sheet.rows.append([key, *(quantity(value, unit, 6, values[1]) for value in values)])
         if not np.isfinite(values[-1]):
-            sheet.notes.append(
-                f"The measurement does not determine {key}. Fit fewer keys, or measure another signal."
-            )
+            sheet.notes.append(f"The measurement does not determine {key}. Fit fewer keys, or measure another signal.")
         if at_bound:
             sheet.notes.append(f"{key} lies on its bound, where the interval does not hold.")
         sheet.notes += [
@@ -169,9 +153,7 @@ def fit_sheet(found: Fit) -> Sheet:
             if abs(found.correlation[at, before]) > 0.98
         ]
     if found.serial_correlation > 0.5:
-        sheet.notes.append(
-            "The residuals are not noise: the model misses something, and the intervals are too narrow."
-        )
+        sheet.notes.append("The residuals are not noise: the model misses something, and the intervals are too narrow.")
     if not found.converged:
         sheet.notes.append("The search ran out of steps before it converged.")
     return sheet
@@ -206,9 +188,7 @@ def _bounds(kind: Quantity) -> tuple[float, float]:
 def _searched(model: _Model, multiples: Any) -> Any:
     """Along one key at a time, always taking the move that gains most."""
     for _ in multiples:
-        trials = np.vstack(
-            [np.where(own, _SEARCH[:, None], multiples) for own in np.eye(len(multiples), dtype=bool)]
-        )
+        trials = np.vstack([np.where(own, _SEARCH[:, None], multiples) for own in np.eye(len(multiples), dtype=bool)])
         costs = np.concatenate(
             [np.sum(model.residuals(part) ** 2, axis=1) for part in np.split(trials, len(multiples))]
         )
@@ -225,9 +205,5 @@ def _uncertainty(jacobian: Any, residuals: Any) -> tuple[Any, Any]:
     inverse = directions[seen].T / sizes[seen] ** 2 @ directions[seen]
     deviations = np.sqrt(np.diag(inverse))
     undetermined = np.abs(directions[~seen]).max(axis=0, initial=0.0) > 1e-2
-    half = (
-        special.stdtrit(freedom, (1 + CONFIDENCE) / 2) * np.sqrt(residuals @ residuals / freedom) * deviations
-    )
-    return np.where(undetermined, np.inf, half), inverse / np.maximum(
-        np.outer(deviations, deviations), 1e-300
-    )
+    half = special.stdtrit(freedom, (1 + CONFIDENCE) / 2) * np.sqrt(residuals @ residuals / freedom) * deviations
+    return np.where(undetermined, np.inf, half), inverse / np.maximum(np.outer(deviations, deviations), 1e-300)

@@ -45,11 +45,7 @@ def basis(scenario: Scenario, drive: str, torque: float | None = None, speed: fl
     for index in span:
         if isinstance(source := machine.elements[index], Source):
             command = scenario.commands.get((index, "command"))
-            largest = (
-                abs(command.sine.amplitude if command.sine else np.abs(command.values).max())
-                if command
-                else 0
-            )
+            largest = abs(command.sine.amplitude if command.sine else np.abs(command.values).max()) if command else 0
             own_torque, own_speed = source.hand_figures(float(largest))
             torque = torque or (own_torque and own_torque / machine.ratios[index])
             speed = speed or (own_speed and own_speed * machine.ratios[index])
@@ -79,9 +75,7 @@ def times(model: Reduction, given: Basis) -> list[Time]:
                 net = own - resisting if starting else own + resisting
                 inertias = (values["inertia"], getattr(model, FLOWS[not starting])["inertia"].value)
                 name = f"{action}, {move}" if move else action
-                found.append(
-                    Time(name, flow, *(j * given.speed / net if net > 0 else math.inf for j in inertias))
-                )
+                found.append(Time(name, flow, *(j * given.speed / net if net > 0 else math.inf for j in inertias)))
     return found
 
 
@@ -157,19 +151,13 @@ def two_mass_figures(model: Reduction) -> list[tuple[str, str, list[str]]]:
 
 def symbol_text(expression: Any) -> str:
     """A formula in one line of plain text."""
-    text = (
-        sympy.sstr(expression).replace("etab", "ηb").replace("eta", "η").replace("**2", "²").replace("*", "·")
-    )
+    text = sympy.sstr(expression).replace("etab", "ηb").replace("eta", "η").replace("**2", "²").replace("*", "·")
     return str(text).replace("_", "")
 
 
 def latex(model: Reduction) -> str:
     """The formulas and their values as an align environment."""
-    names = {
-        g.symbol: r"\eta_{b," + g.symbol.name[5:] + "}"
-        for g in model.givens
-        if g.symbol.name.startswith("etab")
-    }
+    names = {g.symbol: r"\eta_{b," + g.symbol.name[5:] + "}" for g in model.givens if g.symbol.name.startswith("etab")}
     space = r"\,"
     lines = [
         rf"{symbol.replace('_', '_{')},\mathrm{{{flow}}}}} &= {sympy.latex(formula.expression, symbol_names=names)}"
@@ -197,24 +185,14 @@ def reduction_sheets(drive: str, model: Reduction, given: Basis) -> list[Sheet]:
     }
     for name, label in labels.items():
         if model.driving[name].value:
-            values.add(
-                label,
-                model.driving[name].unit,
-                model.driving[name].value,
-                model.braking[name].value,
-                digits=5,
-            )
+            values.add(label, model.driving[name].unit, model.driving[name].value, model.braking[name].value, digits=5)
     if model.ratio != 1:
         for at, factor in enumerate(HANDBOOK_FACTORS):
             shortcut = [handbook_inertia(model, flow)[at] for flow in FLOWS]
             values.add(f"Handbook inertia, {factor}·J₁ + load", "kg*m^2", *shortcut, digits=5)
 
-    clock = Sheet(
-        f"{drive}: start and stop times, t = J·ω/(T ∓ T_static)", ["", "Time", "Power flow", "By manoeuvre"]
-    )
-    clock.rows = [
-        [t.name, quantity(t.time, "s"), t.flow, quantity(t.by_manoeuvre, "s")] for t in times(model, given)
-    ]
+    clock = Sheet(f"{drive}: start and stop times, t = J·ω/(T ∓ T_static)", ["", "Time", "Power flow", "By manoeuvre"])
+    clock.rows = [[t.name, quantity(t.time, "s"), t.flow, quantity(t.by_manoeuvre, "s")] for t in times(model, given)]
     if given.speed and given.torque:
         clock.notes.append(
             f"For {quantity(given.speed, 'rad/s')} and a mean motor torque of {quantity(given.torque, 'N*m')}. "
@@ -226,7 +204,5 @@ def reduction_sheets(drive: str, model: Reduction, given: Basis) -> list[Sheet]:
 
     masses = list(model.modes[0].shape) if model.modes else []
     modes = Sheet(f"{drive}: natural frequencies and mode shapes", ["Frequency", *masses])
-    modes.rows = [
-        [quantity(m.frequency, "Hz", 5), *(number(x, 3) for x in m.shape.values())] for m in model.modes
-    ]
+    modes.rows = [[quantity(m.frequency, "Hz", 5), *(number(x, 3) for x in m.shape.values())] for m in model.modes]
     return [values, clock, *[modes] * bool(model.modes)]

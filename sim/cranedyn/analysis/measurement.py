@@ -37,9 +37,7 @@ class Deviation(NamedTuple):
         return float(np.sqrt(np.mean(self.errors**2)))
 
 
-def read_traces(
-    path: str | os.PathLike[str], known: Mapping[str, str], wanted: Sequence[str] = ()
-) -> list[Trace]:
+def read_traces(path: str | os.PathLike[str], known: Mapping[str, str], wanted: Sequence[str] = ()) -> list[Trace]:
     """The columns of a CSV file that measure signals, whose units `known` gives by name.
 
     Each of `wanted` is a signal, or `signal=column`. By default, every column that is named like a signal.
@@ -88,13 +86,9 @@ def deviation(result: Result, trace: Trace) -> Deviation:
 
 def deviation_sheet(deviations: list[Deviation]) -> Sheet:
     """The errors in numbers."""
-    sheet = Sheet(
-        "Simulated less measured", ["Signal", "RMS error", "Largest error", "Mean error", "RMS over range"]
-    )
+    sheet = Sheet("Simulated less measured", ["Signal", "RMS error", "Largest error", "Mean error", "RMS over range"])
     for found in deviations:
-        sheet.add(
-            found.trace.signal, found.trace.unit, found.rms, np.abs(found.errors).max(), found.errors.mean()
-        )
+        sheet.add(found.trace.signal, found.trace.unit, found.rms, np.abs(found.errors).max(), found.errors.mean())
         spread = np.ptp(found.trace.values)
         sheet.rows[-1].append(quantity(found.rms / spread if spread else np.nan, "%", 3))
     return sheet

@@ -57,14 +57,10 @@ def headlines(result: Result) -> list[Headline]:
     }
     found = []
     for kind, lines in by_type.items():
-        owners = (
-            list(machine.drives) if kind == "drive" else [element.name for element in machine.of_type(kind)]
-        )
+        owners = list(machine.drives) if kind == "drive" else [element.name for element in machine.of_type(kind)]
         for owner in owners:
             for label, name in lines:
-                needed = (
-                    f"{owner}.load_a.max" if kind == "drum" else f"{owner}.{name.replace('.peak', '.max')}"
-                )
+                needed = f"{owner}.load_a.max" if kind == "drum" else f"{owner}.{name.replace('.peak', '.max')}"
                 if needed in result.summary:
                     found.append(Headline(label + f", {owner}" * (len(owners) > 1), f"{owner}.{name}"))
     energy = [Headline("Work put in", "energy.work.final"), Headline("Energy lost", "energy.loss.final")]
@@ -93,15 +89,9 @@ def idle_elements(result: Result) -> set[str]:
     names = [[machine.elements[index].name for index in span] for span in machine.drives.values()]
     keys = [[f"{name}.angle.{end}" for name in drive for end in ("max", "min")] for drive in names]
     moves = [
-        any(np.any(np.abs(result.summary[key]) > 1e-12) for key in drive if key in result.summary)
-        for drive in keys
+        any(np.any(np.abs(result.summary[key]) > 1e-12) for key in drive if key in result.summary) for drive in keys
     ]
-    return {
-        name
-        for drive, moving in zip(names, moves, strict=True)
-        if any(moves) and not moving
-        for name in drive
-    }
+    return {name for drive, moving in zip(names, moves, strict=True) if any(moves) and not moving for name in drive}
 
 
 def brake_verdict(result: Result, brake: str) -> tuple[bool | None, str]:
@@ -130,9 +120,7 @@ def energy_sheet(result: Result) -> Sheet:
                 [element.name, *(quantity(v, "J", 4, size) if abs(v) > 1e-6 * size else "" for v in values)]
             )
     sheet.rows.append(["All", *(quantity(total, "J", 4, size) for total in totals)])
-    sheet.notes.append(
-        f"The largest residual is {summary['energy.relative_residual']:.1e} of the energy turned over."
-    )
+    sheet.notes.append(f"The largest residual is {summary['energy.relative_residual']:.1e} of the energy turned over.")
     return sheet
 
 
@@ -164,9 +152,7 @@ def _run_sheet(result: Result) -> Sheet:
             sheet.rows.append([label, text])
     brakes = result.scenario.machine.of_type("brake")
     for brake in brakes:
-        sheet.rows.append(
-            ["Brake holds" + f", {brake.name}" * (len(brakes) > 1), brake_verdict(result, brake.name)[1]]
-        )
+        sheet.rows.append(["Brake holds" + f", {brake.name}" * (len(brakes) > 1), brake_verdict(result, brake.name)[1]])
     sheet.rows.append(
         ["Energy residual", f"{result.summary['energy.relative_residual']:.1e} of the energy turned over"]
     )
@@ -189,13 +175,9 @@ def _sweep_sheets(result: Result) -> list[Sheet]:
                 relative = f"{number(100 * change / values[0], 3)} %" if values[0] else "–"
                 sheet.rows[-1] += [quantity(change, unit, 3), relative]
     else:
-        sheet = Sheet(
-            f"{result.title}: {count} cases", ["", "Least", "Median", "Greatest", "Greatest in case"]
-        )
+        sheet = Sheet(f"{result.title}: {count} cases", ["", "Least", "Median", "Greatest", "Greatest in case"])
         for label, unit, values in lines:
-            sheet.add(
-                label, unit, *np.nanpercentile(values, [0, 50, 100]).tolist(), str(np.nanargmax(values))
-            )
+            sheet.add(label, unit, *np.nanpercentile(values, [0, 50, 100]).tolist(), str(np.nanargmax(values)))
     for status, times in Counter(statuses).items():
         if status != "ok":
             first = np.flatnonzero(statuses == status)[: 3 if status == FAILED else 1]
@@ -212,7 +194,4 @@ def figures_asked(result: Result) -> list[str]:
 
 def figure_names(result: Result) -> list[str]:
     """Every key that `figure` takes."""
-    return [
-        *result.summary,
-        *(key.removesuffix(".max") + ".peak" for key in result.summary if key.endswith(".max")),
-    ]
+    return [*result.summary, *(key.removesuffix(".max") + ".peak" for key in result.summary if key.endswith(".max"))]

@@ -18,10 +18,7 @@ def input_sheets(scenario: Scenario) -> list[Sheet]:
         Sheet(
             f"Drive {drive}",
             ["Element", "Type", "Keys"],
-            [
-                [e.name, e.type, describe(e, skip=("name", "type"))]
-                for e in machine.elements[span.start : span.stop]
-            ],
+            [[e.name, e.type, describe(e, skip=("name", "type"))] for e in machine.elements[span.start : span.stop]],
         )
         for drive, span in machine.drives.items()
     ]
@@ -36,17 +33,12 @@ def input_sheets(scenario: Scenario) -> list[Sheet]:
     for (index, channel), command in scenario.commands.items():
         rest.rows.append([f"{channel} of {machine.elements[index].name}", _command(command)])
     rest.rows += [
-        [f"initial {machine.elements[index].name}", describe(values)]
-        for index, values in scenario.initial.items()
+        [f"initial {machine.elements[index].name}", describe(values)] for index, values in scenario.initial.items()
     ]
-    rest.rows += [
-        [name, text] for name in ("site", "solver", "checks") if (text := describe(getattr(scenario, name)))
-    ]
+    rest.rows += [[name, text] for name in ("site", "solver", "checks") if (text := describe(getattr(scenario, name)))]
     if sweep := scenario.sweep:
         drawn = (
-            ""
-            if sweep.sampling.method == "grid"
-            else f", {sweep.sampling.method} with seed {sweep.sampling.seed:.0f}"
+            "" if sweep.sampling.method == "grid" else f", {sweep.sampling.method} with seed {sweep.sampling.seed:.0f}"
         )
         rest.rows.append(["sweep", f"{len(sweep)} cases{drawn}"])
         rest.rows += [[f"  {axis.target.key}", _axis(axis)] for axis in sweep.axes]
@@ -59,9 +51,7 @@ def describe(spec: Spec, skip: tuple[str, ...] = ()) -> str:
     for key, name in field_names(type(spec)).items():
         info, value = type(spec).model_fields[name], getattr(spec, name)
         if key not in skip and value is not None and (value != info.default or key in ("kind", "law")):
-            marks = [
-                mark for mark in (*info.metadata, *annotations(info.annotation)) if isinstance(mark, Quantity)
-            ]
+            marks = [mark for mark in (*info.metadata, *annotations(info.annotation)) if isinstance(mark, Quantity)]
             parts.append(f"{key} {_value(value, [mark.dimension.unit for mark in marks])}")
     return ", ".join(parts)
 
@@ -71,9 +61,7 @@ def _value(value: Any, units: list[str]) -> str:
         return f"({describe(value)})"
     if isinstance(value, tuple):
         pair = len(units) > 1 and not isinstance(value[0], tuple)
-        return (
-            f"[{_listed([_value(entry, units[at:] if pair else units) for at, entry in enumerate(value)])}]"
-        )
+        return f"[{_listed([_value(entry, units[at:] if pair else units) for at, entry in enumerate(value)])}]"
     return quantity(value, units[0], 6) if isinstance(value, float) and units else str(value).lower()
 
 
@@ -90,9 +78,7 @@ def _command(command: Command) -> str:
         text = quantity(command.values[0], unit, 6)
     else:
         points = zip(command.times[:_MOST_LISTED], command.values, strict=False)
-        text = _listed(
-            [f"{quantity(v, unit, 6)} at {quantity(t, 's', 6)}" for t, v in points], len(command.times)
-        )
+        text = _listed([f"{quantity(v, unit, 6)} at {quantity(t, 's', 6)}" for t, v in points], len(command.times))
     return text + (f"; shaper: {describe(command.shaper)}" if command.shaper else "")
 
 
@@ -100,8 +86,7 @@ def _axis(axis: Axis) -> str:
     unit = axis.target.quantity.dimension.unit if axis.target.quantity else None
     if axis.shape == "list":
         return _listed(
-            [str(v) if unit is None else quantity(v, unit, 6) for v in axis.values[:_MOST_LISTED]],
-            len(axis.values),
+            [str(v) if unit is None else quantity(v, unit, 6) for v in axis.values[:_MOST_LISTED]], len(axis.values)
         )
     first, second = (quantity(bound, unit or "", 6, max(map(abs, axis.bounds))) for bound in axis.bounds)
     if axis.shape == "normal":

@@ -42,9 +42,7 @@ class Contact(NamedTuple):
     """W = k·P/r."""
 
 
-def point_contact(
-    load: Values, radius: Values, along: Values, across: Values, material: Material = STEEL
-) -> Contact:
+def point_contact(load: Values, radius: Values, along: Values, across: Values, material: Material = STEEL) -> Contact:
     """A body of `radius` in elliptical contact, with curvatures `along` and `across` its rolling.
 
     k = (3b/16)·exp(0.23 r), r in metres (paper A, eq. 7).
@@ -62,9 +60,7 @@ def point_contact(
     return Contact(load, half_width, half_length, stress, arm, arm * load / radius)
 
 
-def line_contact(
-    load: Values, radius: Values, along: Values, length: Values, material: Material = STEEL
-) -> Contact:
+def line_contact(load: Values, radius: Values, along: Values, length: Values, material: Material = STEEL) -> Contact:
     """A cylinder of `radius` and `length`, with the curvature `along` its rolling.
 
     k = (2b/3π)·exp(−1.13 r), r in metres (paper A, eq. 6).

@@ -4,15 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cranedyn.bearings.hertz import (
-    STEEL,
-    Contact,
-    Material,
-    Values,
-    line_contact,
-    point_contact,
-    resistance_exponent,
-)
+from cranedyn.bearings.hertz import STEEL, Contact, Material, Values, line_contact, point_contact, resistance_exponent
 
 CATALOGUE_COEFFICIENT = {"ball": 0.00125, "roller": 0.0010}
 """The middles of 0.0010 to 0.0015 and 0.0008 to 0.0012 (JTEKT, Bearing Knowledge, table 8-1)."""
@@ -82,11 +74,9 @@ def radial_bearing(
 
 def cosine_sum(count: Values, exponent: float) -> Values:
     """Σ cos^exponent over the bodies on the loaded half, one of them on the load line."""
-    total = 1.0
+    total: Values = 1.0
     for body in range(1, int(np.max(count)) // 4 + 1):
-        total = (
-            total + 2 * np.where(4 * body < count, np.abs(np.cos(2 * np.pi * body / count)), 0) ** exponent
-        )
+        total = total + 2 * np.where(4 * body < count, np.abs(np.cos(2 * np.pi * body / count)), 0) ** exponent
     return total
 
 

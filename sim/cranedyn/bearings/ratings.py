@@ -1,5 +1,6 @@
 """Selection of a slewing ring: equivalent loads, life and bolts (papers B and C)."""
 
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -60,7 +61,7 @@ def curve_utilisation(curve: Values, axial: Values, moment: Values) -> Values:
     points = points / points.max(axis=0)
     x, y = np.abs(axial) / np.max(curve, axis=0)[0], np.abs(moment) / np.max(curve, axis=0)[1]
     worst = np.zeros(np.broadcast(x, y).shape)
-    for (x0, y0), (x1, y1) in zip(points[:-1], points[1:], strict=True):
+    for (x0, y0), (x1, y1) in pairwise(points):
         area = x1 * y0 - x0 * y1
         if area > 1e-12:
             # The load as a sum of the segment's two ends: its ray meets the segment if neither part is negative.

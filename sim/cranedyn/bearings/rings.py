@@ -76,9 +76,7 @@ def body_load(body: int, count: float, crossed: float, axial: float, tilt: float
     return share + (radial * cosine * math.sqrt(cosine) if cosine > 0 else 0.0)
 
 
-def load_sum(
-    count: float, crossed: float, axial: float, tilt: float, radial: float, exponent: float
-) -> float:
+def load_sum(count: float, crossed: float, axial: float, tilt: float, radial: float, exponent: float) -> float:
     """Σ P^exponent over the ring, whose halves are mirror images."""
     total = 0.0
     for body in range(int(count) // 2 + 1):
@@ -108,8 +106,7 @@ def contacts(ring: Ring, load: Values) -> tuple[Contact, Contact]:
     radius = ring.body_diameter / 2
     raceway = 2 * np.sin(ring.contact_angle) / ring.diameter
     inner, outer = (
-        line_contact(load, radius, 1 / radius + side * raceway, _roller_length(ring), ring.material)
-        for side in (1, -1)
+        line_contact(load, radius, 1 / radius + side * raceway, _roller_length(ring), ring.material) for side in (1, -1)
     )
     return inner, outer
 

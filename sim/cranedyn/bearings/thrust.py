@@ -17,9 +17,7 @@ class ThrustFriction(NamedTuple):
     sliding_torque: Values
 
 
-def groove_contact(
-    load: Values, ball_diameter: Values, groove_ratio: Values, material: Material = STEEL
-) -> Contact:
+def groove_contact(load: Values, ball_diameter: Values, groove_ratio: Values, material: Material = STEEL) -> Contact:
     """A ball in a groove whose radius is `groove_ratio` times its own."""
     radius = ball_diameter / 2
     return point_contact(load, radius, 1 / radius, (1 - 1 / groove_ratio) / radius, material)

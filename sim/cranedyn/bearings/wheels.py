@@ -13,20 +13,13 @@ def flat_rail_contact(load: Values, radius: Values, width: Values, material: Mat
     return line_contact(load, radius, 1 / radius, width, material)
 
 
-def crowned_rail_contact(
-    load: Values, radius: Values, crown_radius: Values, material: Material = STEEL
-) -> Contact:
+def crowned_rail_contact(load: Values, radius: Values, crown_radius: Values, material: Material = STEEL) -> Contact:
     """A wheel on a rail head that is rounded to `crown_radius`."""
     return point_contact(load, radius, 1 / radius, 1 / crown_radius, material)
 
 
 def support_roller_contact(
-    load: Values,
-    radius: Values,
-    width: Values,
-    track_radius: Values,
-    inside: bool = True,
-    material: Material = STEEL,
+    load: Values, radius: Values, width: Values, track_radius: Values, inside: bool = True, material: Material = STEEL
 ) -> Contact:
     """A roller that runs inside a ring, or else outside a column."""
     return line_contact(load, radius, 1 / radius + (-1 if inside else 1) / track_radius, width, material)
@@ -45,7 +38,7 @@ def size_support_roller(
         raise InputError("the load, the stress and the track's radius must be above zero.")
     # Hertz gives r² = c·(1 ∓ r/R).
     c = load * material.plane_modulus / (4 * math.pi * width_ratio * stress**2)
-    half = c / (2 * track_radius)
+    half: float = c / (2 * track_radius)
     return 2 * (math.sqrt(half**2 + c) + (-half if inside else half))
 
 

@@ -37,10 +37,7 @@ def show(sheets: Iterable[Sheet]) -> None:
             table.add_column(Text(_printable(heading)), overflow="fold")
         for row in sheet.rows:
             table.add_row(
-                *(
-                    Text(_printable(cell), "bold red" if cell.startswith(("FAILS", "NO:")) else "")
-                    for cell in row
-                )
+                *(Text(_printable(cell), "bold red" if cell.startswith(("FAILS", "NO:")) else "") for cell in row)
             )
         if sheet.rows:
             console.print(table)

@@ -20,9 +20,7 @@ def judge(checks: list["Check"], strict: bool, quiet: bool = False) -> None:
 
     if not quiet:
         show([check_sheet(checks)])
-    if strict and (
-        failing := [f"{check.subject}: {check.name}" for check in checks if check.verdict == FAILS]
-    ):
+    if strict and (failing := [f"{check.subject}: {check.name}" for check in checks if check.verdict == FAILS]):
         say(f"error: design checks fail: {'; '.join(failing)}.", aside=True, style="red")
         raise typer.Exit(FAILURE)
 
@@ -57,9 +55,7 @@ def _check_result(file: Path, overrides: list[str] | None, as_json: bool, strict
     from cranedyn.results.hdf5 import read_result
 
     if overrides:
-        raise InputError(
-            "--set: cannot change a finished result. Repeat it with `cranedyn run RESULT --set ...`."
-        )
+        raise InputError("--set: cannot change a finished result. Repeat it with `cranedyn run RESULT --set ...`.")
     result = read_result(file, lazy=True)
     checks = design_checks(result)
     if as_json:
@@ -82,9 +78,7 @@ def reduce(
     as_json: options.Json = False,
     latex: Annotated[bool, typer.Option("--latex", help="Print the formulas as LaTeX.")] = False,
     overrides: options.Overrides = None,
-    speed: Annotated[
-        str | None, typed("The first shaft's running speed, for the start and stop times.")
-    ] = None,
+    speed: Annotated[str | None, typed("The first shaft's running speed, for the start and stop times.")] = None,
     torque: Annotated[str | None, typed("The motor's mean starting torque, likewise.")] = None,
 ) -> None:
     """The reduced model: formulas and numbers, driving beside braking."""
@@ -101,14 +95,10 @@ def reduce(
         }
         if as_json:
             with_latex = {
-                drive: {"latex": hand_method.latex(model)} if latex else {}
-                for drive, (model, _) in models.items()
+                drive: {"latex": hand_method.latex(model)} if latex else {} for drive, (model, _) in models.items()
             }
             return show_json(
-                {
-                    drive: hand_method.reduction_document(*pair) | with_latex[drive]
-                    for drive, pair in models.items()
-                }
+                {drive: hand_method.reduction_document(*pair) | with_latex[drive] for drive, pair in models.items()}
             )
         for drive, (model, basis) in models.items():
             if latex:
@@ -119,13 +109,7 @@ def reduce(
                 for label, _, flows in hand_method.formulas(model)
             ]
             formulas = Sheet(f"{drive}: formulas", ["", "Driving", "Braking"], rows)
-            show(
-                [
-                    hand_method.givens_sheet(drive, model),
-                    formulas,
-                    *hand_method.reduction_sheets(drive, model, basis),
-                ]
-            )
+            show([hand_method.givens_sheet(drive, model), formulas, *hand_method.reduction_sheets(drive, model, basis)])
 
 
 def bearing(
@@ -165,16 +149,12 @@ def bearing(
             for c in static_checks(ring, scenario.checks, RingLoads(on[0], on[1], on[2], on[0]))
         ]
         if as_json:
-            judged = {
-                name: {"checks": [check_document(c) for c in checks if c.subject == name]} for name in rings
-            }
+            judged = {name: {"checks": [check_document(c) for c in checks if c.subject == name]} for name in rings}
             show_json({name: findings.data | judged.get(name, {}) for name, findings in found.items()})
         elif found:
             show(sheet for findings in found.values() for sheet in findings.sheets)
         else:
-            say(
-                "This machine has no bearings. Give a drum `bearings`, or add a slewing_ring, a pillar or a wheel."
-            )
+            say("This machine has no bearings. Give a drum `bearings`, or add a slewing_ring, a pillar or a wheel.")
         if output:
             from cranedyn.plots.slewing import ring_distribution
             from cranedyn.plots.style import save

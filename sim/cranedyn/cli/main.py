@@ -11,9 +11,7 @@ from cranedyn.cli import inspecting, presenting, running, starting
 from cranedyn.cli.options import RESULT_SUFFIXES
 from cranedyn.version import __version__
 
-app = typer.Typer(
-    no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None
-)
+app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
 for _command in (
     starting.init,
     inspecting.check,
@@ -54,9 +52,7 @@ def spread_signals(words: list[str]) -> list[str]:
     for word in words:
         listing = spread[-2:-1] == ["--signals"]
         is_name = (
-            "." in word
-            and not word.startswith("-")
-            and not word.lower().endswith((*RESULT_SUFFIXES, ".toml", ".csv"))
+            "." in word and not word.startswith("-") and not word.lower().endswith((*RESULT_SUFFIXES, ".toml", ".csv"))
         )
         spread += ["--signals", word] if listing and is_name else [word]
     return spread

@@ -16,17 +16,13 @@ ResultFile = Annotated[Path, typer.Argument(help="A result that `run` wrote.", s
 Output = Annotated[Path | None, typer.Option("--output", "-o", help="Where to write.", show_default=False)]
 Overrides = Annotated[
     list[str] | None,
-    typer.Option(
-        "--set", metavar="KEY=VALUE", help='Override a key, like --set "load.mass=8 t".', show_default=False
-    ),
+    typer.Option("--set", metavar="KEY=VALUE", help='Override a key, like --set "load.mass=8 t".', show_default=False),
 ]
 Json = Annotated[bool, typer.Option("--json", help="Print JSON, in SI.")]
 Strict = Annotated[bool, typer.Option("--strict", help="Exit with status 1 if a design check fails.")]
 Signals = Annotated[
     list[str] | None,
-    typer.Option(
-        "--signals", metavar="NAME...", help="Signals, apart by spaces or commas.", show_default=False
-    ),
+    typer.Option("--signals", metavar="NAME...", help="Signals, apart by spaces or commas.", show_default=False),
 ]
 RESULT_SUFFIXES = (".h5", ".hdf5", ".hdf")
 
@@ -78,10 +74,6 @@ def output_path(given: Path | None, default: Path, *inputs: Path, never: tuple[s
 
     path = given or default
     check_target(path)
-    if path.suffix.lower() in (".toml", *never) or any(
-        path.resolve() == source.resolve() for source in inputs
-    ):
-        raise InputError(
-            f"{path}: is an input, or another kind of file. Choose a name like {default.name} with -o."
-        )
+    if path.suffix.lower() in (".toml", *never) or any(path.resolve() == source.resolve() for source in inputs):
+        raise InputError(f"{path}: is an input, or another kind of file. Choose a name like {default.name} with -o.")
     return path

@@ -32,12 +32,8 @@ def plot(
     results: Annotated[list[Path], typer.Argument(help="Results; several are overlaid.", show_default=False)],
     signals: options.Signals = None,
     output: options.Output = None,
-    kind: Annotated[
-        Kind, typer.Option(case_sensitive=False, help="`lines` and `map` are for sweeps.")
-    ] = Kind.AUTO,
-    x: Annotated[
-        str | None, typer.Option(metavar="KEY", help="A sweep's key along the horizontal axis.")
-    ] = None,
+    kind: Annotated[Kind, typer.Option(case_sensitive=False, help="`lines` and `map` are for sweeps.")] = Kind.AUTO,
+    x: Annotated[str | None, typer.Option(metavar="KEY", help="A sweep's key along the horizontal axis.")] = None,
     y: Annotated[
         list[str] | None, typer.Option(metavar="FIGURE", help="A sweep's figures, like rope.force.max.")
     ] = None,
@@ -75,9 +71,7 @@ def plot(
             if wishes
             else kind.value
         )
-        path = options.output_path(
-            output, results[0].with_name(results[0].stem + f"_{tag}" * (tag != "auto") + ".png")
-        )
+        path = options.output_path(output, results[0].with_name(results[0].stem + f"_{tag}" * (tag != "auto") + ".png"))
         save(_measured(loaded, measured, names) if measured else _figure(loaded, kind, names, wishes), path)
         say(f"Figure: {path}")
 
@@ -115,20 +109,16 @@ def _figure(results: list["Result"], kind: Kind, names: list[str], wishes: dict[
     if kind == Kind.PATH:
         return slewing.load_path(results)
     if kind in (Kind.SPECTRA, Kind.ENERGY, Kind.RING):
-        draw = {
-            Kind.SPECTRA: balances.spectra,
-            Kind.ENERGY: balances.energy,
-            Kind.RING: slewing.peak_distribution,
-        }[kind]
+        draw = {Kind.SPECTRA: balances.spectra, Kind.ENERGY: balances.energy, Kind.RING: slewing.peak_distribution}[
+            kind
+        ]
         return draw(_one_run(results, f"--kind {kind}"))
     if first.is_sweep and not results[1:] and (wishes or not any(name in first.signals for name in names)):
         return sweeps.sweep_figure(
             first, first.scenario.figure.model_copy(update=({"y": tuple(names)} if names else {}) | wishes)
         )
     if wishes:
-        raise InputError(
-            "--x, --y, --columns, lines and map: are for one result of a sweep. Use --signals here."
-        )
+        raise InputError("--x, --y, --columns, lines and map: are for one result of a sweep. Use --signals here.")
     return histories.compare(results, names) if names or results[1:] else histories.overview(first)
 
 

@@ -24,22 +24,16 @@ def run(
     workers: Annotated[
         int | None, typer.Option(min=1, max=4096, help="A sweep's workers.", show_default="all cores")
     ] = None,
-    scheduler: Annotated[
-        str | None, typer.Option(metavar="ADDRESS", help="Run a sweep on this Dask cluster.")
-    ] = None,
+    scheduler: Annotated[str | None, typer.Option(metavar="ADDRESS", help="Run a sweep on this Dask cluster.")] = None,
     resume: Annotated[bool, typer.Option("--resume", help="Carry on with an interrupted sweep.")] = False,
 ) -> None:
     """Simulate one case, or every case of a sweep. Writes results/SCENARIO.h5 and a figure beside it."""
     with guarded():
         loaded = options.scenario_from(scenario, overrides)
-        path = options.output_path(
-            output, Path("results") / f"{scenario.stem}.h5", scenario, never=(".png", ".csv")
-        )
+        path = options.output_path(output, Path("results") / f"{scenario.stem}.h5", scenario, never=(".png", ".csv"))
         if scheduler and not loaded.sweep:
             raise InputError(f"{scenario}: has no [sweep] for --scheduler to share out. Drop the option.")
-        result, path = (
-            _sweep(loaded, path, workers, scheduler, resume) if loaded.sweep else _single(loaded, path)
-        )
+        result, path = _sweep(loaded, path, workers, scheduler, resume) if loaded.sweep else _single(loaded, path)
     with guarded(f"The result is whole, in {path}."):
         from cranedyn.analysis.summary import summarise
         from cranedyn.results.result import ENDED, FAILED
@@ -80,9 +74,7 @@ def _sweep(
 
     kept = "The finished cases are kept: run the same command with --resume to carry on."
     with guarded(kept), progress_bar(len(scenario.sweep or ())) as advance:
-        path = run_sweep(
-            scenario, path, workers=workers, scheduler=scheduler, resume=resume, progress=advance
-        )
+        path = run_sweep(scenario, path, workers=workers, scheduler=scheduler, resume=resume, progress=advance)
     return read_result(path, lazy=True), path
 
 
@@ -137,9 +129,7 @@ def duty(
 def fit(
     scenario: options.File,
     measured: Annotated[Path, typer.Argument(help="A CSV file with a time column.", show_default=False)],
-    keys: Annotated[
-        list[str], typer.Option("--key", metavar="KEY[=START]", help="A key to fit; repeat it for more.")
-    ],
+    keys: Annotated[list[str], typer.Option("--key", metavar="KEY[=START]", help="A key to fit; repeat it for more.")],
     signals: options.Signals = None,
     overrides: options.Overrides = None,
     output: options.Output = None,
@@ -166,11 +156,7 @@ def fit(
             ]
             errors = {one.trace.signal: one.rms for one in deviations}
             show_json(
-                {
-                    "keys": {row.pop("key"): row for row in rows},
-                    "rms_errors": errors,
-                    "converged": found.converged,
-                }
+                {"keys": {row.pop("key"): row for row in rows}, "rms_errors": errors, "converged": found.converged}
             )
         else:
             show([fitting.fit_sheet(found), measurement.deviation_sheet(deviations)])

@@ -16,10 +16,7 @@ def bundled_files() -> dict[Path, Path]:
     # A wheel holds the examples inside the package, and a checkout beside sim/.
     root = _PACKAGE / "bundled" if (_PACKAGE / "bundled").is_dir() else _PACKAGE.parents[1]
     examples = [
-        path
-        for folder in ("models", "scenarios")
-        for path in sorted((root / folder).rglob("*"))
-        if path.is_file()
+        path for folder in ("models", "scenarios") for path in sorted((root / folder).rglob("*")) if path.is_file()
     ]
     return {path.relative_to(root): path for path in examples} | {
         Path("cranedyn.schema.json"): _PACKAGE / "cranedyn.schema.json"

@@ -32,9 +32,7 @@ class Sine(Spec):
 class Shaper(Spec):
     """An input shaper: the command is split into two or three delayed parts that cancel the load's swing."""
 
-    kind: Annotated[Literal["none", "zv", "zvd"], CHOICE] = key(
-        "ZV takes half a period, the sturdier ZVD a whole"
-    )
+    kind: Annotated[Literal["none", "zv", "zvd"], CHOICE] = key("ZV takes half a period, the sturdier ZVD a whole")
     length: Length | None = key("the pendulum's length; by default the rope's at the start, stretched", None)
     frequency: Frequency | None = key("the frequency to cancel, in place of `length`", None)
     damping_ratio: Annotated[float, Quantity(units.NUMBER, least=0, most=0.9)] = key("ζ of the swing", 0.0)
@@ -61,25 +59,16 @@ class Command:
         """The command as TOML would hold it, with a CSV file's content written in."""
         form: Document
         if self.sine:
-            form = {
-                "sine": self.sine.document()
-                | {"amplitude": write_quantity(self.sine.amplitude, self.dimension)}
-            }
+            form = {"sine": self.sine.document() | {"amplitude": write_quantity(self.sine.amplitude, self.dimension)}}
         else:
             pairs = zip(self.times, self.values, strict=True)
-            form = {
-                "points": [
-                    [write_quantity(t, units.TIME), write_quantity(v, self.dimension)] for t, v in pairs
-                ]
-            }
+            form = {"points": [[write_quantity(t, units.TIME), write_quantity(v, self.dimension)] for t, v in pairs]}
         return form | ({"shaper": self.shaper.document()} if self.shaper else {})
 
 
 def as_table(raw: Any) -> Document:
     """Any form of a command as a table."""
-    return (
-        table(raw, KEYS) if isinstance(raw, dict) else {"points" if isinstance(raw, list) else "value": raw}
-    )
+    return table(raw, KEYS) if isinstance(raw, dict) else {"points" if isinstance(raw, list) else "value": raw}
 
 
 def parse_command(raw: Any, dimension: Dimension) -> Command:

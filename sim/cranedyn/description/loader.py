@@ -57,9 +57,7 @@ def from_document(
                 pinned.add(assign(document, key, value))
         scenario = _build(document, origins, source)
         with located("sweep"):
-            sweep = parse_sweep(
-                document.get("sweep", {}), lambda key: locate(scenario, document, key), pinned
-            )
+            sweep = parse_sweep(document.get("sweep", {}), lambda key: locate(scenario, document, key), pinned)
         if checked:
             _check(scenario, origins, warn)
     return replace(scenario, sweep=sweep)
@@ -96,9 +94,7 @@ def _build(document: Document, origins: dict[str, Path], source: str) -> Scenari
     elements = []
     for drive, entries in document["drive"].items():
         for keys in entries:
-            with located(
-                (f"model {origins[drive]}: " if drive in origins else "") + f'element "{keys["name"]}"'
-            ):
+            with located((f"model {origins[drive]}: " if drive in origins else "") + f'element "{keys["name"]}"'):
                 elements.append(_element(keys))
     ends = list(accumulate(map(len, document["drive"].values()), initial=0))
     machine = Machine(tuple(elements), dict(zip(document["drive"], map(range, ends, ends[1:]), strict=False)))
@@ -125,22 +121,14 @@ def _initial(entries: Document, machine: Machine, reduction: str) -> dict[int, I
             if quantity.startswith("sway") and "jib" not in machine.peers(machine.drive_of(index)):
                 raise InputError(f"{quantity}: only a load under a jib can sway. Remove it.")
             if quantity == "slack" and reduction == "rigid":
-                raise InputError(
-                    'slack: a rigid rope cannot be slack. Use the reduction "two_mass" or "full".'
-                )
+                raise InputError('slack: a rigid rope cannot be slack. Use the reduction "two_mass" or "full".')
         tables.setdefault(index, {})[quantity] = value
     found = {}
     for index, keys in tables.items():
         element = machine.elements[index]
         with located(element.name):
-            if (
-                element.type == "load"
-                and "slack" in tables.get(index - 1, {})
-                and {"speed", "clearance"} & set(keys)
-            ):
-                raise InputError(
-                    "a load under a slack rope stands on the ground. Drop its speed or clearance."
-                )
+            if element.type == "load" and "slack" in tables.get(index - 1, {}) and {"speed", "clearance"} & set(keys):
+                raise InputError("a load under a slack rope stands on the ground. Drop its speed or clearance.")
             found[index] = (LoadInitial if element.type == "load" else Initial).parse(table(keys))
     return found
 
@@ -155,8 +143,6 @@ def _command(key: str, raw: Any, machine: Machine) -> tuple[tuple[int, str], Com
         channel = matching(channel or "command", element.channels, "command")
         command = parse_command(raw, element.channels[channel])
         shaper = command.shaper
-        if shaper and not (
-            shaper.length or shaper.frequency or "rope" in machine.peers(machine.drive_of(index))
-        ):
+        if shaper and not (shaper.length or shaper.frequency or "rope" in machine.peers(machine.drive_of(index))):
             raise InputError("shaper: this drive has no rope to tune it from. Give its length or frequency.")
         return (index, channel), command

@@ -121,9 +121,7 @@ class Machine:
                     continue
                 names = ", ".join(f'"{member.name}"' for member in members[:6])
                 message = f"the rigid group of {names} has no inertia. Give it an inertia element."
-                yield Rule(
-                    sum(member.rotating_inertia for member in members) <= 0, f'drive "{drive}"', message
-                )
+                yield Rule(sum(member.rotating_inertia for member in members) <= 0, f'drive "{drive}"', message)
 
     def check_order(self) -> None:
         """Refuse an order of elements that makes no physical sense."""
@@ -155,9 +153,7 @@ def _check_drive(elements: tuple[Element, ...]) -> None:
             raise refuse(at, "has a rigid group without inertia on one side. Put an inertia on both sides.")
         if kind in ("drum", "jib") and {"drum", "jib"} & set(before):
             raise refuse(at, "is a second drum or jib in this drive. Give each a drive of its own.")
-        if kind in ("slewing_ring", "pillar") and (
-            "jib" not in types or {"slewing_ring", "pillar"} & set(before)
-        ):
+        if kind in ("slewing_ring", "pillar") and ("jib" not in types or {"slewing_ring", "pillar"} & set(before)):
             raise refuse(at, "needs a jib in its drive, and only one ring or pillar can carry that.")
         if kind == "load" and before[-1:] != ["rope"]:
             raise refuse(at, "must follow a rope. Put a drum or a jib, then a rope, before it.")
@@ -169,6 +165,4 @@ def _check_drive(elements: tuple[Element, ...]) -> None:
                 raise refuse(at, "must be followed by one load, which ends the drive.")
         clutches = 0 if kind == "shaft" else clutches + (kind == "clutch")
         if clutches > limits.CLUTCHES_IN_A_ROW:
-            raise refuse(
-                at, f"is past the limit of {limits.CLUTCHES_IN_A_ROW} clutches with no shaft between."
-            )
+            raise refuse(at, f"is past the limit of {limits.CLUTCHES_IN_A_ROW} clutches with no shaft between.")

@@ -30,9 +30,7 @@ def canonical(key: str, document: Document) -> list[str]:
     if owner in Header.model_fields and not rest:
         return [owner]
     if not rest or owner in Header.model_fields:
-        raise InputError(
-            f'{quoted(key)} is not a key. Write one like "load.mass", "solver.rtol" or "duration".'
-        )
+        raise InputError(f'{quoted(key)} is not a key. Write one like "load.mass", "solver.rtol" or "duration".')
     if owner in ("initial", "commands"):
         return [owner, matching(rest[0], elements, "element"), *map(plain_key, rest[1:])]
     if owner == "sweep":
@@ -56,9 +54,7 @@ def assign(document: Document, key: str, value: Any) -> str:
         document[owner] = value
     elif owner == "sweep":
         entries = dotted(document.get(owner, {}), RANGE_KEYS)
-        document[owner] = {k: v for k, v in entries.items() if plain_key(k) != plain_key(path[0])} | {
-            path[0]: value
-        }
+        document[owner] = {k: v for k, v in entries.items() if plain_key(k) != plain_key(path[0])} | {path[0]: value}
     elif owner == "commands":
         _assign_command(document, path, value)
     elif owner == "initial":
@@ -99,7 +95,7 @@ def locate(scenario: Scenario, document: Document, key: str) -> Target:
     attribute = field_names(spec)[path[-1]]
     kinds = list(annotations(spec.model_fields[attribute].annotation))
     choices = tuple(word for kind in kinds if get_origin(kind) is Literal for word in get_args(kind))
-    quantity = None if tuple in map(get_origin, kinds) else quantities(spec)[attribute]
+    quantity = None if any(get_origin(kind) is tuple for kind in kinds) else quantities(spec)[attribute]
     arrayed = quantity is not None and spec not in (Header, Solver) and "table" not in path
     return Target(
         name,

@@ -28,9 +28,7 @@ def doubts(scenario: Scenario) -> Iterator[Rule]:
         element = machine.elements[index]
         if not element.channels[channel].unit:
             largest = np.abs(command.values).max()
-            yield Rule(
-                largest > 1, f"commands: {element.name}", "{} is clipped to 1. Give at most 1.", largest
-            )
+            yield Rule(largest > 1, f"commands: {element.name}", "{} is clipped to 1. Give at most 1.", largest)
     if not machine.of_type("jib"):
         message = "wind and tilt act only on a jib and its load, and this machine has none."
         yield Rule((scenario.site.wind_speed > 0) | (scenario.site.tilt > 0), "site", message)

@@ -13,9 +13,7 @@ from cranedyn.description.elements.base import Element
 class Names:
     """Symbols by attribute: reading one makes it, and assigning to it defines it."""
 
-    def __init__(
-        self, make: Callable[[str], Expr], define: Callable[[Expr, Expr], None] | None = None
-    ) -> None:
+    def __init__(self, make: Callable[[str], Expr], define: Callable[[Expr, Expr], None] | None = None) -> None:
         self.__dict__.update(_make=make, _define=define, assigned=set())
 
     def __getattr__(self, name: str) -> Expr:

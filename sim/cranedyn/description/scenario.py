@@ -65,9 +65,7 @@ class Scenario:
             else:
                 index = self.machine.index(owner)
                 elements[index] = elements[index].with_value(path, values)
-        return replace(
-            self, machine=Machine(tuple(elements), self.machine.drives), initial=initial, site=site
-        )
+        return replace(self, machine=Machine(tuple(elements), self.machine.drives), initial=initial, site=site)
 
     def document(self) -> Document:
         """Everything as one TOML document that stands alone, with SI units and every default."""
@@ -109,10 +107,7 @@ class Scenario:
             if values.slack is not None:
                 message = "{} m is not under the rope's length. Check both."
                 yield Rule(
-                    values.slack >= peers["rope"].length,
-                    f"initial: {element.name}.slack",
-                    message,
-                    values.slack,
+                    values.slack >= peers["rope"].length, f"initial: {element.name}.slack", message, values.slack
                 )
             if element.type == "load":
                 sway = np.hypot(given(values.sway_radial, 0.0), given(values.sway_tangential, 0.0))
@@ -149,17 +144,13 @@ class Scenario:
             bodies[-1].pop()
             bodies += [[last]] * len(machine.of_type("drum", drive))
         known = {index: values.speed for index, values in self.initial.items() if values.speed is not None}
-        return [
-            (body, [(at, known[at] * machine.ratios[at]) for at in body if at in known]) for body in bodies
-        ]
+        return [(body, [(at, known[at] * machine.ratios[at]) for at in body if at in known]) for body in bodies]
 
     def _speed_rules(self) -> Iterator[Rule]:
         names = [element.name for element in self.machine.elements]
         for drive in self.machine.drives:
             for _, known in self._given_speeds(drive):
                 for index, speed in known[1:]:
-                    message = (
-                        f'contradicts the speed of "{names[known[0][0]]}" in the same rigid group. Keep one.'
-                    )
+                    message = f'contradicts the speed of "{names[known[0][0]]}" in the same rigid group. Keep one.'
                     differs = abs(speed - known[0][1]) > 1e-6 * abs(speed)
                     yield Rule(differs, f"initial: {names[index]}.speed", message)

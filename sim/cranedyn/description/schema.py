@@ -7,6 +7,7 @@ from cranedyn.description.elements import ELEMENTS, tags
 from cranedyn.description.overrides import TABLES
 from cranedyn.description.settings import Header
 from cranedyn.description.sources import FORMAT_VERSION
+from cranedyn.description.spec import Spec
 from cranedyn.description.sweep import Sampling
 from cranedyn.files.documents import Document
 
@@ -25,15 +26,13 @@ class _ForToml(GenerateJsonSchema):
 
 def json_schema() -> Document:
     """One schema for both kinds of file, since a model is a scenario's subset."""
-    specs = (*ELEMENTS, *TABLES.values(), Header, Sampling, Sine, Shaper)
-    types = models_json_schema([(spec, "validation") for spec in specs], schema_generator=_ForToml)[1][
-        "$defs"
-    ]
+    specs: tuple[type[Spec], ...] = (*ELEMENTS, *TABLES.values(), Header, Sampling, Sine, Shaper)
+    types = models_json_schema([(spec, "validation") for spec in specs], schema_generator=_ForToml)[1]["$defs"]
     for element in ELEMENTS:
         defaults = next(other for other in ELEMENTS if tags(other)["type"] == tags(element)["type"])
-        types[element.__name__]["required"] = [*types[element.__name__].get("required", []), "type"] + [
-            "kind"
-        ] * (element is not defaults)
+        types[element.__name__]["required"] = [*types[element.__name__].get("required", []), "type"] + ["kind"] * (
+            element is not defaults
+        )
     # What the shorthands of `prepare` allow besides.
     types["Bearings"]["properties"]["designation"]["type"] = ["string", "integer"]
     types["FrictionTable"].pop("required")
@@ -63,10 +62,7 @@ def json_schema() -> Document:
             "model": {"type": "string", "description": "the model's path, from this file"},
             "drive": {
                 "type": "object",
-                "additionalProperties": {
-                    "type": "array",
-                    "items": {"anyOf": [named(e.__name__) for e in ELEMENTS]},
-                },
+                "additionalProperties": {"type": "array", "items": {"anyOf": [named(e.__name__) for e in ELEMENTS]}},
             },
             "set": {"type": "object", "description": "overrides by dotted key"},
             "initial": {"type": "object", "description": "initial values by <element>.<key>"},

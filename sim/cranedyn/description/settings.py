@@ -24,9 +24,7 @@ from cranedyn.files import units
 Method = Literal["LSODA", "RK45", "RK23", "DOP853", "Radau", "BDF"]
 _METHODS = {name.casefold(): name for name in Method.__args__}  # type: ignore[attr-defined]
 _ANY_CASE = BeforeValidator(lambda name: _METHODS.get(str(name).strip().casefold(), name))
-Names = Annotated[
-    tuple[str, ...], BeforeValidator(lambda names: [names] if isinstance(names, str) else names)
-]
+Names = Annotated[tuple[str, ...], BeforeValidator(lambda names: [names] if isinstance(names, str) else names)]
 
 
 class Header(Spec):
@@ -48,9 +46,7 @@ class Solver(Spec):
     stepper: Annotated[Literal["auto", "explicit", "implicit"], CHOICE] = key(
         "the compiled engine's method: Dormand-Prince, Rosenbrock, or whichever suits at the time", "auto"
     )
-    rtol: Annotated[float, Quantity(units.NUMBER, least=1e-13, most=0.01)] = key(
-        "the relative tolerance", 1e-8
-    )
+    rtol: Annotated[float, Quantity(units.NUMBER, least=1e-13, most=0.01)] = key("the relative tolerance", 1e-8)
     atol: Annotated[float, Quantity(units.NUMBER, least=1e-18, most=0.01)] = key(
         "the absolute tolerance for speeds and positions in SI; other states are scaled to match", 1e-9
     )
@@ -85,9 +81,7 @@ class Initial(Spec):
     )
     twist: Angle | None = key("a shaft's twist", None)
     slack: Distance | None = key("a rope's slack, with the load on the ground", None)
-    clearance: Distance | None = key(
-        "a hanging load's height over the ground, on which it can set down", None
-    )
+    clearance: Distance | None = key("a hanging load's height over the ground, on which it can set down", None)
     sway_radial: Offset | None = key("a load's offset from the jib's tip, outward", None)
     sway_tangential: Offset | None = key("a load's offset from the jib's tip, toward positive slew", None)
 
@@ -108,8 +102,7 @@ class Checks(Spec):
         "EN 13001-2's hoist drive class", None
     )
     hoisting_speed: Annotated[float, not_negative(units.VELOCITY)] | None = key(
-        "v_h in φ₂; by default the hook's speed at the motor's rated speed, or else its highest in the run",
-        None,
+        "v_h in φ₂; by default the hook's speed at the motor's rated speed, or else its highest in the run", None
     )
     rope_safety: Factor | None = key("the least breaking force over the peak force in one fall", None)
     brake_margin: Factor | None = key("the least holding torque over the load's static torque", None)

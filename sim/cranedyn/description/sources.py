@@ -36,9 +36,7 @@ def gather(raw: Document, folder: Path) -> tuple[Document, dict[str, Path]]:
         with located(f"model {path}"):
             model = _top(read_document(path), MODEL_KEYS, path.parent)
         if twice := set(map(plain_key, model["drive"])) & set(map(plain_key, document["drive"])):
-            raise InputError(
-                f'drive "{twice.pop()}" is both here and in the model. Change its keys under [set].'
-            )
+            raise InputError(f'drive "{twice.pop()}" is both here and in the model. Change its keys under [set].')
         origins = dict.fromkeys(model["drive"], path)
         document["drive"] = model["drive"] | document["drive"]
         for name in ("checks", "site"):
@@ -80,12 +78,8 @@ def _top(raw: Document, known: tuple[str, ...], folder: Path) -> Document:
     if (version := document.pop("format_version", FORMAT_VERSION)) != FORMAT_VERSION:
         raise InputError(f"format_version: {quoted(version)} is not known to this release. Upgrade cranedyn.")
     drives = document.get("drive", {})
-    if not isinstance(drives, dict) or not all(
-        isinstance(drive, list) and drive for drive in drives.values()
-    ):
-        raise InputError(
-            "drive: write each element under a heading with double brackets, like [[drive.hoist]]."
-        )
+    if not isinstance(drives, dict) or not all(isinstance(drive, list) and drive for drive in drives.values()):
+        raise InputError("drive: write each element under a heading with double brackets, like [[drive.hoist]].")
     if sum(map(len, drives.values())) > limits.ELEMENTS:
         raise InputError(f"drive: has more than the limit of {limits.ELEMENTS} elements. Lump some together.")
     document["drive"] = {}
@@ -103,9 +97,7 @@ def _named(raw: Any, at: int) -> Document:
         keys = table(raw)
         if "type" not in keys:
             near = next((name for name in keys if sorted(name) == sorted("type") or name == "typ"), None)
-            raise InputError(
-                f'type: is missing. {f"Rename {quoted(near)}" if near else "Add it"}, like type = "gear".'
-            )
+            raise InputError(f'type: is missing. {f"Rename {quoted(near)}" if near else "Add it"}, like type = "gear".')
         with located("name"):
             return keys | {"name": _name(keys.get("name", plain_key(keys["type"])))}
 
@@ -126,9 +118,7 @@ def _check_names(drives: dict[str, list[Document]]) -> None:
     seen = set()
     for name in (keys["name"] for drive in drives.values() for keys in drive):
         if plain_key(name) in RESERVED:
-            raise InputError(
-                f'element "{name}": name: is reserved for a table of the scenario. Choose another.'
-            )
+            raise InputError(f'element "{name}": name: is reserved for a table of the scenario. Choose another.')
         if plain_key(name) in seen:
             raise InputError(f'element "{name}": name: is a duplicate. Give each element its own name.')
         seen.add(plain_key(name))

@@ -51,9 +51,7 @@ class Quantity:
         """The bounds that `value` must keep."""
         unit = f" {self.dimension.unit}".rstrip()
         if self.above is not None:
-            yield Rule(
-                value <= self.above, key, f"{{}}{unit} is not above {self.above:g}. {self.cure}", value
-            )
+            yield Rule(value <= self.above, key, f"{{}}{unit} is not above {self.above:g}. {self.cure}", value)
         if self.least is not None:
             yield Rule(value < self.least, key, f"{{}}{unit} is below {self.least:g}. {self.cure}", value)
         if self.most is not None:
@@ -66,9 +64,7 @@ class Quantity:
         if self.usual:
             low, high = self.usual
             unit = f" {self.dimension.unit}".rstrip()
-            message = (
-                f"{{}}{unit} is outside the usual {low:g} to {high:g}{unit}. Check the number and its unit."
-            )
+            message = f"{{}}{unit} is outside the usual {low:g} to {high:g}{unit}. Check the number and its unit."
             yield Rule((value != 0) & ((value < low) | (value > high)), key, message, value)
 
     def __get_pydantic_core_schema__(self, source: Any, handler: Any) -> core_schema.CoreSchema:
@@ -106,9 +102,7 @@ Force = Annotated[float, positive(units.FORCE)]
 Torque = Annotated[float, not_negative(units.TORQUE)]
 Stress = Annotated[float, positive(units.PRESSURE, 1e7, 6e9)]
 Angle = Annotated[float, Quantity(units.ANGLE)]
-AcuteAngle = Annotated[
-    float, Quantity(units.ANGLE, above=0, most=math.radians(89), cure="Give under 90 deg.")
-]
+AcuteAngle = Annotated[float, Quantity(units.ANGLE, above=0, most=math.radians(89), cure="Give under 90 deg.")]
 Factor = Annotated[float, positive(units.NUMBER)]
 FrictionCoefficient = Annotated[float, not_negative(units.NUMBER, 0, 1)]
 Count = Annotated[float, Quantity(units.NUMBER, least=1, whole=True, cure="Give 1 or more.")]
@@ -116,9 +110,7 @@ Share = Annotated[float, Quantity(units.NUMBER, least=0, most=1, cure="Give a va
 StaticFactor = Annotated[
     float, Quantity(units.NUMBER, least=1, usual=(1, 5), cure="Static friction is at least the running one.")
 ]
-_EFFICIENCY = Quantity(
-    units.NUMBER, above=0, most=1, usual=(0.2, 1), cure='Write an efficiency like 0.97 or "97 %".'
-)
+_EFFICIENCY = Quantity(units.NUMBER, above=0, most=1, usual=(0.2, 1), cure='Write an efficiency like 0.97 or "97 %".')
 Efficiency = Annotated[float, _EFFICIENCY]
 BackEfficiency = Annotated[float, replace(_EFFICIENCY, above=None)]
 CHOICE = BeforeValidator(lambda value: plain_key(value) if isinstance(value, str) else value)
@@ -193,9 +185,7 @@ class Spec(BaseModel):
     def with_value(self, path: list[str], value: Any) -> Self:
         """A copy with one key, perhaps of an inner table, replaced unchecked."""
         name, *inner = path
-        return self.model_copy(
-            update={name: getattr(self, name).with_value(inner, value) if inner else value}
-        )
+        return self.model_copy(update={name: getattr(self, name).with_value(inner, value) if inner else value})
 
     @model_validator(mode="before")
     @classmethod
@@ -225,9 +215,7 @@ def quantities(spec: type[Spec]) -> dict[str, Quantity | None]:
     """For each key of a table, its Quantity if it holds numbers of one kind."""
     found = {}
     for name, info in spec.model_fields.items():
-        marks = {
-            mark for mark in [*info.metadata, *annotations(info.annotation)] if isinstance(mark, Quantity)
-        }
+        marks = {mark for mark in [*info.metadata, *annotations(info.annotation)] if isinstance(mark, Quantity)}
         found[name] = marks.pop() if len(marks) == 1 else None
     return found
 
@@ -268,7 +256,5 @@ def _explain(spec: type[Spec], error: ValidationError) -> str:
         problem = f"{quoted(first['input'])} is not a choice. {suggestion(str(first['input']), choices)}"
     else:
         meaning = spec.model_fields[path[-1]].description if path and path[-1] in spec.model_fields else None
-        problem = (
-            f"{quoted(first['input'])} does not fit: {first['msg'].lower()}. Give {meaning or 'a table'}."
-        )
+        problem = f"{quoted(first['input'])} does not fit: {first['msg'].lower()}. Give {meaning or 'a table'}."
     return f"{'.'.join(path)}: {problem}" if path else problem

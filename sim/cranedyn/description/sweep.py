@@ -41,9 +41,7 @@ class Sampling(Spec):
         "the number of cases to draw", None
     )
     seed: Annotated[float, Quantity(units.NUMBER, least=0, most=2**53, whole=True)] = key("the seed", 0.0)
-    signals: bool | Names = key(
-        "true to keep every signal of every case, or a list of the ones to keep", False
-    )
+    signals: bool | Names = key("true to keep every signal of every case, or a list of the ones to keep", False)
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,7 +53,7 @@ class Axis:
     shape: str = "list"
     bounds: tuple[float, float] = (0.0, 0.0)
 
-    def draw(self, uniform: NDArray[np.float64]) -> NDArray[Any]:
+    def draw(self, uniform: NDArray[np.float64]) -> Any:
         """The values, or for a list the indices, at points of the unit interval."""
         from scipy.special import ndtri
 
@@ -65,11 +63,7 @@ class Axis:
         if self.shape == "normal":
             values = first + second * ndtri(uniform)
         else:
-            values = (
-                first * (second / first) ** uniform
-                if self.shape == "log"
-                else first + (second - first) * uniform
-            )
+            values = first * (second / first) ** uniform if self.shape == "log" else first + (second - first) * uniform
         return np.asarray(values.round() if self.target.quantity and self.target.quantity.whole else values)
 
     def written(self, value: Any) -> Any:
@@ -142,9 +136,7 @@ def parse_sweep(raw: object, locate: Callable[[str], Target], pinned: set[str]) 
                 axes.append(_axis(target, entry, grid, limits.CASES // size))
                 size *= len(axes[-1].values) if grid else 1
     sweep = Sweep(tuple(axes), sampling)
-    separate = [
-        len(sweep) if axis.values is None else len(axis.values) for axis in axes if not axis.target.arrayed
-    ]
+    separate = [len(sweep) if axis.values is None else len(axis.values) for axis in axes if not axis.target.arrayed]
     if min(math.prod(separate), len(sweep)) > limits.VARIANTS:
         raise InputError(
             f"has more than the limit of {limits.VARIANTS} combinations of choices, commands and solver keys. "
@@ -162,9 +154,7 @@ def _axis(target: Target, entry: Any, grid: bool, room: int) -> Axis:
             raise too_many
         if target.choices:
             return Axis(target, [matching(choice, target.choices, "choice") for choice in entry])
-        return Axis(
-            target, np.array([parse_quantity(v, quantity.dimension) for v in entry]) if quantity else entry
-        )
+        return Axis(target, np.array([parse_quantity(v, quantity.dimension) for v in entry]) if quantity else entry)
     if not isinstance(entry, dict) or quantity is None:
         like = " or { from = ..., to = ..., count = 11 }" if quantity else ""
         raise InputError(f"{quoted(entry)} is not a set of values. Write a list that is not empty{like}.")
@@ -197,7 +187,5 @@ def _axis(target: Target, entry: Any, grid: bool, room: int) -> Axis:
             values = (np.geomspace if shape == "log" else np.linspace)(*bounds, int(count))
         axis = Axis(target, values, shape, bounds)
     if keys:
-        raise InputError(
-            f"{next(iter(keys))}: does not go with the other keys or with this method. Remove it."
-        )
+        raise InputError(f"{next(iter(keys))}: does not go with the other keys or with this method. Remove it.")
     return axis

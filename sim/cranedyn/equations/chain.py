@@ -6,6 +6,7 @@ At rest the same walk, with static friction, gives the two torques between which
 """
 
 from dataclasses import dataclass, field
+from itertools import pairwise
 
 import sympy
 
@@ -76,7 +77,7 @@ class Body:
 
 def assemble(system: System, bodies: list[Body]) -> None:
     """Add a drive's states, modes and guards to the system."""
-    for before, after in zip(bodies, bodies[1:], strict=False):
+    for before, after in pairwise(bodies):
         before.after, after.before = after, before
     for body in bodies:
         _kinematics(system, body)
@@ -95,9 +96,7 @@ def assemble(system: System, bodies: list[Body]) -> None:
 
 def _kinematics(system: System, body: Body) -> None:
     owner, first = body.owner, body.members[0]
-    body.own_speed = owner.state(
-        first.port.initial.speed * (first.action.mesh.ratio if first.action.mesh else 1)
-    )
+    body.own_speed = owner.state(first.port.initial.speed * (first.action.mesh.ratio if first.action.mesh else 1))
     angle = owner.state()
     body.speed = body.own_speed
     if body.link and body.link.element.type == "clutch":
@@ -108,9 +107,7 @@ def _kinematics(system: System, body: Body) -> None:
     if before := body.clutched:
         arriving = before.speed / before.members[-1].ratio
         slip = system.let(arriving - body.own_speed)
-        system.modes[before.slipping] = Select(
-            absolute(slip) - 1e-12 * absolute(body.own_speed), sign(slip), 0
-        )
+        system.modes[before.slipping] = Select(absolute(slip) - 1e-12 * absolute(body.own_speed), sign(slip), 0)
         body.speed = system.let(Select(body.free, body.speed, arriving))
         body.direction = system.let(Select(body.free, body.own_direction, before.direction))
     system.flow(angle, body.speed)
@@ -176,9 +173,7 @@ def _walk_at_rest(system: System, body: Body, s: int) -> None:
     for member in reversed(body.members):
         action = member.action
         passed = system.let(need)
-        need = system.let(
-            passed - action.torque + (s * action.static_factor * action.dry(s) if action.dry else 0)
-        )
+        need = system.let(passed - action.torque + (s * action.static_factor * action.dry(s) if action.dry else 0))
         if action.mesh:
             need = system.let(need * action.mesh.penalty(s * need) / action.mesh.ratio)
         member.needs[s] = [passed, need]
@@ -206,8 +201,7 @@ def _dynamics(system: System, body: Body) -> None:
         v.grip = Select(moving, body.direction, (2 * use - 1) * member.action.static_factor)
         forward, backward = needs.get(1, needs[0]), needs.get(-1, needs[0])
         v.passed, v.taken = (
-            Select(moving, needs[0][side], use * forward[side] + (1 - use) * backward[side])
-            for side in (0, 1)
+            Select(moving, needs[0][side], use * forward[side] + (1 - use) * backward[side]) for side in (0, 1)
         )
     if body.slipping is not None and body.link:
         body.link.v.torque = body.members[-1].port.v.passed
@@ -229,9 +223,7 @@ def _stick_and_slip(system: System, body: Body) -> None:
         resets = {body.own_direction: direction, body.own_speed: 0}
         available = link.v.torque if link else 0
         if link and (before := body.clutched):
-            available = Select(
-                body.free, before.slipping * link.v.running_torque, -direction * link.v.static_torque
-            )
+            available = Select(body.free, before.slipping * link.v.running_torque, -direction * link.v.static_torque)
             resets[before.slipping] = Select(body.free, before.slipping, -direction)
         # The bodies behind come along, as far as the first clutch that cannot take them.
         along, current = 1, body
@@ -260,9 +252,7 @@ def _clutch(system: System, before: Body, after: Body) -> None:
     for side in DIRECTIONS:
         resets = {mode: side, after.own_speed: after.speed, after.own_direction: after.direction}
         reserve = v.static_torque - side * before.members[-1].needs[0][0]
-        port.guard(
-            reserve, resets, when=(1 - mode**2) * before.direction**2, margin=TORQUE_MARGIN, rank=Rank.CLUTCH
-        )
+        port.guard(reserve, resets, when=(1 - mode**2) * before.direction**2, margin=TORQUE_MARGIN, rank=Rank.CLUTCH)
     gaining = mode * (before.acceleration / before.members[-1].ratio - after.acceleration) * after.inertia
     level = Select(absolute(v.slip) - SPEED_MARGIN / 100, 0, both_move)
     port.guard(gaining, lock, when=level, margin=TORQUE_MARGIN, rank=Rank.RELOCK, instant=True)

@@ -23,9 +23,7 @@ def derive(scenario: Scenario) -> System:
             ports[index].peers = peers
         kept = machine.kept_spring(drive) if not rigid.isdisjoint(span) else None
         if kept is not None and kept not in rigid:
-            ports[kept].lumped = machine.elements[kept].type == "shaft" or bool(
-                machine.of_type("drum", drive)
-            )
+            ports[kept].lumped = machine.elements[kept].type == "shaft" or bool(machine.of_type("drum", drive))
 
     actions = [port.element.law(port) for port in ports]
     for number, drive in enumerate(machine.drives):

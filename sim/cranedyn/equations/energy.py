@@ -30,7 +30,5 @@ def balance(system: System, ports: list[Port]) -> None:
     totals = {term: system.let(total) for term, total in totals.items()}
     totals["potential"] = system.let(totals["potential"] - system.mode(totals["potential"]))
     first = system.mode(totals["kinetic"] + totals["elastic"])
-    totals["residual"] = (
-        totals["work"] + first - sum(total for term, total in totals.items() if term != "work")
-    )
+    totals["residual"] = totals["work"] + first - sum(total for term, total in totals.items() if term != "work")
     system.signals += [Output(f"energy.{term}", "J", system.let(total)) for term, total in totals.items()]

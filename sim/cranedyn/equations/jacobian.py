@@ -21,6 +21,4 @@ def jacobian(system: System, states: list[Expr]) -> dict[tuple[int, int], Expr]:
     rates = [system.rates[state] for state in states]
     for symbol in dependencies(system.definitions, rates):
         gradients[symbol] = gradient(system.definitions[symbol])
-    return {
-        (row, column): entry for row, rate in enumerate(rates) for column, entry in gradient(rate).items()
-    }
+    return {(row, column): entry for row, rate in enumerate(rates) for column, entry in gradient(rate).items()}

@@ -80,16 +80,13 @@ def _reduce_drive(scenario: Scenario, drive: str) -> Reduction:
     hoists = bool(machine.of_type("drum", drive) and machine.of_type("rope", drive))
     givens: list[Given] = []
     stations = [
-        _station(machine.elements[index], number, peers, hoists, givens)
-        for number, index in enumerate(span, 1)
+        _station(machine.elements[index], number, peers, hoists, givens) for number, index in enumerate(span, 1)
     ]
     if machine.of_type("jib", drive) and "load" in peers:
         stations += _swing(peers, givens)
     kept = machine.kept_spring(drive)
     # The last station is the swing's, which lies wholly behind its spring.
-    divide = (
-        len(stations) - 1 if len(stations) > len(span) else len(span) if kept is None else kept - span.start
-    )
+    divide = len(stations) - 1 if len(stations) > len(span) else len(span) if kept is None else kept - span.start
     values = {given.symbol: given.value for given in givens}
     units = ("kg", "N/m", "N") if hoists else ("kg*m^2", "N*m/rad", "N*m")
     driving, braking = (
@@ -100,9 +97,7 @@ def _reduce_drive(scenario: Scenario, drive: str) -> Reduction:
         for flow in (1, 0)
     )
     first = sum(machine.elements[index].rotating_inertia for index in span if machine.ratios[index] == 1)
-    return Reduction(
-        hoists, givens, driving, braking, machine.ratios[span[-1]], first, natural_modes(machine, drive)
-    )
+    return Reduction(hoists, givens, driving, braking, machine.ratios[span[-1]], first, natural_modes(machine, drive))
 
 
 def _derive(
@@ -119,10 +114,7 @@ def _derive(
     need = twist = weight = friction = brake = last = far = sympy.S.Zero
     for at, station in enumerate(stations):
         if station.mesh:
-            ratio, share = (
-                ratio * station.mesh.ratio,
-                share * station.mesh.penalty(driving) / station.mesh.ratio,
-            )
+            ratio, share = (ratio * station.mesh.ratio, share * station.mesh.penalty(driving) / station.mesh.ratio)
         last = share * station.inertia / ratio if station.inertia != 0 else last
         need += share * station.inertia * a / ratio
         far += share * station.inertia / ratio * int(at >= divide)
@@ -162,27 +154,20 @@ def _symbol(givens: list[Given], name: str, value: Any, unit: str, meaning: str)
 
 def _station(element: Any, number: int, peers: dict[str, Any], hoists: bool, givens: list[Given]) -> _Station:
     def own(letter: str, value: Any, unit: str, meaning: str) -> Expr:
-        return (
-            _symbol(givens, f"{letter}_{number}", value, unit, f"{element.name}: {meaning}") if value else 0
-        )
+        return _symbol(givens, f"{letter}_{number}", value, unit, f"{element.name}: {meaning}") if value else 0
 
     def mesh(ratio: Expr, forward: Any, back: Any) -> Mesh:
-        return Mesh(
-            ratio, own("eta", forward, "1", "efficiency"), own("etab", back, "1", "efficiency backward")
-        )
+        return Mesh(ratio, own("eta", forward, "1", "efficiency"), own("etab", back, "1", "efficiency backward"))
 
     if isinstance(element, Gear):
-        return _Station(
-            mesh(own("u", element.ratio, "1", "ratio"), element.efficiency, element.efficiency_back)
-        )
+        return _Station(mesh(own("u", element.ratio, "1", "ratio"), element.efficiency, element.efficiency_back))
     if isinstance(element, Shaft):
         return _Station(compliance=1 / own("c", element.spring_rate, "N*m/rad", "stiffness"))
     if isinstance(element, Rope) and hoists:
         drum: Drum = peers["drum"]
         radius = _symbol(givens, "R", drum.diameter / 2, "m", f"{drum.name}: radius")
         reeving = mesh(
-            own("u", element.reeving, "1", "reeving ratio") / radius,
-            *element.efficiencies(peers["load"].mass),
+            own("u", element.reeving, "1", "reeving ratio") / radius, *element.efficiencies(peers["load"].mass)
         )
         hanging = own("m", element.mass_per_length * element.falls * element.length, "kg", "hanging mass")
         stiffness = own("k", element.hook_stiffness, "N/m", "stiffness at the hook")

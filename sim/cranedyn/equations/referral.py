@@ -24,15 +24,11 @@ def wind_up(system: System, bodies: list[Body]) -> None:
             v.holding, v.burden = holding, burden
             holding, burden = system.let(holding + action.weight), system.let(burden + action.weight)
             if action.holds != 0:
-                holding = system.let(
-                    holding - (1 - body.direction**2) * clip(holding, -action.holds, action.holds)
-                )
+                holding = system.let(holding - (1 - body.direction**2) * clip(holding, -action.holds, action.holds))
             if mesh := action.mesh:
                 holding, burden = (
                     system.let(
-                        torque
-                        * by_sign(body.direction * torque, mesh.penalty(1), mesh.penalty(0), 1)
-                        / mesh.ratio
+                        torque * by_sign(body.direction * torque, mesh.penalty(1), mesh.penalty(0), 1) / mesh.ratio
                     )
                     for torque in (holding, burden)
                 )

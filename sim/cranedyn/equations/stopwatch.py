@@ -26,12 +26,7 @@ def time_drive(system: System, drive: int, bodies: list[Body]) -> None:
     start = {timing: 1, began: time, origin: travel, running: speed}
     port.guard(-asked, start, when=1 - timing, rank=Rank.RECORD, instant=True)
     finish = {done: 1, took: time - began, went: absolute(travel - origin)}
-    port.guard(
-        sign(running) * speed - 1e-9 * absolute(running),
-        finish,
-        when=running**2 * (1 - done),
-        rank=Rank.RECORD,
-    )
+    port.guard(sign(running) * speed - 1e-9 * absolute(running), finish, when=running**2 * (1 - done), rank=Rank.RECORD)
 
     name = f"{{d{drive}}}."
     hoists = any(member.port.element.type == "rope" and member.action.mesh for member in bodies[-1].members)

@@ -65,7 +65,5 @@ def _with_point(digits: str, text: str, decimal: str | None) -> str:
     if not re.fullmatch(r"[0-9]*|[1-9][0-9]{0,2}([ '_.,])[0-9]{3}(\1[0-9]{3})*", whole) or not re.fullmatch(
         "[0-9]*", fraction
     ):
-        raise InputError(
-            f"{quoted(text)} has misplaced separators. Use one decimal mark, and no thousands separator."
-        )
+        raise InputError(f"{quoted(text)} has misplaced separators. Use one decimal mark, and no thousands separator.")
     return f"{re.sub('[^0-9]', '', whole) or 0}.{fraction}"

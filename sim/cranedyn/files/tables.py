@@ -179,7 +179,5 @@ def _cell(cell: str, decimal: str | None, unit: str, dimension: Dimension) -> fl
     if own or unit:
         return number * unit_factor(own or unit, dimension)
     if dimension.unit and number != 0:
-        raise InputError(
-            f'{quoted(cell)} has no unit. Put it in the heading, like "name [{dimension.unit}]".'
-        )
+        raise InputError(f'{quoted(cell)} has no unit. Put it in the heading, like "name [{dimension.unit}]".')
     return number

@@ -4,6 +4,7 @@ import codecs
 import re
 import unicodedata
 import warnings
+from itertools import pairwise
 from pathlib import Path
 
 from cranedyn.errors import InputError, InputWarning
@@ -69,6 +70,6 @@ def _plausibility(text: str) -> float:
         foreign = [letter for letter in word if not letter.isascii()]
         cyrillic = sum("\u0400" <= letter <= "\u04ff" for letter in foreign)
         whole = cyrillic == len(word) if cyrillic else len(foreign) < len(word) and len(foreign) <= 3
-        odd_case = any(a.islower() and b.isupper() for a, b in zip(word, word[1:], strict=False))
+        odd_case = any(a.islower() and b.isupper() for a, b in pairwise(word))
         score += len(foreign) * (1 if whole else -1) - odd_case
     return score

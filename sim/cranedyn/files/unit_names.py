@@ -100,9 +100,33 @@ FUSED = {
 # Letter case is forgiven only where no other unit hides behind it: not in mN and MN, nor in kn (a knot).
 ANY_CASE = {
     name.casefold(): name
-    for name in (
-        "kg kgf kgm kNm kW kJ kPa GPa rpm Hz hp bar psi deg rad sec min rev lbf lb lbs ft кг кН кВт"
-    ).split()
+    for name in [
+        "kg",
+        "kgf",
+        "kgm",
+        "kNm",
+        "kW",
+        "kJ",
+        "kPa",
+        "GPa",
+        "rpm",
+        "Hz",
+        "hp",
+        "bar",
+        "psi",
+        "deg",
+        "rad",
+        "sec",
+        "min",
+        "rev",
+        "lbf",
+        "lb",
+        "lbs",
+        "ft",
+        "кг",
+        "кН",
+        "кВт",
+    ]
 }
 UNITS |= {"KN": "kilonewton", "Mpa": "megapascal"}
 

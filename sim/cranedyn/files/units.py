@@ -199,8 +199,6 @@ def _root_units() -> dict[str, tuple[float, dict[str, int]]]:
 
         registry: Any = pint.UnitRegistry()
         roots = [registry.Quantity(1.0, meaning).to_root_units() for meaning in meanings]
-        return json.dumps(
-            [(r.magnitude, {name: int(power) for name, power in r.unit_items()}) for r in roots]
-        ).encode()
+        return json.dumps([(r.magnitude, {name: int(power) for name, power in r.unit_items()}) for r in roots]).encode()
 
     return dict(zip(meanings, json.loads(remembered(repr(meanings), ".units", ask_pint)), strict=True))

@@ -11,9 +11,7 @@ from cranedyn.integration.profiles import Floats
 from cranedyn.kernels.layout import Layout
 
 
-def parameters(
-    scenario: Scenario, layout: Layout, cases: int, speeds: list[Any]
-) -> tuple[Floats, list[float]]:
+def parameters(scenario: Scenario, layout: Layout, cases: int, speeds: list[Any]) -> tuple[Floats, list[float]]:
     """One row of parameters a case, and the elements' tables, which all cases share."""
     machine = scenario.machine
     tables: list[float] = []

@@ -33,9 +33,7 @@ def run_scipy(space: Workspace, cancelled: threading.Event | None = None) -> Non
 
     run, solver = space.run, space.scenario.solver
     begin, resume = native_entry("switching", "begin"), native_entry("switching", "resume")
-    space.attach(
-        fit=np.linalg.inv(np.vander(_NODES, increasing=True)), nodes=np.empty((len(_NODES), run.states))
-    )
+    space.attach(fit=np.linalg.inv(np.vander(_NODES, increasing=True)), nodes=np.empty((len(_NODES), run.states)))
     rates, jacobian = _callbacks(space)
     # LSODA does as well on its own differences, which spares a first run the Jacobian's compilation.
     options: dict[str, Any] = {"jac": jacobian} if solver.method in ("Radau", "BDF") else {}
@@ -43,7 +41,8 @@ def run_scipy(space: Workspace, cancelled: threading.Event | None = None) -> Non
     method = _scanned(space, cancelled)
     with np.errstate(all="ignore"), warnings.catch_warnings():
         warnings.filterwarnings("ignore", module="scipy")  # A failure is reported with its time and element.
-        for run.case in range(run.cases):
+        for case in range(run.cases):
+            run.case = case
             begin(run)
             while resume(run) == state.RUNNING:
                 space.make_room_for_events()
@@ -92,6 +91,8 @@ def _scanned(space: Workspace, cancelled: threading.Event | None) -> type:
     run, nodes, scan = space.run, space.arrays["nodes"], native_entry("switching", "scan_nodes")
 
     class Scanned(getattr(scipy.integrate, space.scenario.solver.method)):  # type: ignore[misc]
+        status: str
+
         def step(self) -> Any:
             if cancelled is not None and cancelled.is_set():
                 raise KeyboardInterrupt

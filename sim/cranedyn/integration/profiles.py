@@ -68,9 +68,7 @@ class Profile:
 
     def between(self, duration: float) -> Floats:
         """The pieces from time 0 to `duration`."""
-        return self.restarted(
-            np.concatenate([[0.0], self.starts[(self.starts > 0) & (self.starts < duration)]])
-        )
+        return self.restarted(np.concatenate([[0.0], self.starts[(self.starts > 0) & (self.starts < duration)]]))
 
     def after(self, value: float) -> "Profile":
         """The same from time 0 on, and `value` before."""
@@ -114,17 +112,14 @@ class Profile:
 
     def clipped(self, duration: float) -> "Profile":
         """Held between 0 and 1, with a corner where it meets either. The kernels clip a sine themselves."""
-        if (
-            self.rows[:, FREQUENCY].any()
-            or 0 <= self.rows[:, OFFSET].min() <= self.rows[:, OFFSET].max() <= 1
-        ):
+        if self.rows[:, FREQUENCY].any():
             return self
+        if not self.rows[:, SLOPE].any():
+            return Profile(np.column_stack([self.starts, self.rows[:, OFFSET].clip(0, 1), self.rows[:, SLOPE:]]))
         points = [(0.0, self.rows[0, OFFSET])]
         for start, end, first, last in zip(*self.lines(duration), strict=True):
             inside = [level for level in (0.0, 1.0) if min(first, last) < level < max(first, last)]
-            met = sorted(
-                (start + (end - start) * (level - first) / (last - first), level) for level in inside
-            )
+            met = sorted((start + (end - start) * (level - first) / (last - first), level) for level in inside)
             points += [(start, first), *met, (end, last)]
         times, values = np.array(points).T
         return Profile.through(times, np.clip(values, 0, 1))
@@ -137,9 +132,7 @@ class Profile:
             slope, gap = (last - first) / (end - start), first - value
             chase = rate if gap > 0 else -rate
             closing = (chase - slope) * gap
-            caught = (
-                start if abs(gap) <= 1e-14 * abs(first) else start + gap**2 / closing if closing > 0 else end
-            )
+            caught = start if abs(gap) <= 1e-14 * abs(first) else start + gap**2 / closing if closing > 0 else end
             if caught >= end:
                 value += chase * (end - start)
             else:
@@ -157,11 +150,10 @@ class Profile:
         spans = np.diff(rows[:, START])
         changes = spans * (rows[:-1, SLOPE] + spans * rows[:-1, CURVE])
         rows[:, OFFSET] = self.rows[0, OFFSET] + np.concatenate([[0.0], np.cumsum(changes)])
-        # Where the input has long been constant, so is the average: shed the sum's round-off.
-        steady = (
-            (rows[:, SLOPE] == 0) & (rows[:, CURVE] == 0) & (source.restarted(rows[:, START])[:, SLOPE] == 0)
-        )
-        rows[steady, OFFSET] = source.at(rows[steady, START])
+        # Where the average has caught up with its input, shed the sum's round-off.
+        values = source.at(rows[:, START])
+        caught = np.abs(rows[:, OFFSET] - values) <= 1e-9 * np.abs(rows[:, OFFSET]).max()
+        rows[caught, OFFSET] = values[caught]
         return Profile(rows)
 
 

@@ -40,11 +40,7 @@ def schedules(scenario: Scenario, layout: Layout, cases: int, speeds: list[Any])
         distinct = unique.tolist()
     width = len(Timing._fields)
     built = [
-        _schedule(
-            scenario,
-            layout,
-            {index: Timing(*row[at * width :][:width]) for at, index in enumerate(commanded)},
-        )
+        _schedule(scenario, layout, {index: Timing(*row[at * width :][:width]) for at, index in enumerate(commanded)})
         for row in distinct
     ]
     ends = np.cumsum([0, *map(len, built)])
@@ -62,9 +58,7 @@ def _timing(scenario: Scenario, index: int, speed: Any) -> Timing:
     element = scenario.machine.elements[index]
     inverter = "enable" in element.channels
     build_up = getattr(element, "build_up_time", 0.0)
-    return Timing(
-        *element.command_filter, build_up, speed if inverter else 1.0 * (speed != 0), _swing(scenario, index)
-    )
+    return Timing(*element.command_filter, build_up, speed if inverter else 1.0 * (speed != 0), _swing(scenario, index))
 
 
 def _swing(scenario: Scenario, index: int) -> Any:
@@ -79,9 +73,7 @@ def _swing(scenario: Scenario, index: int) -> Any:
         length = peers["rope"].pendulum_length(peers["load"].mass)
     if machine.elements[index].type == "torque" and machine.of_type("jib", drive) and "load" in peers:
         reach = machine.ratios[machine.index(peers["jib"].name)]
-        inertia = sum(
-            machine.elements[at].rotating_inertia * (reach / machine.ratios[at]) ** 2 for at in span
-        )
+        inertia = sum(machine.elements[at].rotating_inertia * (reach / machine.ratios[at]) ** 2 for at in span)
         recoil = peers["load"].mass * peers["jib"].radius ** 2 / inertia
     return np.sqrt(GRAVITY / length * (1 + recoil)) / (2 * np.pi)
 
@@ -96,9 +88,7 @@ def _schedule(scenario: Scenario, layout: Layout, timings: dict[int, Timing]) ->
         if channel == "command":
             profile = felt[owner]
         elif channel == "stop":
-            stop = _stop_time(
-                scenario, {index: written[index] for index in span if index in written}, timings
-            )
+            stop = _stop_time(scenario, {index: written[index] for index in span if index in written}, timings)
             profile = Profile.through(np.array([stop, stop]), np.array([0.0, 1.0]))
         elif (owner, channel) in scenario.commands:
             profile = Profile.of(scenario.commands[owner, channel])

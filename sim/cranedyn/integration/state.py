@@ -2,6 +2,7 @@
 
 import ctypes
 from enum import IntEnum
+from typing import Any
 
 RUNNING, DONE, ENDED, CHATTERS, TOO_MANY_EVENTS, TOO_MANY_STEPS, STALLED = range(7)
 """A case's status. From CHATTERS on it has failed."""
@@ -31,7 +32,7 @@ class Outcome(IntEnum):
     SAMPLES = 5
 
 
-_FIELDS = {
+_FIELDS: dict[Any, str] = {
     ctypes.c_int64: """
         initial refresh rates observe decide jacobian  begin scan resume
         states dynamic guards signals ranked watches endings figures milestones

@@ -40,9 +40,7 @@ def native_entry(part: str, name: str) -> Callable[[Run], int]:
 class Workspace:
     """A `Run` record, and the arrays that it points to."""
 
-    def __init__(
-        self, scenario: Scenario, kernels: Kernels, cases: int, kept: Sequence[int], log_events: bool
-    ) -> None:
+    def __init__(self, scenario: Scenario, kernels: Kernels, cases: int, kept: Sequence[int], log_events: bool) -> None:
         """`kept` are the slots of the signals to sample."""
         self.scenario, self.layout = scenario, kernels.layout
         self.run = run = Run()
@@ -55,11 +53,7 @@ class Workspace:
             setattr(run, name, native_address("switching", name))
 
         run.states, run.dynamic = len(layout.state_owners), layout.dynamic_states
-        run.guards, run.signals, run.ranked = (
-            layout.searched_guards,
-            layout.signal_slots,
-            len(layout.guard_owners),
-        )
+        run.guards, run.signals, run.ranked = (layout.searched_guards, layout.signal_slots, len(layout.guard_owners))
         run.watches, run.endings = len(layout.watches), len(layout.endings)
         run.figures, run.milestones = len(layout.figures), len(layout.milestones)
         run.cases, run.case, run.status = cases, -1, DONE
@@ -101,7 +95,7 @@ class Workspace:
             goal_slots=[goal.at for _, goal in layout.milestones],
             pace_counts=[0] * run.milestones,
         )
-        vectors = "y y_new y_inside k1 k2 k3 k4 k5 k6 k7 stage scale".split()
+        vectors = ["y", "y_new", "y_inside", "k1", "k2", "k3", "k4", "k5", "k6", "k7", "stage", "scale"]
         self.reserve(
             **dict.fromkeys(vectors, run.states),
             **dict.fromkeys(("left", "middle", "right", "probe"), run.guards + run.signals),
@@ -133,9 +127,7 @@ class Workspace:
         """Add the Jacobian's kernel, and room for the implicit method."""
         run = self.run
         run.jacobian, (rows, columns) = load_jacobian(self.scenario)
-        inside = [
-            row - column for row, column in zip(rows, columns, strict=True) if max(row, column) < run.dynamic
-        ]
+        inside = [row - column for row, column in zip(rows, columns, strict=True) if max(row, column) < run.dynamic]
         run.entries, run.lower, run.upper = len(rows), max([0, *inside]), -min([0, *inside])
         self._pack(np.int64, rows=rows, columns=columns, pivots=[0] * run.dynamic)
         band = run.dynamic * (2 * run.lower + run.upper + 1)

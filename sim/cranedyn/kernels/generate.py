@@ -25,9 +25,7 @@ class _Places:
         self.states = sorted(system.states, key=lambda state: (state.symbol not in read, state.owner))
         self.dynamic = sum(state.symbol in read for state in self.states)
         pieces = [symbol for piece in system.inputs.values() for symbol in piece]
-        self.p = {
-            symbol: at for at, symbol in enumerate([*system.parameters.values(), *pieces, *system.modes])
-        }
+        self.p = {symbol: at for at, symbol in enumerate([*system.parameters.values(), *pieces, *system.modes])}
         self.y = {state.symbol: at for at, state in enumerate(self.states)}
 
     def text(self) -> dict[Expr, str]:
@@ -104,11 +102,7 @@ def generate(system: System) -> tuple[dict[str, str], Layout]:
             for pace, goal in system.milestones
         ],
         "watches": [
-            (
-                owner,
-                decisions.slot(value),
-                {"" if at is None else str(at): text for at, text in labels.items()},
-            )
+            (owner, decisions.slot(value), {"" if at is None else str(at): text for at, text in labels.items()})
             for owner, value, labels in system.watches
         ],
         "reset_sources": [decisions.slot(source) for _, source in resets],
@@ -121,15 +115,11 @@ def generate(system: System) -> tuple[dict[str, str], Layout]:
         "decide": hoister.rewrite(decisions.values),
     }
     text = places.text()
-    sources = {
-        name: kernel_source(name, _numbered(out), hoister.definitions, text) for name, out in stepwise.items()
-    }
+    sources = {name: kernel_source(name, _numbered(out), hoister.definitions, text) for name, out in stepwise.items()}
     constants = {text[symbol]: value for value, symbol in hoister.constants.items()}
     sources["refresh"] = kernel_source("refresh", constants, system.definitions, text)
     first = {state.symbol: state.initial for state in places.states} | system.modes
-    sources["initial"] = kernel_source(
-        "initial", {text[s]: s for s in first}, system.definitions | first, text
-    )
+    sources["initial"] = kernel_source("initial", {text[s]: s for s in first}, system.definitions | first, text)
 
     layout = Layout(
         parameters=list(system.parameters),
@@ -142,9 +132,7 @@ def generate(system: System) -> tuple[dict[str, str], Layout]:
         signal_slots=len(signals.values),
         guard_owners=[guard.owner for guard in guards],
         reset_starts=list(accumulate((len(guard.resets) for guard in guards), initial=0)),
-        reset_targets=[
-            places.p[target] if target in places.p else -1 - places.y[target] for target, _ in resets
-        ],
+        reset_targets=[places.p[target] if target in places.p else -1 - places.y[target] for target, _ in resets],
         endings=[places.p[mode] for mode in system.endings],
         ending_labels=list(system.endings.values()),
         decisions=len(decisions.values),

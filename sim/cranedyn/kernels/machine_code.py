@@ -81,6 +81,4 @@ def _target_machine() -> Any:
     triple, name, features = processor()
     target = llvm.Target.from_triple(triple)
     relocation = "static" if target.name.startswith("x86") else "default"
-    return target.create_target_machine(
-        name, features, opt=2, reloc=relocation, codemodel="jitdefault", jit=True
-    )
+    return target.create_target_machine(name, features, opt=2, reloc=relocation, codemodel="jitdefault", jit=True)

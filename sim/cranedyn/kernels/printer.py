@@ -53,8 +53,6 @@ def kernel_source(
         value = sympy.sympify(output, strict=True)
         for symbol in dependencies(pending, [value]):
             meaning = pending.pop(symbol)
-            lines.append(
-                f"{symbol} = {printer.doprint(meaning) if symbol in definitions else places[symbol]}"
-            )
+            lines.append(f"{symbol} = {printer.doprint(meaning) if symbol in definitions else places[symbol]}")
         lines.append(f"{target} = {printer.doprint(value)}")
     return "\n    ".join([f"def {name}(t, y, p, out):", *lines, "return\n"])

@@ -37,18 +37,13 @@ _LIMITS = {
 def reference_page() -> str:
     """docs/reference.md."""
     inner = dict.fromkeys(found for element in ELEMENTS for found in _inner_tables(element))
+    tables: dict[str, type[Spec]] = {"Top level": Header, "initial": Initial, **TABLES}
+    tables |= {"sweep": Sampling, "sine": Sine, "shaper": Shaper}
     parts = [
         "# Reference",
         "Generated from the types by `make docs`. [Files](files.md) says how these keys fit together.",
         "## Scenario",
-        *(
-            _section(title, spec)
-            for title, spec in {"Top level": Header, "initial": Initial, **TABLES}.items()
-        ),
-        *(
-            _section(title, spec)
-            for title, spec in {"sweep": Sampling, "sine": Sine, "shaper": Shaper}.items()
-        ),
+        *(_section(title, spec) for title, spec in tables.items()),
         "## Elements",
         "Each also takes `type` and `name`. [Results](results.md) lists the energy signals that they add.",
         *map(_element, ELEMENTS),
@@ -105,9 +100,7 @@ def _element(element: type[Element]) -> str:
     if {"inertia", "gd2"} <= set(element.model_fields) and tags(element)["type"] != "brake":
         parts.append("One of `inertia` and `gd2` is required.")
     if element.channels:
-        parts.append(
-            f"Its command is {element.channels['command'].name}, and {element.default_command:g} by default."
-        )
+        parts.append(f"Its command is {element.channels['command'].name}, and {element.default_command:g} by default.")
     if element.initials:
         parts.append(f"Initial values: {', '.join(f'`{name}`' for name in element.initials)}.")
     outputs = [

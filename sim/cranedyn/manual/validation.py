@@ -12,11 +12,7 @@ from cranedyn.manual.markdown import table
 from cranedyn.results.display import number
 from cranedyn.studies.simulate import simulate
 
-_SOLVERS = {
-    "LSODA": {},
-    "Radau": {"solver.method": "Radau"},
-    "compiled": {"solver.engine": "compiled"},
-}
+_SOLVERS = {"LSODA": {}, "Radau": {"solver.method": "Radau"}, "compiled": {"solver.engine": "compiled"}}
 
 _INTRODUCTION = """# Validation
 
@@ -94,9 +90,7 @@ def _case(folder: Path) -> list[str]:
         result, worst = simulate(load(folder / "scenario.toml", values)), 0.0
         for check in expected["check"]:
             errors = np.interp(check["times"], result.time, result[check["signal"]]) - check["values"]
-            extremes = [
-                result[f"{check['signal']}.{end}"] - check[end] for end in ("max", "min") if end in check
-            ]
+            extremes = [result[f"{check['signal']}.{end}"] - check[end] for end in ("max", "min") if end in check]
             worst = max(worst, np.abs([*errors, *extremes]).max() / check["tolerance"])
         misses.append(f"{worst:.3f}")
     return [f"`{folder.name}`", *misses, expected["source"]]

@@ -32,9 +32,7 @@ def amplitude_spectrum(time: np.ndarray, values: np.ndarray) -> tuple[np.ndarray
     """Frequencies and amplitudes, less the mean and under a Hann window. A steady sine shows its own amplitude."""
     window = np.hanning(len(values))
     size = 4 * len(values)
-    amplitudes = (
-        2 * np.abs(np.fft.rfft((values - np.average(values, weights=window)) * window, size)) / window.sum()
-    )
+    amplitudes = 2 * np.abs(np.fft.rfft((values - np.average(values, weights=window)) * window, size)) / window.sum()
     return np.fft.rfftfreq(size, time[1] - time[0])[4:], amplitudes[4:]
 
 
@@ -52,12 +50,7 @@ def spectra(result: Result, titled: bool = True) -> Figure:
         for mode in natural_modes(result.scenario.machine, drive)[:6]:
             if mode.frequency < frequencies[-1]:
                 axes.axvline(mode.frequency, color=COLOURS[1], linestyle="--", linewidth=0.9)
-                place = {
-                    "transform": axes.get_xaxis_transform(),
-                    "ha": "center",
-                    "fontsize": 8.5,
-                    "color": COLOURS[1],
-                }
+                place = {"transform": axes.get_xaxis_transform(), "ha": "center", "fontsize": 8.5, "color": COLOURS[1]}
                 axes.text(mode.frequency, 1.02, f"{number(mode.frequency, 3)} Hz", **place)
     for axes in grid.flat[len(signals) :]:
         axes.set_visible(False)
@@ -75,14 +68,10 @@ def energy(result: Result, titled: bool = True) -> Figure:
     ]
     legend(history, lines, list(terms))
     history.set(xlabel="Time [s]", ylabel=label)
-    losses = {
-        e.name: result.summary.get(f"{e.name}.loss.final", 0.0) for e in result.scenario.machine.elements
-    }
+    losses = {e.name: result.summary.get(f"{e.name}.loss.final", 0.0) for e in result.scenario.machine.elements}
     largest = sorted((name for name in losses if losses[name] > 0), key=losses.__getitem__)[-10:]
     factor, label = axis_label("Lost", "J", list(losses.values()))
-    shares.barh(
-        [literal(name) for name in largest], [losses[name] * factor for name in largest], color=COLOURS[0]
-    )
+    shares.barh([literal(name) for name in largest], [losses[name] * factor for name in largest], color=COLOURS[0])
     shares.set_xlabel(label)
     return figure
 

@@ -59,23 +59,15 @@ def main_panels(result: Result) -> list[Panel]:
 
         def named(*wanted: str, drive: str = drive) -> list[str]:
             pairs = (entry.split(".") for entry in wanted)
-            return [
-                f"{element.name}.{name}" for kind, name in pairs for element in machine.of_type(kind, drive)
-            ]
+            return [f"{element.name}.{name}" for kind, name in pairs for element in machine.of_type(kind, drive)]
 
         heavy = [
             [i for i in group.members if machine.elements[i].rotating_inertia]
             for group in machine.groups(drive, frozenset())
         ]
         firsts = [members[0] for members in heavy if members]
-        speeds = [
-            f"{machine.elements[i].name}.speed"
-            for i in firsts
-            if machine.ratios[i] == machine.ratios[firsts[0]]
-        ]
-        last = [
-            f"{machine.elements[i].name}.speed" for i in firsts[-1:] if not machine.of_type("drum", drive)
-        ]
+        speeds = [f"{machine.elements[i].name}.speed" for i in firsts if machine.ratios[i] == machine.ratios[firsts[0]]]
+        last = [f"{machine.elements[i].name}.speed" for i in firsts[-1:] if not machine.of_type("drum", drive)]
         hoists = machine.of_type("drum", drive)
         candidates = [
             Panel("Speed", speeds + named("motor.reference")),
@@ -87,17 +79,11 @@ def main_panels(result: Result) -> list[Panel]:
             Panel("Shaft torque", [] if teeth else named("shaft.torque")),
             Panel("Rope force", named("rope.force") if hoists else []),
             Panel("Load height", named("load.height") if hoists else []),
-            Panel(
-                "Bearing friction",
-                [f"{d.name}.friction_torque" for d in hoists if d.bearings and len(span) < 5],
-            ),
+            Panel("Bearing friction", [f"{d.name}.friction_torque" for d in hoists if d.bearings and len(span) < 5]),
             Panel("Sway", named("load.sway_tangential", "load.sway_radial")),
             Panel("Slewing friction", named("slewing_ring.friction_torque", "pillar.friction_torque")),
         ]
-        kept = (
-            Panel(label, [name for name in names if name in present][:_MOST_LINES])
-            for label, names in candidates
-        )
+        kept = (Panel(label, [name for name in names if name in present][:_MOST_LINES]) for label, names in candidates)
         panels += [panel for panel in kept if panel.signals]
     return panels[:_MOST_PANELS]
 
@@ -137,11 +123,7 @@ def overview(result: Result, titled: bool = True) -> Figure:
             _mark_peak(axes, result, panel.signals, factor)
     for axes in grid[-1]:
         axes.set_xlabel("Time [s]")
-    caption(
-        figure,
-        _mark_events(grid, main_events(result), result.time[-1]),
-        result.message * (result.status != OK),
-    )
+    caption(figure, _mark_events(grid, main_events(result), result.time[-1]), result.message * (result.status != OK))
     return figure
 
 
@@ -162,10 +144,7 @@ def compare(results: Sequence[Result], names: Sequence[str] = (), titled: bool =
     for axes, name in zip(grid.flat, chosen, strict=False):
         having = [result for result in results if name in result.signals]
         curves = [
-            curve
-            for at, result in enumerate(results)
-            if result in having
-            for curve in _curves(results, at, name)
+            curve for at, result in enumerate(results) if result in having for curve in _curves(results, at, name)
         ]
         _draw(
             axes,
@@ -198,10 +177,7 @@ def against_measurement(result: Result, deviations: list[Deviation]) -> Figure:
         _draw(top, signal, unit, curves)
         top.lines[0].set(linewidth=0.7)
         _draw(
-            bottom,
-            "Error",
-            unit,
-            [(f"simulated less measured, RMS {quantity(found.rms, unit)}", time, found.errors)],
+            bottom, "Error", unit, [(f"simulated less measured, RMS {quantity(found.rms, unit)}", time, found.errors)]
         )
         bottom.lines[0].set(color=GREY, linewidth=0.7)
     grid[-1, 0].set_xlabel("Time [s]")
@@ -216,19 +192,11 @@ def _curves(results: Sequence[Result], at: int, name: str) -> list[tuple[str, An
         return [(title, result.time, result[name])]
     rows = result[name]
     cases = np.unique(np.linspace(0, len(rows) - 1, 2 * _MOST_LINES).round().astype(int))
-    return [
-        (f"{title}, " * (len(results) > 1) + case_label(result, case), result.time, rows[case])
-        for case in cases
-    ]
+    return [(f"{title}, " * (len(results) > 1) + case_label(result, case), result.time, rows[case]) for case in cases]
 
 
 def _draw(
-    axes: Any,
-    label: str,
-    unit: str,
-    curves: list[tuple[str, Any, Any]],
-    keyed: bool = True,
-    dashed: bool = False,
+    axes: Any, label: str, unit: str, curves: list[tuple[str, Any, Any]], keyed: bool = True, dashed: bool = False
 ) -> float:
     factor, text = axis_label(label, unit, *(values for _, _, values in curves))
     lines = []
@@ -269,9 +237,7 @@ def _mark_peak(axes: Any, result: Result, signals: list[str], factor: float) -> 
     late = time > result.time[-1] / 2
     axes.plot(time, value * factor, "o", color=COLOURS[1], markersize=4)
     offset = {"xytext": (-5 if late else 5, 3 if value > 0 else -9), "textcoords": "offset points"}
-    axes.annotate(
-        literal(text), (time, value * factor), ha="right" if late else "left", fontsize=8.5, **offset
-    )
+    axes.annotate(literal(text), (time, value * factor), ha="right" if late else "left", fontsize=8.5, **offset)
 
 
 def _mark_events(grid: Any, events: list[Event], duration: float) -> str:

@@ -29,18 +29,20 @@ def swinging(result: Result) -> tuple[Any, Any] | None:
         peers = machine.peers(drive)
         if "jib" in peers and "load" in peers:
             jib, load = peers["jib"], peers["load"]
-            if {f"{jib.name}.angle", f"{load.name}.sway_radial", f"{load.name}.sway_tangential"} <= set(
-                result.signals
-            ):
+            if {f"{jib.name}.angle", f"{load.name}.sway_radial", f"{load.name}.sway_tangential"} <= set(result.signals):
                 return jib, load
     return None
 
 
-def _paths(result: Result) -> tuple[Any, Any, Any]:
-    """From above, as complex numbers with one row a case: the tip, the load, and the load's offset."""
+def _swinging(result: Result) -> tuple[Any, Any]:
     if (found := swinging(result)) is None:
         raise InputError(f"{result.title}: has no signals of a load under a jib. Choose another --kind.")
-    jib, load = found
+    return found
+
+
+def _paths(result: Result) -> tuple[Any, Any, Any]:
+    """From above, as complex numbers with one row a case: the tip, the load, and the load's offset."""
+    jib, load = _swinging(result)
     turn = np.exp(1j * np.atleast_2d(result[f"{jib.name}.angle"]))
     radius = np.reshape(result.cases.get(f"{jib.name}.radius", jib.radius), (-1, 1))
     offset = np.atleast_2d(result[f"{load.name}.sway_radial"] + 1j * result[f"{load.name}.sway_tangential"])
@@ -49,18 +51,15 @@ def _paths(result: Result) -> tuple[Any, Any, Any]:
 
 def load_path(results: Sequence[Result], titled: bool = True) -> Figure:
     """The load's path over the ground, and relative to the tip."""
-    figure, ((ground, relative),) = new_figure(
-        results[0].title * (titled and len(results) == 1), 1, 2, (5.6, 4.2)
-    )
-    lines, labels = [], []
+    figure, ((ground, relative),) = new_figure(results[0].title * (titled and len(results) == 1), 1, 2, (5.6, 4.2))
+    lines: list[Any] = []
+    labels = []
     for result in results:
         for case, (tip, load, offset) in enumerate(list(zip(*_paths(result), strict=True))[:8]):
             ground.plot(tip.real, tip.imag, color=GREY, linewidth=0.8, linestyle="--")
             relative.plot(offset.imag, offset.real, **style_of(len(lines)))
             lines += ground.plot(load.real, load.imag, **style_of(len(lines)))
-            labels.append(
-                case_label(result, case) if result.is_sweep else result.title[:60] if results[1:] else "load"
-            )
+            labels.append(case_label(result, case) if result.is_sweep else result.title[:60] if results[1:] else "load")
     ground.plot(
         [tip[0].real, 0, tip[-1].real],
         [tip[0].imag, 0, tip[-1].imag],
@@ -122,9 +121,7 @@ def peak_distribution(result: Result, titled: bool = True) -> Figure:
 def ring_chart(result: Result, ring: SlewingRing) -> Figure:
     """The run's loads and their static equivalents, under the maker's limit curve."""
     figure, ((axes,),) = new_figure("", 1, 1, (9, 3.2))
-    lines = axes.plot(
-        result[f"{ring.name}.axial_force"] / 1e3, result[f"{ring.name}.moment"] / 1e3, color=COLOURS[0]
-    )
+    lines = axes.plot(result[f"{ring.name}.axial_force"] / 1e3, result[f"{ring.name}.moment"] / 1e3, color=COLOURS[0])
     labels = ["simulated"]
     makers = static_points(ring, result.scenario.checks, ring_loads(result.summary, ring.name))
     for (maker, points), colour, marker in zip(makers.items(), COLOURS[1:], "so", strict=False):
@@ -148,7 +145,7 @@ def animate(result: Result, path: Path) -> None:
     """The jib and its load from above and the swing seen along the jib, as a GIF."""
     tip, load, offset = (rows[0] for rows in _paths(result))
     machine = result.scenario.machine
-    rope = machine.elements[machine.index((swinging(result) or ())[1].name) - 1]
+    rope = machine.peers(machine.drive_of(machine.index(_swinging(result)[1].name)))["rope"]
     length = np.atleast_2d(result.signals.get(f"{rope.name}.length", rope.length + 0 * result.time))[0]
     depth = np.sqrt(np.maximum(length**2 - np.abs(offset) ** 2, 0))
     figure, ((above, along),) = new_figure(result.title, 1, 2, (4, 3.4))

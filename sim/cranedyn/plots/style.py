@@ -49,9 +49,7 @@ def new_figure(
 def caption(figure: Figure, *paragraphs: str) -> None:
     """Small text under the panels."""
     width = int(15 * figure.get_figwidth())
-    if text := "\n".join(
-        textwrap.fill(part[:1000], width).replace("\u00a0", " ") for part in paragraphs if part
-    ):
+    if text := "\n".join(textwrap.fill(part[:1000], width).replace("\u00a0", " ") for part in paragraphs if part):
         figure.supxlabel(literal(text), fontsize=8.5, color="#333333", x=0.01, ha="left")
 
 
@@ -82,9 +80,7 @@ def legend(panel: Any, lines: list[Any], labels: list[str]) -> None:
         ),
     )
     place = {"loc": "lower left", "bbox_to_anchor": (0, 1), "borderaxespad": 0.1, "borderpad": 0.1}
-    panel.legend(
-        lines, [literal(label) for label in labels], fontsize=8.5, frameon=False, ncols=columns, **place
-    )
+    panel.legend(lines, [literal(label) for label in labels], fontsize=8.5, frameon=False, ncols=columns, **place)
 
 
 def thinned(time: Any, values: Any) -> tuple[Any, Any]:
@@ -112,8 +108,6 @@ def save(figure: Figure, path: Path) -> None:
     """Write a figure as its suffix says, whole or not at all."""
     kind = path.suffix.lower().lstrip(".")
     if kind not in FORMATS:
-        raise InputError(
-            f"{path}: is not a kind of figure that can be written. End it in .png, .svg or .pdf."
-        )
+        raise InputError(f"{path}: is not a kind of figure that can be written. End it in .png, .svg or .pdf.")
     with replacing(path) as scratch, rendering():
         figure.savefig(scratch, format=kind, dpi=120)

@@ -65,10 +65,7 @@ def sweep_figure(result: Result, wishes: Wishes | None = None, titled: bool = Tr
     sweep = _Sweep(result, wishes)
     if result.signals and not sweep.numeric and wishes.x is None and wishes.y is None:
         return compare([result], titled=titled)
-    title, grid = (
-        result.title * titled,
-        result.scenario.sweep and result.scenario.sweep.sampling.method == "grid",
-    )
+    title, grid = (result.title * titled, result.scenario.sweep and result.scenario.sweep.sampling.method == "grid")
     dense = len(sweep.keys) == 2 and all(len(set(sweep.cases[key])) > _MOST_LINES for key in sweep.keys)
     if wishes.kind == "map" or (wishes.kind == "auto" and grid and dense and len(sweep.numeric) == 2):
         figure = _map(sweep, wishes, title, bool(grid))
@@ -102,9 +99,7 @@ def _lines(sweep: _Sweep, wishes: Wishes, title: str) -> Figure:
     positions, x_label = sweep.axis(x)
     columns = sweep.split(across, range(len(positions)))[:4]
     if across:
-        figure, grid = new_figure(
-            title, len(sweep.figures), len(columns), (5.6, 2.3), sharex=True, sharey="row"
-        )
+        figure, grid = new_figure(title, len(sweep.figures), len(columns), (5.6, 2.3), sharex=True, sharey="row")
     else:
         figure, panels = _grid_for(title, len(sweep.figures), (5.6, 2.9))
         grid = np.array(panels)[:, None]
@@ -121,11 +116,7 @@ def _lines(sweep: _Sweep, wishes: Wishes, title: str) -> Figure:
                 axes.set_title(literal(f"{across[0].rpartition('.')[2]}: {heading}"), fontsize=10.5)
     if others:
         figure.legend(
-            lines,
-            [literal(text) for text, _ in groups],
-            loc="outside right center",
-            fontsize=8.5,
-            frameon=False,
+            lines, [literal(text) for text, _ in groups], loc="outside right center", fontsize=8.5, frameon=False
         )
     return figure
 
@@ -135,9 +126,7 @@ def _distinct(sweep: _Sweep, keys: list[str], among: Any) -> list[tuple[str, Any
     found: list[tuple[str, Any]] = []
     for label, cases in sweep.split(keys, among):
         for at, (_, twin) in enumerate(found):
-            if all(
-                np.array_equal(values[cases], values[twin], equal_nan=True) for values, _ in sweep.figures
-            ):
+            if all(np.array_equal(values[cases], values[twin], equal_nan=True) for values, _ in sweep.figures):
                 shared = [key for key in keys if sweep.cases[key][cases[0]] == sweep.cases[key][twin[0]]]
                 found[at] = (case_label(sweep.result, twin[0], shared) or "all alike", twin)
                 break
@@ -158,12 +147,7 @@ def _line(axes: Any, positions: Any, values: Any, style: dict[str, Any]) -> Any:
         return axes.plot([literal(text[:30]) for text in positions], values, "o", color=style["color"])[0]
     order = np.argsort(positions)
     return axes.plot(
-        positions[order],
-        values[order],
-        marker="o" if len(order) <= 25 else "",
-        markersize=2.5,
-        linewidth=1.3,
-        **style,
+        positions[order], values[order], marker="o" if len(order) <= 25 else "", markersize=2.5, linewidth=1.3, **style
     )[0]
 
 
@@ -190,20 +174,13 @@ def _scatter(sweep: _Sweep, wishes: Wishes, title: str) -> Figure:
     """Each figure against each key, and its histogram."""
     keys = [sweep.key(wishes.x)] if wishes.x else sweep.keys[:4]
     figure, grid = new_figure(
-        title,
-        len(sweep.figures),
-        len(keys) + 1,
-        (max(2.6, 8 / (len(keys) + 1)), 2.2),
-        sharex="col",
-        sharey="row",
+        title, len(sweep.figures), len(keys) + 1, (max(2.6, 8 / (len(keys) + 1)), 2.2), sharex="col", sharey="row"
     )
     for row, (values, label) in zip(grid, sweep.figures, strict=True):
         for axes, key in zip(row, keys, strict=False):
             positions, x_label = sweep.axis(key)
             positions = (
-                [literal(text[:30]) for text in positions[:_MOST_DOTS]]
-                if positions.dtype == object
-                else positions
+                [literal(text[:30]) for text in positions[:_MOST_DOTS]] if positions.dtype == object else positions
             )
             axes.plot(
                 positions[:_MOST_DOTS],

@@ -50,9 +50,7 @@ def chain_boxes(machine: Machine, drive: str) -> list[Box]:
     boxes = []
     for element in (machine.elements[index] for index in machine.drives[drive]):
         shown = [*_SHOWN.get(element.type, []), ("", "rotating_inertia", "kg*m^2")]
-        facts = [
-            label + quantity(value, unit) for label, name, unit in shown if (value := getattr(element, name))
-        ]
+        facts = [label + quantity(value, unit) for label, name, unit in shown if (value := getattr(element, name))]
         boxes.append(Box(element.type, element.name, facts))
     return boxes
 
@@ -67,18 +65,16 @@ def formula_terms(formula: Formula, model: Reduction) -> tuple[list[Term], str]:
             (part.as_base_exp() for part in sympy.Mul.make_args(product)),
             key=lambda p: (not p[0].is_Number, str(p[0]).startswith("eta"), order.get(p[0], 0)),
         )
-        return [
-            (*_spelled(str(base)), "" if power == 1 else str(power)) for base, power in powers if base != 1
-        ]
+        return [(*_spelled(str(base)), "" if power == 1 else str(power)) for base, power in powers if base != 1]
 
     terms = sorted(
-        sympy.Add.make_args(formula.expression),
-        key=lambda term: max(map(order.__getitem__, term.free_symbols)),
+        sympy.Add.make_args(formula.expression), key=lambda term: max(map(order.__getitem__, term.free_symbols))
     )
     unit = formula.unit.replace("*", "·").replace("^2", "²")
-    found = [
-        Term(*map(factors, sympy.fraction(term)), number(float(term.xreplace(values)))) for term in terms
-    ]  # type: ignore[call-arg]
+    found = []
+    for term in terms:
+        above, below = sympy.fraction(term)
+        found.append(Term(factors(above), factors(below), number(float(term.xreplace(values)))))
     return found, f"{number(formula.value, 5)} {unit}"
 
 

@@ -12,8 +12,8 @@ from matplotlib.figure import Figure
 from cranedyn.analysis import hand_method
 from cranedyn.analysis.checks import Check, ring_loads
 from cranedyn.analysis.checks.check import CAVEAT, FAILS, NO_DATA, PASSES
-from cranedyn.analysis.understanding import input_sheets
 from cranedyn.analysis.summary import energy_sheet, summarise
+from cranedyn.analysis.understanding import input_sheets
 from cranedyn.equations.reduction import reduce
 from cranedyn.files.writing import write_text
 from cranedyn.plots import balances, histories, slewing
@@ -98,30 +98,22 @@ def _speed(result: Result, drive: str) -> float | None:
     machine = result.scenario.machine
     if result.is_sweep or hand_method.basis(result.scenario, drive).speed:
         return None
-    first = next(
-        index for index in machine.drives[drive] if f"{machine.elements[index].name}.speed" in result.signals
-    )
+    first = next(index for index in machine.drives[drive] if f"{machine.elements[index].name}.speed" in result.signals)
     return float(abs(result[f"{machine.elements[first].name}.speed"]).max() * machine.ratios[first]) or None
 
 
 def _run_sections(result: Result) -> list[Section]:
     logged = histories.main_events(result)[:_MOST_EVENTS]
-    events = Sheet(
-        "Main events", ["Time", "Element", "What happens"], [[f"{t:.4f} s", *rest] for t, *rest in logged]
-    )
+    events = Sheet("Main events", ["Time", "Element", "What happens"], [[f"{t:.4f} s", *rest] for t, *rest in logged])
     events.notes.append(f"The result file holds all {len(result.events)} events.")
-    pictures = [
-        _picture(histories.overview(result, titled=False), "The main signals, with the events numbered.")
-    ]
+    pictures = [_picture(histories.overview(result, titled=False), "The main signals, with the events numbered.")]
     if slewing.swinging(result):
         pictures.append(_picture(slewing.load_path([result], titled=False), "The load's path from above."))
     sections = [Section("Time histories", pictures, [events] * bool(logged))]
     if balances.vibrating(result):
         text = "Amplitude spectra. Dashed: the natural frequencies with the brakes open; a closed brake shifts them."
         sections.append(Section("Spectra", [_picture(balances.spectra(result, titled=False), text)], []))
-    picture = _picture(
-        balances.energy(result, titled=False), "The terms of the balance, and the losses by element."
-    )
+    picture = _picture(balances.energy(result, titled=False), "The terms of the balance, and the losses by element.")
     sections.append(Section("Energy", [picture], [energy_sheet(result)]))
     for ring in result.scenario.machine.of_type("slewing_ring"):
         pictures = [_picture(slewing.ring_chart(result, ring), "The load chart.")]
@@ -137,8 +129,6 @@ def _sweep_sections(result: Result) -> list[Section]:
         return []
     pictures = [_picture(sweep_figure(result, titled=False), "The sweep.")]
     wishes = result.scenario.figure
-    if result.signals and (
-        wishes.x or wishes.y or any(values.dtype != object for values in result.cases.values())
-    ):
+    if result.signals and (wishes.x or wishes.y or any(values.dtype != object for values in result.cases.values())):
         pictures.append(_picture(histories.compare([result], titled=False), "Time histories of the cases."))
     return [Section("Sweep", pictures, [])]

@@ -94,22 +94,20 @@ def read_result(path: str | os.PathLike[str], *, lazy: bool = False) -> Result:
     source = Path(path)
     with _opened(source) as file:
         tables: dict[str, Any] = {}
-        units = {}
+        units: dict[str, str] = {}
         for group in _GROUPS:
             datasets = dict(file[group].items()) if group in file else {}
-            units |= {
-                name: str(data.attrs["units"]) for name, data in datasets.items() if "units" in data.attrs
-            }
+            units |= {name: str(data.attrs["units"]) for name, data in datasets.items() if "units" in data.attrs}
             tables[group] = (
                 _OnDisk(source, group, list(datasets))
                 if lazy
                 else {name: _values(data) for name, data in datasets.items()}
             )
-        events = [
-            Event(float(time), who.decode(), what.decode()) for time, who, what in _values(file["events"])
-        ]
+        events = [Event(float(time), who.decode(), what.decode()) for time, who, what in _values(file["events"])]
         return Result(
-            **{name: str(file.attrs[name]) for name in ("title", "status", "message")},
+            title=str(file.attrs["title"]),
+            status=str(file.attrs["status"]),
+            message=str(file.attrs["message"]),
             time=_values(file["time"]),
             units=units,
             events=events,
@@ -153,9 +151,7 @@ def _opened(path: Path) -> Iterator[Any]:
                 if isinstance(version, np.integer) and version > FORMAT_VERSION:
                     raise InputError(f"has format version {version}, from a later release. Upgrade cranedyn.")
                 if not isinstance(version, np.integer) or str(file.attrs.get("program")) != "cranedyn":
-                    raise InputError(
-                        "is HDF5, but not a cranedyn result. Give a file that `cranedyn run` wrote."
-                    )
+                    raise InputError("is HDF5, but not a cranedyn result. Give a file that `cranedyn run` wrote.")
                 yield file
         except InputError:
             raise
@@ -167,9 +163,7 @@ def _opened(path: Path) -> Iterator[Any]:
 
 def _values(dataset: Any) -> Any:
     if dataset.size > limits.VALUES_IN_MEMORY:
-        raise InputError(
-            f"{dataset.name} is past the limit of {limits.VALUES_IN_MEMORY} values. Slice it with h5py."
-        )
+        raise InputError(f"{dataset.name} is past the limit of {limits.VALUES_IN_MEMORY} values. Slice it with h5py.")
     values = dataset.asstr()[()] if h5py.check_string_dtype(dataset.dtype) else dataset[()]
     return float(values) if isinstance(values, np.floating) else values
 

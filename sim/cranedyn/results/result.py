@@ -89,16 +89,11 @@ class Result:
             raise InputError('xarray is not installed. Install it with: pip install "xarray".') from None
 
         def described(table: Mapping[str, Any], *dimensions: str) -> dict[str, Any]:
-            return {
-                name: (dimensions, values, {"units": self.units.get(name, "")})
-                for name, values in table.items()
-            }
+            return {name: (dimensions, values, {"units": self.units.get(name, "")}) for name, values in table.items()}
 
         case = ("case",) if self.is_sweep else ()
         return xarray.Dataset(
-            described(self.signals, *case, "time")
-            | described(self.summary, *case)
-            | described(self.outcomes, "case"),
+            described(self.signals, *case, "time") | described(self.summary, *case) | described(self.outcomes, "case"),
             coords={"time": ("time", self.time, {"units": "s"})} | described(self.cases, "case"),
             attrs={"title": self.title, "status": self.status, "message": self.message},
         )

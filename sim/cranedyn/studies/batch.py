@@ -100,11 +100,7 @@ def _names(scenario: Scenario, layout: Layout) -> _Names:
 
 @lru_cache(maxsize=32)
 def _spell(
-    signals: tuple[Slot, ...],
-    figures: tuple[Slot, ...],
-    slots: int,
-    owners: tuple[str, ...],
-    drives: tuple[str, ...],
+    signals: tuple[Slot, ...], figures: tuple[Slot, ...], slots: int, owners: tuple[str, ...], drives: tuple[str, ...]
 ) -> _Names:
     def spelled(slot: Slot) -> str:
         return slot.name.format(*owners, **{f"d{at}": name for at, name in enumerate(drives)})
@@ -124,9 +120,7 @@ def _spell(
 
 def _derived(scenario: Scenario, summary: dict[str, Any], table: Any) -> list[tuple[str, str, Any]]:
     machine = scenario.machine
-    turnover = np.abs([summary[f"energy.{term}.{end}"] for term in _TURNOVER for end in ("max", "min")]).max(
-        axis=0
-    )
+    turnover = np.abs([summary[f"energy.{term}.{end}"] for term in _TURNOVER for end in ("max", "min")]).max(axis=0)
     residual = np.maximum(summary["energy.residual.max"], -summary["energy.residual.min"])
     found = [
         ("energy.turnover", "J", turnover),
@@ -136,9 +130,7 @@ def _derived(scenario: Scenario, summary: dict[str, Any], table: Any) -> list[tu
         ("run.events", "1", table[Outcome.EVENTS]),
     ]
     for rope, load in zip(machine.of_type("rope"), machine.of_type("load"), strict=True):
-        found.append(
-            (f"{rope.name}.dynamic_factor", "1", summary[f"{rope.name}.force.max"] / (load.mass * GRAVITY))
-        )
+        found.append((f"{rope.name}.dynamic_factor", "1", summary[f"{rope.name}.force.max"] / (load.mass * GRAVITY)))
     return found
 
 
@@ -156,5 +148,6 @@ def _events(space: Workspace) -> list[Event]:
     watches = [(elements[owner].name, labels) for owner, _, labels in space.layout.watches]
     for time, watch, value in space.arrays["events"][: space.run.logged].tolist():
         name, labels = watches[int(watch)]
-        found.append(Event(time, name, labels.get(str(int(value))) or labels[""]))
+        if label := labels.get(str(int(value))) or labels.get(""):
+            found.append(Event(time, name, label))
     return found

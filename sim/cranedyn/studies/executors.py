@@ -31,9 +31,7 @@ def finished_chunks(
     if scheduler:
         pool = _cluster(plan, scheduler)
     else:
-        pool = (
-            _processes(plan, workers) if plan.engine == "scipy" and workers > 1 else _threads(plan, workers)
-        )
+        pool = _processes(plan, workers) if plan.engine == "scipy" and workers > 1 else _threads(plan, workers)
     waiting = iter(numbers)
     with pool as (submit, width):
         flying = set(map(submit, islice(waiting, 2 * width())))
@@ -62,9 +60,7 @@ def _processes(plan: Plan, workers: int) -> Iterator[Pool]:
 
     import loky
 
-    pool = loky.ProcessPoolExecutor(
-        workers, initializer=signal.signal, initargs=(signal.SIGINT, signal.SIG_IGN)
-    )
+    pool = loky.ProcessPoolExecutor(workers, initializer=signal.signal, initargs=(signal.SIGINT, signal.SIG_IGN))
     try:
         yield lambda number: pool.submit(run_remote_chunk, plan.inputs, number), lambda: workers
     except futures.BrokenExecutor:
@@ -78,15 +74,11 @@ def _cluster(plan: Plan, address: str) -> Iterator[Pool]:
     try:
         import distributed
     except ImportError:
-        raise InputError(
-            "--scheduler needs Dask. Install cranedyn with its extra, cranedyn[cluster]."
-        ) from None
+        raise InputError("--scheduler needs Dask. Install cranedyn with its extra, cranedyn[cluster].") from None
     try:
         client: Any = distributed.Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
     except (OSError, ValueError) as error:
-        raise InputError(
-            f"--scheduler: no Dask scheduler answers at {address} ({error}). Check it."
-        ) from None
+        raise InputError(f"--scheduler: no Dask scheduler answers at {address} ({error}). Check it.") from None
     with client:
         executor = client.get_executor(pure=False)
         try:
@@ -95,14 +87,10 @@ def _cluster(plan: Plan, address: str) -> Iterator[Pool]:
                 lambda: max(sum(client.nthreads().values()), 1),
             )
         except (OSError, futures.CancelledError, distributed.KilledWorker) as error:
-            raise SimulationError(
-                f"the cluster at {address} failed: {error!r}. Carry on with --resume."
-            ) from None
+            raise SimulationError(f"the cluster at {address} failed: {error!r}. Carry on with --resume.") from None
 
 
 def _same_release(version: str, inputs: str, number: int) -> Chunk:
     if version != __version__:
-        raise InputError(
-            f"a worker has cranedyn {__version__}, and this machine {version}. Install the same."
-        )
+        raise InputError(f"a worker has cranedyn {__version__}, and this machine {version}. Install the same.")
     return run_remote_chunk(inputs, number)

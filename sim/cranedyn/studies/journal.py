@@ -39,14 +39,7 @@ class Journal:
 
     def write(self, chunk: Chunk) -> None:
         """Keep a chunk."""
-        facts = [
-            chunk.statuses,
-            chunk.messages,
-            list(chunk.summary),
-            list(chunk.signals),
-            chunk.units,
-            chunk.warnings,
-        ]
+        facts = [chunk.statuses, chunk.messages, list(chunk.summary), list(chunk.signals), chunk.units, chunk.warnings]
         contents = {
             "facts": np.frombuffer(json.dumps(facts).encode(), np.uint8),
             "summary": np.array(list(chunk.summary.values())),
@@ -66,17 +59,13 @@ class Journal:
         """A chunk that was kept."""
         try:
             with h5py.File(self._path(number), "r", locking=False) as file:
-                statuses, messages, figures, signals, units, warnings = json.loads(
-                    file["facts"][()].tobytes()
-                )
+                statuses, messages, figures, signals, units, warnings = json.loads(file["facts"][()].tobytes())
                 tables = [
                     dict(zip(names, file[group][()], strict=True))
                     for names, group in ((figures, "summary"), (signals, "signals"))
                 ]
         except (OSError, KeyError, ValueError, RuntimeError):
-            raise StorageError(
-                f"{self._path(number)}: is missing or damaged. Run again with --resume."
-            ) from None
+            raise StorageError(f"{self._path(number)}: is missing or damaged. Run again with --resume.") from None
         return Chunk(number, statuses, messages, tables[0], tables[1], units, warnings)
 
     def remove(self) -> None:

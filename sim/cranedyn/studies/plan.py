@@ -17,9 +17,9 @@ import numpy as np
 from cranedyn.description.loader import from_document
 from cranedyn.description.plausibility import doubts
 from cranedyn.description.scenario import Scenario
+from cranedyn.description.sizes import check_size, sample_count
 from cranedyn.errors import InputError, located
 from cranedyn.files.documents import matching, parse_document
-from cranedyn.description.sizes import check_size, sample_count
 from cranedyn.results.result import FAILED
 from cranedyn.studies.batch import run_batch, signal_units
 
@@ -53,7 +53,7 @@ class Plan:
         self._variant = lru_cache(maxsize=256)(self._build_variant)
         self.engine = self.scenario.solver.engine or "compiled"
         self.keep: Any = self.sweep.sampling.signals
-        self.time = np.zeros(0)
+        self.time: Any = np.zeros(0)
         self.size = min(_LARGEST_CHUNK[self.engine], math.ceil(len(self.sweep) / 16))
         durations = [axis for axis in self.sweep.axes if axis.target.key == "duration"]
         longest = self.scenario
@@ -76,9 +76,7 @@ class Plan:
         The reason for each of the others goes into `refused`. `only` masks the cases that are wanted.
         """
         axes, columns = self.sweep.axes, self.sweep.columns(start, stop)
-        arrays = {
-            axis.target.key: column for axis, column in zip(axes, columns, strict=True) if axis.target.arrayed
-        }
+        arrays = {axis.target.key: column for axis, column in zip(axes, columns, strict=True) if axis.target.arrayed}
         separate = [column for axis, column in zip(axes, columns, strict=True) if not axis.target.arrayed]
 
         def subset(variant: Scenario, cases: Any) -> Scenario:
@@ -95,16 +93,14 @@ class Plan:
                 for rule in subset(variant, cases).rules():
                     if np.any(rule.broken):
                         refused |= {
-                            int(cases[at]): rule.text(at) for at in np.flatnonzero(valid & rule.broken)
+                            int(cases[at]): rule.text(at) for at in np.flatnonzero(valid & rule.broken).tolist()
                         }
                         valid &= np.logical_not(rule.broken)
                         if not valid.any():
                             break
             if valid.any():
                 machine = subset(variant, cases[valid]).machine
-                springs = map(
-                    machine.kept_springs, machine.drives if variant.solver.reduction == "two_mass" else ()
-                )
+                springs = map(machine.kept_springs, machine.drives if variant.solver.reduction == "two_mass" else ())
                 for part in _alike([kept for kept in springs if np.ndim(kept)], cases[valid]):
                     yield part, subset(variant, part)
 
@@ -143,10 +139,7 @@ class Plan:
         found = {}
         for axis, column in zip(self.sweep.axes, self.sweep.columns(start, stop), strict=True):
             if axis.target.quantity is None:
-                labels = [
-                    value if isinstance(value, str) else json.dumps(value, default=str)
-                    for value in axis.values
-                ]
+                labels = [value if isinstance(value, str) else json.dumps(value, default=str) for value in axis.values]
                 column = np.array(labels, object)[column]
             found[axis.target.key] = column
         return found

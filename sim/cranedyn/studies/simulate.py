@@ -8,10 +8,10 @@ import numpy as np
 
 from cranedyn.description.loader import load
 from cranedyn.description.scenario import Scenario
+from cranedyn.description.sizes import check_size
 from cranedyn.errors import SimulationError, located
 from cranedyn.results.result import FAILED, Result
 from cranedyn.studies.batch import run_batch
-from cranedyn.description.sizes import check_size
 
 
 def simulate(scenario: Scenario | str | os.PathLike[str], *, workers: int | None = None) -> Result:

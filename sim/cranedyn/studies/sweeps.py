@@ -55,14 +55,9 @@ def run_sweep(
             progress(len(chunk.statuses))
 
     total, failed = len(plan.sweep), statuses[FAILED]
-    status, message = (
-        FAILED if failed == total else OK,
-        f"{failed} of {total} cases failed." if failed else "",
-    )
+    status, message = (FAILED if failed == total else OK, f"{failed} of {total} cases failed." if failed else "")
     target = destination(target, status)
-    with writing(
-        target, Result(scenario.title, status, message, plan.time, {}, {}, {}, [], plan.inputs)
-    ) as file:
+    with writing(target, Result(scenario.title, status, message, plan.time, {}, {}, {}, [], plan.inputs)) as file:
         found = _merge(file, plan, journal)
     journal.remove()
     known = {rule.key for rule in doubts(scenario) if rule.broken}
@@ -75,20 +70,14 @@ def _already_done(journal: Journal, resume: bool) -> set[int]:
     done = journal.finished()
     if not resume:
         if done:
-            log.warning(
-                "This sweep was interrupted before, and starts afresh. --resume would keep its finished cases."
-            )
+            log.warning("This sweep was interrupted before, and starts afresh. --resume would keep its finished cases.")
         return set()
     if not done and journal.holds_another_sweep():
         raise InputError(
             f"--resume: the sweep in {journal.root} had other inputs or another release. "
             "Put them back, or start afresh without --resume."
         )
-    log.info(
-        "Resuming after %d finished chunks." % len(done)
-        if done
-        else "There is nothing to resume: starting afresh."
-    )
+    log.info(f"Resuming after {len(done)} finished chunks." if done else "There is nothing to resume: starting afresh.")
     return done
 
 
@@ -96,17 +85,13 @@ def _merge(file: Any, plan: Plan, journal: Journal) -> dict[str, str]:
     """Copy the chunks in, a block at a time. Returns their warnings."""
     total, datasets = len(plan.sweep), {}
     units = {
-        axis.target.key: axis.target.quantity.dimension.unit or "1"
-        for axis in plan.sweep.axes
-        if axis.target.quantity
+        axis.target.key: axis.target.quantity.dimension.unit or "1" for axis in plan.sweep.axes if axis.target.quantity
     }
     found: dict[str, str] = {}
 
     def put(group: str, name: str, start: int, values: Any) -> None:
         if (group, name) not in datasets:
-            form: dict[str, Any] = (
-                {"dtype": TEXT} if values.dtype == object else {"dtype": "f8", "fillvalue": np.nan}
-            )
+            form: dict[str, Any] = {"dtype": TEXT} if values.dtype == object else {"dtype": "f8", "fillvalue": np.nan}
             form |= {"chunks": (1, min(values.shape[1], 2**17))} if values.ndim == 2 else {}
             shape = (total, *values.shape[1:])
             datasets[group, name] = add_dataset(file, group, name, units.get(name), shape=shape, **form)
@@ -126,24 +111,12 @@ def _merge(file: Any, plan: Plan, journal: Journal) -> dict[str, str]:
         chunks = list(map(unloaded, numbers))
         start, stop = plan.span(numbers[0])[0], plan.span(numbers[-1])[1]
         for name in dict.fromkeys(name for chunk in chunks for name in chunk.summary):
-            parts = [
-                c.summary[name] if name in c.summary else np.full(len(c.statuses), np.nan) for c in chunks
-            ]
+            parts = [c.summary[name] if name in c.summary else np.full(len(c.statuses), np.nan) for c in chunks]
             put("summary", name, start, np.concatenate(parts))
         for name, values in plan.case_values(start, stop).items():
             put("cases", name, start, values)
-        put(
-            "outcomes",
-            "status",
-            start,
-            np.array([text for chunk in chunks for text in chunk.statuses], object),
-        )
-        put(
-            "outcomes",
-            "message",
-            start,
-            np.array([text for chunk in chunks for text in chunk.messages], object),
-        )
+        put("outcomes", "status", start, np.array([text for chunk in chunks for text in chunk.statuses], object))
+        put("outcomes", "message", start, np.array([text for chunk in chunks for text in chunk.messages], object))
     return found
 
 

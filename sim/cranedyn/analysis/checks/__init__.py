@@ -40,8 +40,7 @@ def ring_loads(figures: Figures, ring: str) -> RingLoads:
 def collective(result: Result, ring: str) -> Collective:
     """A ring's loads in each interval between samples, with the angle turned in it."""
     axial, moment = (
-        (values[1:] + values[:-1]) / 2
-        for values in (result[f"{ring}.{n}"] for n in ("axial_force", "moment"))
+        (values[1:] + values[:-1]) / 2 for values in (result[f"{ring}.{n}"] for n in ("axial_force", "moment"))
     )
     return Collective(axial, moment, np.abs(np.diff(result[f"{ring}.angle"])), float(result.time[-1]))
 
@@ -72,23 +71,15 @@ def _worst_cases(result: Result) -> list[Check]:
     checks = list(worst.values())
     if not ran.all():
         needs = ["the failed cases to be mended, since no check covers them"]
-        checks.append(
-            weigh("sweep", "failed cases", np.sum(~ran), None, "1", "Cases that have no result", needs)
-        )
+        checks.append(weigh("sweep", "failed cases", np.sum(~ran), None, "1", "Cases that have no result", needs))
     return checks
 
 
 def _hand_method_errors(result: Result) -> Iterator[Check]:
     scenario = result.scenario
     machine = scenario.machine
-    drives = [
-        drive for drive in machine.drives if machine.of_type("drum", drive) and machine.of_type("rope", drive)
-    ]
-    runs = (
-        {reduction: _rerun(result, reduction) for reduction in ("full", "rigid", "two_mass")}
-        if drives
-        else {}
-    )
+    drives = [drive for drive in machine.drives if machine.of_type("drum", drive) and machine.of_type("rope", drive)]
+    runs = {reduction: _rerun(result, reduction) for reduction in ("full", "rigid", "two_mass")} if drives else {}
     for drive in drives:
         rope = machine.of_type("rope", drive)[0].name
         shafts = [shaft.name for shaft in machine.of_type("shaft", drive)]
@@ -97,16 +88,11 @@ def _hand_method_errors(result: Result) -> Iterator[Check]:
             error, details = np.nan, []
             if (full := runs["full"]) and (reduced := runs[reduction]):
                 compared = [
-                    {
-                        "peak rope force": peak(figures, f"{rope}.force"),
-                        "stop time": figures[f"{drive}.stop_time"],
-                    }
+                    {"peak rope force": peak(figures, f"{rope}.force"), "stop time": figures[f"{drive}.stop_time"]}
                     | {f"peak torque of {shaft}": peak(figures, f"{shaft}.torque") for shaft in shafts}
                     for figures in (full.summary, reduced.summary)
                 ]
-                details = [
-                    (name, compared[1][name] / value - 1, "%") for name, value in compared[0].items() if value
-                ]
+                details = [(name, compared[1][name] / value - 1, "%") for name, value in compared[0].items() if value]
                 error = abs(details[0][1]) if details else np.nan
             else:
                 needs.append(
@@ -122,11 +108,7 @@ def _rerun(result: Result, reduction: str) -> Result | None:
     if reduction == scenario.solver.reduction:
         return result
     try:
-        changes = {
-            "solver.reduction": reduction,
-            "solver.engine": "compiled",
-            "sample": f"{scenario.duration} s",
-        }
+        changes = {"solver.reduction": reduction, "solver.engine": "compiled", "sample": f"{scenario.duration} s"}
         return simulate(scenario.with_values(changes, warn=False))
     except CranedynError:
         return None

@@ -92,15 +92,7 @@ def weigh(
     shown = [detail for detail in shown if not math.isnan(detail[1])]
     case = worst if demand.ndim else None
     return Check(
-        subject,
-        name,
-        float(demand.flat[worst]),
-        float(limit.flat[worst]),
-        unit,
-        source,
-        tuple(needs),
-        shown,
-        case,
+        subject, name, float(demand.flat[worst]), float(limit.flat[worst]), unit, source, tuple(needs), shown, case
     )
 
 
@@ -118,10 +110,7 @@ def check_document(check: Check) -> dict[str, Any]:
     """A check for JSON."""
     numbers = {name: getattr(check, name) for name in ("demand", "limit", "utilisation")}
     return {
-        **{
-            name: getattr(check, name)
-            for name in ("subject", "name", "verdict", "unit", "source", "needs", "case")
-        },
+        **{name: getattr(check, name) for name in ("subject", "name", "verdict", "unit", "source", "needs", "case")},
         **{name: value if math.isfinite(value) else None for name, value in numbers.items()},
         "details": {label: value if math.isfinite(value) else None for label, value, _ in check.details},
     }

@@ -93,15 +93,10 @@ def _rope(scenario: Scenario, drive: str, figures: Figures) -> Check:
     efficiency = rope.efficiencies(peers["load"].mass)[0] if "drum" in peers else 1.0
     pull = (figures[f"{rope.name}.force.max"] / rope.falls + weight) / efficiency
     with np.errstate(divide="ignore"):
-        details = [
-            ("safety factor", np.divide(known(rope.breaking_force), pull), "1"),
-            ("required", required, "1"),
-        ]
+        details = [("safety factor", np.divide(known(rope.breaking_force), pull), "1"), ("required", required, "1")]
     needs = lacking(rope, rope.name, "breaking_force") + lacking(scenario.checks, "checks", "rope_safety")
     source = "Peak force in the fall at the drum, against the breaking force over the required safety factor"
-    return weigh(
-        rope.name, "strength", pull, known(rope.breaking_force) / known(required), "N", source, needs, details
-    )
+    return weigh(rope.name, "strength", pull, known(rope.breaking_force) / known(required), "N", source, needs, details)
 
 
 def _stopping(scenario: Scenario, drive: str, figures: Figures) -> Iterator[Check]:
@@ -109,13 +104,7 @@ def _stopping(scenario: Scenario, drive: str, figures: Figures) -> Iterator[Chec
     source = "The required margin, against the brakes' static torque over the load's as it back-drives"
     needs = lacking(checks, "checks", "brake_margin")
     yield weigh(
-        drive,
-        "holding margin",
-        checks.brake_margin,
-        holding_margin(scenario.machine, drive),
-        "1",
-        source,
-        needs,
+        drive, "holding margin", checks.brake_margin, holding_margin(scenario.machine, drive), "1", source, needs
     )
     distance = figures[f"{drive}.stopping_distance"]
     asked = np.isfinite(figures[f"{drive}.stop_command"]) & (figures[f"{drive}.running_speed"] != 0)
@@ -130,9 +119,7 @@ def _holding(brake: str, figures: Figures) -> Check:
     """The angle slipped after a standstill. None is allowed, and a brake that never stops its shaft fails."""
     closed = figures[f"{brake}.closure.final"] >= 1 - 1e-9
     slip = np.where(figures[f"{brake}.slip"] > 1e-12, figures[f"{brake}.slip"], 0.0)
-    slip = np.where(
-        slip > 0, slip, np.where(figures[f"{brake}.holds"] > 0, 0.0, np.where(closed, np.inf, np.nan))
-    )
+    slip = np.where(slip > 0, slip, np.where(figures[f"{brake}.holds"] > 0, 0.0, np.where(closed, np.inf, np.nan)))
     needs = ["a run that ends with it closed"] * bool(np.all(np.isnan(slip)))
     source = "Slip of the closed brake after a standstill; infinite if its shaft still turns at the end"
     return weigh(brake, "holds", slip, 0.0, "rad", source, needs)
@@ -147,12 +134,5 @@ def _motor(motor: Source, figures: Figures) -> Iterator[Check]:
     details = [("over the rated torque", largest / known(rated), "1")]
     source = "Peak in the run, against the permitted peak"
     yield weigh(
-        name,
-        "peak torque",
-        largest,
-        motor.peak_torque,
-        "N*m",
-        source,
-        lacking(motor, name, "peak_torque"),
-        details,
+        name, "peak torque", largest, motor.peak_torque, "N*m", source, lacking(motor, name, "peak_torque"), details
     )

@@ -66,8 +66,7 @@ def life_checks(ring: SlewingRing, checks: Checks, collective: Collective | None
         combined = collective.axial + 4 * collective.moment / ring.diameter
         combined = combined if checks.load_factor is None else checks.load_factor * collective.axial
         axial, moment, load = (
-            ratings.equivalent_load(values, collective.angles, ring.ball)
-            for values in (*collective[:2], combined)
+            ratings.equivalent_load(values, collective.angles, ring.ball) for values in (*collective[:2], combined)
         )
         speed = np.sum(collective.angles) / collective.seconds
     life = ratings.life_turns(known(ring.dynamic_rating), load, ring.ball)
@@ -78,14 +77,7 @@ def life_checks(ring: SlewingRing, checks: Checks, collective: Collective | None
     ]
     source = "Paper B: the turns required, against L = (C/F)^p million, with F = (Σ share·F^p)^(1/p) by angle turned"
     yield weigh(
-        ring.name,
-        "life",
-        turns,
-        life,
-        "turns",
-        source,
-        needs + lacking(ring, ring.name, "dynamic_rating"),
-        details,
+        ring.name, "life", turns, life, "turns", source, needs + lacking(ring, ring.name, "dynamic_rating"), details
     )
 
     factor = ratings.life_factor(turns, ring.ball)
@@ -93,9 +85,7 @@ def life_checks(ring: SlewingRing, checks: Checks, collective: Collective | None
     source = "Rothe Erde (paper B): f_L·(Σ share·F^p)^(1/p) and the moment likewise, against the service life curve"
     needs += lacking(ring, ring.name, "service_life_curve")
     points = [(factor * axial, factor * moment)]
-    yield _against_curve(
-        ring, "dynamic load", points, ring.service_life_curve, source, needs, ("f_L", factor, "1")
-    )
+    yield _against_curve(ring, "dynamic load", points, ring.service_life_curve, source, needs, ("f_L", factor, "1"))
 
 
 def _against_curve(
@@ -108,11 +98,9 @@ def _against_curve(
     *details: Any,
 ) -> Check:
     """The better of the points, as its moment against the curve's on the same ray, or else its force."""
-    uses = np.array(
-        [ratings.curve_utilisation(curve, *point) if not needs else np.nan * point[0] for point in points]
-    )
+    uses = np.array([ratings.curve_utilisation(curve, *point) if not needs else np.nan * point[0] for point in points])
     best = np.argmin(np.nan_to_num(uses), axis=0)
-    axial, moment, use = (np.choose(best, values) for values in (*zip(*points, strict=True), uses))
+    axial, moment, use = (np.choose(best, list(values)) for values in (*zip(*points, strict=True), uses))
     demand, unit = (moment, "N*m") if np.all(moment != 0) else (axial, "N")
     with np.errstate(invalid="ignore"):
         limit = demand / use
@@ -143,9 +131,7 @@ def _contacts(ring: SlewingRing, checks: Checks, loads: RingLoads) -> Iterator[C
         factor = rings.END_STRESS_FACTOR[ring.roller_ends] * rings.ROLLER_CONTACT_FACTOR
         source = f"Paper C: Hertz times the tops of its ranges for {ring.roller_ends} ends and for touching rollers"
         details = [("factor", factor, "1"), ("allowed load", allowed / factor**2, "N")]
-        yield weigh(
-            ring.name, "roller-end stress", factor * stress, ring.stress_limit, "Pa", source, needs, details
-        )
+        yield weigh(ring.name, "roller-end stress", factor * stress, ring.stress_limit, "Pa", source, needs, details)
 
 
 def _bolts(ring: SlewingRing, loads: RingLoads) -> Check:
@@ -154,14 +140,8 @@ def _bolts(ring: SlewingRing, loads: RingLoads) -> Check:
         return weigh(ring.name, "bolts", None, None, "m", source, [f"{ring.name}.bolts"])
     pull = np.vectorize(ratings.bolt_force)
     force = pull(
-        np.asarray(bolts.count, int),
-        bolts.circle_diameter,
-        bolts.edge_diameter,
-        loads.least_axial,
-        loads.moment,
+        np.asarray(bolts.count, int), bolts.circle_diameter, bolts.edge_diameter, loads.least_axial, loads.moment
     )
     needed = ratings.bolt_root_diameter(force, bolts.allowed_stress, bolts.tightening_factor)
     needs = lacking(bolts, f"{ring.name}.bolts", "root_diameter")
-    return weigh(
-        ring.name, "bolts", needed, bolts.root_diameter, "m", source, needs, [("bolt force", force, "N")]
-    )
+    return weigh(ring.name, "bolts", needed, bolts.root_diameter, "m", source, needs, [("bolt force", force, "N")])

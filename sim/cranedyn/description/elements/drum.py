@@ -32,9 +32,7 @@ class Drum(Rotor):
     type: Literal["drum"] = "drum"
     diameter: Annotated[float, positive(units.LENGTH, 0.02, 10)] = key("the diameter at the rope's centre")
     mass: Mass = key("the mass, half of which rests on each bearing", 0.0)
-    span: Annotated[float, positive(units.LENGTH, 0.02, 20)] | None = key(
-        "the distance between the bearings", None
-    )
+    span: Annotated[float, positive(units.LENGTH, 0.02, 20)] | None = key("the distance between the bearings", None)
     groove_pitch: Distance = key("how far the rope moves along the drum in a turn", 0.0)
     rope_position: Annotated[float, _ON_THE_SPAN] = key(
         "where the rope leaves at the start, from bearing A (0) to B (1); lifting moves it toward B", 0.5
@@ -43,10 +41,7 @@ class Drum(Rotor):
 
     signals: ClassVar[Signals] = (
         MOTION
-        | {
-            "rope_position": ("1", "where the rope leaves the drum"),
-            "pull": ("N", "the pull S of all its lines"),
-        }
+        | {"rope_position": ("1", "where the rope leaves the drum"), "pull": ("N", "the pull S of all its lines")}
         | FRICTION_SIGNALS
         | {
             "load_a": ("N", "the load on bearing A; this and the rest only with `bearings`"),
@@ -59,9 +54,7 @@ class Drum(Rotor):
 
     def rules(self) -> Iterator[Rule]:
         if self.span is None:
-            message = (
-                'is missing, and groove_pitch needs it. Give the distance between the bearings, like "1 m".'
-            )
+            message = 'is missing, and groove_pitch needs it. Give the distance between the bearings, like "1 m".'
             yield Rule(self.groove_pitch > 0, "span", message)
 
     @property
@@ -80,15 +73,11 @@ class Drum(Rotor):
         if self.bearings is None:
             return 0.0
         _, a, b = self.static_loads(peers)
-        return (bearing_torque(self.bearings, a) + bearing_torque(self.bearings, b)) * self.bearings.quoted(
-            a, b
-        )
+        return (bearing_torque(self.bearings, a) + bearing_torque(self.bearings, b)) * self.bearings.quoted(a, b)
 
     def working_doubts(self, peers: Peers) -> Iterator[Rule]:
         if self.bearings:
-            yield from prefixed(
-                "bearings.", self.bearings.stress_doubts(np.maximum(*self.static_loads(peers)[1:]))
-            )
+            yield from prefixed("bearings.", self.bearings.stress_doubts(np.maximum(*self.static_loads(peers)[1:])))
 
     def structure(self) -> tuple[object, ...]:
         return (self.bearings is None,)
@@ -105,9 +94,7 @@ class Drum(Rotor):
 
         v.rope_position = p.rope_position + p.travel_per_angle * v.angle
         v.pull = pull(v.direction)
-        port.end_below_zero(
-            minimum(v.rope_position, 1 - v.rope_position), "the rope runs off the drum's span"
-        )
+        port.end_below_zero(minimum(v.rope_position, 1 - v.rope_position), "the rope runs off the drum's span")
         if self.bearings is None:
             v.friction_torque = 0
             return Action(inertia=p.rotating_inertia)

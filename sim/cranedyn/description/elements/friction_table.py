@@ -25,29 +25,21 @@ _MOST_LOADS = 100
 class FrictionTable(Spec):
     """Friction torque, joined by straight lines, periodic in angle and continued straight in load."""
 
-    csv: str | None = key(
-        "a CSV file with the columns angle, torque, and perhaps axial_force or moment", None
-    )
+    csv: str | None = key("a CSV file with the columns angle, torque, and perhaps axial_force or moment", None)
     angles: tuple[Angle, ...] = key("the slew angles, rising, from the jib's place at the start")
     axial_forces: tuple[Annotated[float, Quantity(units.FORCE)], ...] | None = key(
         "the axial forces that were measured at, rising", None
     )
-    moments: tuple[Torque, ...] | None = key(
-        "the moments that were measured at, in place of the forces", None
-    )
+    moments: tuple[Torque, ...] | None = key("the moments that were measured at, in place of the forces", None)
     torques: tuple[tuple[Torque, ...], ...] = key("a list by angle, or one such list for each load")
-    period: Annotated[float, Quantity(units.ANGLE, above=0)] = key(
-        "the angle after which it repeats", math.tau
-    )
+    period: Annotated[float, Quantity(units.ANGLE, above=0)] = key("the angle after which it repeats", math.tau)
 
     alternatives = (("axial_forces", "moments"), ("csv", "angles"), ("csv", "torques"))
 
     @classmethod
     def prepare(cls, keys: Document) -> Document:
         if "csv" in keys:
-            return {name: value for name, value in keys.items() if name != "csv"} | _from_csv(
-                Path(str(keys["csv"]))
-            )
+            return {name: value for name, value in keys.items() if name != "csv"} | _from_csv(Path(str(keys["csv"])))
         torques = keys.get("torques")
         if isinstance(torques, list) and not any(isinstance(row, list) for row in torques):
             return keys | {"torques": [torques]}
@@ -55,9 +47,7 @@ class FrictionTable(Spec):
 
     def check_keys(self) -> None:
         if len(self.angles) * len(self.loads) > limits.TABLE_VALUES or len(self.loads) > _MOST_LOADS:
-            raise InputError(
-                f"is past the limit of {limits.TABLE_VALUES} values or {_MOST_LOADS} loads. Thin it."
-            )
+            raise InputError(f"is past the limit of {limits.TABLE_VALUES} values or {_MOST_LOADS} loads. Thin it.")
         if not self.angles or [len(row) for row in self.torques] != [len(self.angles)] * len(self.loads):
             raise InputError("torques: needs one value for each angle, in one list for each load.")
         for name, values in (("angles", self.angles), ("loads", self.loads)):

@@ -22,9 +22,7 @@ class Lossy(Element):
 
     def rules(self) -> Iterator[Rule]:
         if self.back_efficiency is not None:
-            message = (
-                "{} makes it self-locking, which is not modelled. Give a value above 0, and add a brake."
-            )
+            message = "{} makes it self-locking, which is not modelled. Give a value above 0, and add a brake."
             yield Rule(self.back_efficiency <= 0, "back_efficiency", message, self.back_efficiency)
 
 

@@ -25,12 +25,8 @@ class HydraulicMotor(Motor):
         "the pressure difference at which the valves open"
     )
     volume: Annotated[float, positive(units.VOLUME, 1e-6, 0.5)] = key("the oil in one line, valve to motor")
-    bulk_modulus: Annotated[float, positive(units.PRESSURE, 5e7, 3e9)] = key(
-        "β of the oil with its hoses", 1.2e9
-    )
-    leakage: Annotated[float, not_negative(units.LEAKAGE)] = key(
-        "the flow past the pistons, per pressure", 0.0
-    )
+    bulk_modulus: Annotated[float, positive(units.PRESSURE, 5e7, 3e9)] = key("β of the oil with its hoses", 1.2e9)
+    leakage: Annotated[float, not_negative(units.LEAKAGE)] = key("the flow past the pistons, per pressure", 0.0)
     return_pressure: Annotated[float, not_negative(units.PRESSURE)] = key("in the unloaded line", 0.0)
 
     channels: ClassVar = {"command": units.FLOW}
@@ -58,12 +54,7 @@ class HydraulicMotor(Motor):
 
         valve = port.mode()
         for side in (1, -1):
-            port.guard(
-                relief - side * pressure,
-                {valve: side, pressure: side * relief},
-                when=1 - valve**2,
-                margin=1e-3,
-            )
+            port.guard(relief - side * pressure, {valve: side, pressure: side * relief}, when=1 - valve**2, margin=1e-3)
         port.guard(valve * excess, {valve: 0}, when=valve**2, margin=1e-15)
         port.watch(valve**2, {1: "opens a relief valve", 0: "closes its relief valve"})
         v.relief_flow = valve**2 * excess

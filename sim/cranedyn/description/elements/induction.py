@@ -46,16 +46,12 @@ class InductionMotor(ElectricMotor):
 
     def rules(self) -> Iterator[Rule]:
         message = "{} rad/s is not under the synchronous speed. Check it, frequency and poles."
-        yield Rule(
-            ~(self.rated_slip > 1e-9) | (self.pole_pairs < 1), "rated_speed", message, self.rated_speed
-        )
+        yield Rule(~(self.rated_slip > 1e-9) | (self.pole_pairs < 1), "rated_speed", message, self.rated_speed)
         if self.poles is not None:
             yield Rule(self.poles % 2 != 0, "poles", "{} is odd. Give poles, not pairs.", self.poles)
         if self.starting_ratio is not None:
             message = "{} is over breakdown_ratio, which is the greatest torque. Check both."
-            yield Rule(
-                self.starting_ratio > self.breakdown_ratio, "starting_ratio", message, self.starting_ratio
-            )
+            yield Rule(self.starting_ratio > self.breakdown_ratio, "starting_ratio", message, self.starting_ratio)
 
     def doubts(self) -> Iterator[Rule]:
         message = "the rated slip is {}. Check rated_speed, frequency and poles."
@@ -95,10 +91,7 @@ class InductionMotor(ElectricMotor):
         else:
             ratio = np.sqrt((self.breakdown_ratio / self.starting_ratio - 1) / (rated * margin))
             breakdown = (rated * ratio + 1) / (ratio + 1)
-        return {
-            "breakdown_slip": breakdown,
-            "breadth": (breakdown - rated) ** 2 / (rated * breakdown * margin),
-        }
+        return {"breakdown_slip": breakdown, "breadth": (breakdown - rated) ** 2 / (rated * breakdown * margin)}
 
     def law(self, port: "Port") -> Action:
         from cranedyn.algebra.functions import Select, absolute, clip
@@ -173,9 +166,7 @@ class WoundRotorMotor(InductionMotor):
 
         time, start = port.system.time, port.p.table_start
         live, step, since = port.mode(), port.mode(), port.mode()
-        port.guard(
-            -absolute(supply), {live: Select(supply, 1, -1), since: time}, when=1 - live**2, margin=2e-9
-        )
+        port.guard(-absolute(supply), {live: Select(supply, 1, -1), since: time}, when=1 - live**2, margin=2e-9)
         port.guard(live * supply - 1e-9, {live: 0, step: 0}, when=live**2)
         progress = live * port.v.speed if self.step_times is None else time - since
         port.guard(Entry(start + 2 * step + 1) - progress, {step: step + 1}, when=live**2)

@@ -38,9 +38,7 @@ class InverterMotor(ElectricMotor):
     build_up_time: Duration = key("the time in which torque is built up or let go against the brake", 0.1)
 
     channels: ClassVar = {"command": units.SPEED, "enable": units.NUMBER}
-    signals: ClassVar[Signals] = ElectricMotor.signals | {
-        "reference": ("rad/s", "the speed reference after the ramp")
-    }
+    signals: ClassVar[Signals] = ElectricMotor.signals | {"reference": ("rad/s", "the speed reference after the ramp")}
 
     @property
     def greatest_torque(self) -> Any:

@@ -20,9 +20,7 @@ def ring_loads(jib: Any, pull: Any, gravity: Any, wind: Any, norm: Any) -> tuple
     The rope's `pull` and `gravity` are (outward, tangential, down), and `wind` is the force across the jib.
     """
     outward, tangential, down = (jib.mass * component for component in gravity)
-    pitching = (
-        down * jib.centre_of_mass + pull[2] * jib.radius + pull[0] * jib.height + outward * jib.mass_level
-    )
+    pitching = down * jib.centre_of_mass + pull[2] * jib.radius + pull[0] * jib.height + outward * jib.mass_level
     rolling = pull[1] * jib.height + tangential * jib.mass_level + wind * jib.wind_level
     return down + pull[2], norm(pull[0] + outward, pull[1] + tangential + wind), norm(pitching, rolling)
 
@@ -34,12 +32,9 @@ class Jib(Rotor):
     mass: Mass = key("the mass of all that slews, without the load", 0.0)
     centre_of_mass: Offset = key("its place along the jib, negative behind the axis", 0.0)
     radius: Annotated[float, not_negative(units.LENGTH, 0, 200)] = key("the tip's distance from the axis")
-    height: Annotated[float, Quantity(units.LENGTH, usual=(-50, 300))] = key(
-        "the tip's height over the ring", 0.0
-    )
+    height: Annotated[float, Quantity(units.LENGTH, usual=(-50, 300))] = key("the tip's height over the ring", 0.0)
     centre_height: Offset | None = key(
-        "the height of the centre of mass over the ring, which counts on a tilted base; by default `height`",
-        None,
+        "the height of the centre of mass over the ring, which counts on a tilted base; by default `height`", None
     )
     wind_area: Area = key("the side area times its drag coefficient", 0.0)
     wind_radius: Offset | None = key("where the wind acts along the jib; by default half the radius", None)

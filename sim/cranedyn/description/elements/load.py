@@ -42,9 +42,7 @@ class Load(Element):
         v.static_force = p.mass * v.gravity
         hanging = norm(*_steady_force(port, jib)) if jib and not port.rigid else v.static_force
         v.first_force = Select(rope.initial.has_slack, 0, hanging)
-        v.floor = Select(
-            rope.initial.has_slack, 0, Select(port.initial.has_clearance, -port.initial.clearance, -1e30)
-        )
+        v.floor = Select(rope.initial.has_slack, 0, Select(port.initial.has_clearance, -port.initial.clearance, -1e30))
         port.ledger.potential.append(v.static_force * v.height)
         if port.rigid:
             return _follow(port, rope, jib)
@@ -56,9 +54,7 @@ class Load(Element):
         return Action()
 
 
-def _fly(
-    port: "Port", rope: "Port", first: list[Expr], forces: list[Expr], turning: list[Expr]
-) -> list[Expr]:
+def _fly(port: "Port", rope: "Port", first: list[Expr], forces: list[Expr], turning: list[Expr]) -> list[Expr]:
     """Newton's law for the velocities, of which the last is upward, and the ground that stops them."""
     from cranedyn.algebra.system import TORQUE_MARGIN
 
@@ -79,7 +75,9 @@ def _fly(
     landing = {flying: 0, impact: impact + v.moving_mass * square / 2} | dict.fromkeys(velocities, 0)
     port.guard(height - v.floor, landing | {height: v.floor}, when=flying, margin=1e-10)
     port.guard(-forces[-1], {flying: 1}, when=1 - flying, margin=TORQUE_MARGIN)
-    port.watch(flying, {1: "lifts off", 0: "sets down"})
+    # A load that is being pulled up as it lands leaves the ground in the same instant, so the impact is watched.
+    port.watch(impact, {None: "sets down"})
+    port.watch(flying, {1: "lifts off"})
     return velocities
 
 
@@ -100,11 +98,7 @@ def _steady_force(port: "Port", jib: "Port") -> Vector:
     """Gravity and wind on the load at rest."""
     wind = _drag(port, (jib.v.wind_radial, jib.v.wind_tangential, 0))
     mass = port.p.mass
-    return (
-        mass * jib.v.gravity_radial + wind[0],
-        mass * jib.v.gravity_tangential + wind[1],
-        -port.v.static_force,
-    )
+    return (mass * jib.v.gravity_radial + wind[0], mass * jib.v.gravity_tangential + wind[1], -port.v.static_force)
 
 
 def _swing(port: "Port", rope: "Port", jib: "Port") -> None:
@@ -142,9 +136,7 @@ def _swing(port: "Port", rope: "Port", jib: "Port") -> None:
     offsets = (x - leaning * steady[0]) ** 2 + (y - leaning * steady[1]) ** 2
     v.residual_sway = Root(offsets + (x_rate**2 + y_rate**2) * distance / GRAVITY)
     port.ledger.work.append(drag[0] * v.outward + drag[1] * v.onward + drag[2] * v.speed)
-    port.ledger.potential.append(
-        -p.mass * (jib.v.gravity_radial * (radius + x) + jib.v.gravity_tangential * y)
-    )
+    port.ledger.potential.append(-p.mass * (jib.v.gravity_radial * (radius + x) + jib.v.gravity_tangential * y))
     v.jib_inertia = 0
 
 

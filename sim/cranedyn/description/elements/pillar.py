@@ -43,20 +43,14 @@ class SupportRollers(Spec):
     width: Length | None = key("a roller's width; by default a quarter of its diameter", None)
     journal_diameter: Length | None = key("its journal; by default a quarter of its diameter", None)
     track_diameter: Length = key("the diameter of the track")
-    track: Annotated[Literal["inside", "outside"], CHOICE] = key(
-        "they run inside a ring or outside a column", "inside"
-    )
+    track: Annotated[Literal["inside", "outside"], CHOICE] = key("they run inside a ring or outside a column", "inside")
 
     def rules(self) -> Iterator[Rule]:
         if self.mounting == "moving":
-            yield Rule(
-                (self.count < 2) | (self.count > 3), "count", "{} moving rollers: give 2 or 3.", self.count
-            )
+            yield Rule((self.count < 2) | (self.count > 3), "count", "{} moving rollers: give 2 or 3.", self.count)
         else:
             message = "{} fixed rollers cannot balance every direction. Give an even number from 4 to 100."
-            yield Rule(
-                (self.count < 4) | (self.count > 100) | (self.count % 2 != 0), "count", message, self.count
-            )
+            yield Rule((self.count < 4) | (self.count > 100) | (self.count % 2 != 0), "count", message, self.count)
         if self.track == "inside":
             message = "{} m does not fit inside the track. Check track_diameter."
             yield Rule(self.diameter >= self.track_diameter, "diameter", message, self.diameter)
@@ -92,9 +86,7 @@ class ThrustBearing(Spec):
 
     def rules(self) -> Iterator[Rule]:
         crowded = self.count * self.ball_diameter > 1.01 * math.pi * self.pitch_diameter
-        yield Rule(
-            crowded, "count", "{} balls do not fit round the bearing. Check all three sizes.", self.count
-        )
+        yield Rule(crowded, "count", "{} balls do not fit round the bearing. Check all three sizes.", self.count)
 
 
 class Pillar(Element, Rolling):
@@ -154,9 +146,7 @@ class Pillar(Element, Rolling):
         r, thrust = self.rollers, self.thrust(1.0)
         return {
             "roller_constant": self.roller_contact(1.0).resistance * r.track_diameter / 2,
-            "journal_constant": journal_torque(1.0, r.journal, self.journal_friction)
-            * r.track_diameter
-            / r.diameter,
+            "journal_constant": journal_torque(1.0, r.journal, self.journal_friction) * r.track_diameter / r.diameter,
             "top_constant": journal_torque(1.0, self.top_journal_diameter, self.journal_friction),
             "thrust_rolling": thrust.rolling_torque,
             "thrust_sliding": thrust.sliding_torque,
@@ -183,9 +173,7 @@ class Pillar(Element, Rolling):
         return bearing_friction(port, lambda _: total, p.static_factor)
 
 
-def _friction_lines(
-    constants: Any, distance: Any, shares: Any, loads: Any, power: Any = pow
-) -> dict[str, Any]:
+def _friction_lines(constants: Any, distance: Any, shares: Any, loads: Any, power: Any = pow) -> dict[str, Any]:
     """Each support's torque about the axis, from `Pillar.coupled` or from its symbols."""
     axial, radial, moment = loads
     upper = moment / distance

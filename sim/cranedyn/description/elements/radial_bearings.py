@@ -20,9 +20,7 @@ Diameter = Annotated[float, positive(units.LENGTH, 0.003, 3)]
 class Bearings(Rolling):
     """Radial ball or roller bearings. Inner sizes that are left out follow paper A's proportions."""
 
-    designation: str | None = key(
-        "a catalogue number such as 6313, 313 or NU306, in place of the sizes", None
-    )
+    designation: str | None = key("a catalogue number such as 6313, 313 or NU306, in place of the sizes", None)
     type: Annotated[Literal["ball", "roller"], CHOICE] | None = key(
         "the rolling bodies; by default the designation's, or else ball", None
     )
@@ -58,9 +56,7 @@ class Bearings(Rolling):
         with located("designation"):
             kind = look_up(self.designation).kind
             if self.type not in (None, kind):
-                raise InputError(
-                    f"{self.designation} is a {kind} bearing, but type says {self.type}. Drop one."
-                )
+                raise InputError(f"{self.designation} is a {kind} bearing, but type says {self.type}. Drop one.")
 
     @property
     def sizes(self) -> tuple[str, Any, Any]:
@@ -93,9 +89,7 @@ class Bearings(Rolling):
         yield Rule(tight, "outer_race_radius", message, g.outer_race_radius)
         message = "{} m does not fit between bore and outer_diameter. Give a smaller radius."
         yield Rule(4 * g.body_radius >= outer - bore, "body_radius", message, g.body_radius)
-        message = (
-            f"{{}} bodies is outside 3 to {limits.ROLLING_BODIES}. Check count, bore and outer_diameter."
-        )
+        message = f"{{}} bodies is outside 3 to {limits.ROLLING_BODIES}. Check count, bore and outer_diameter."
         yield Rule((g.count < 3) | (g.count > limits.ROLLING_BODIES), "count", message, g.count)
 
     def stress_doubts(self, load: Any) -> Iterator[Rule]:

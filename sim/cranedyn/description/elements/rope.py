@@ -127,9 +127,7 @@ class Rope(Lossy):
 
     def efficiencies(self, load_mass: Any) -> tuple[Any, Any]:
         """The reeving's efficiency lifting and lowering."""
-        sheave = (
-            self.sheaves.efficiency(self.static_pull(load_mass)) if self.sheaves else self.sheave_efficiency
-        )
+        sheave = self.sheaves.efficiency(self.static_pull(load_mass)) if self.sheaves else self.sheave_efficiency
         if sheave is None:
             lifting = given(self.efficiency, 1.0)
             return lifting, given(self.back_efficiency, lifting)
@@ -144,9 +142,7 @@ class Rope(Lossy):
     def working_doubts(self, peers: Peers) -> Iterator[Rule]:
         pull = self.static_pull(peers["load"].mass)
         message = "the load stretches the rope by {} %. Check the mass, falls and EA of one rope."
-        yield Rule(
-            pull > 0.05 * self.axial_stiffness, "axial_stiffness", message, 100 * pull / self.axial_stiffness
-        )
+        yield Rule(pull > 0.05 * self.axial_stiffness, "axial_stiffness", message, 100 * pull / self.axial_stiffness)
         if self.sheaves:
             doubts = self.sheaves.bearings.stress_doubts(self.sheaves.bearing_load(pull))
             yield from prefixed("sheaves.bearings.", doubts)

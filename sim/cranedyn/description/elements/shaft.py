@@ -17,9 +17,7 @@ class Shaft(Element):
     """A torsion spring and damper between two rigid groups. With play, each flank is a one-sided contact."""
 
     type: Literal["shaft"] = "shaft"
-    stiffness: Annotated[float, positive(units.STIFFNESS, 1e-2, 1e12)] | None = key(
-        "the torsional stiffness", None
-    )
+    stiffness: Annotated[float, positive(units.STIFFNESS, 1e-2, 1e12)] | None = key("the torsional stiffness", None)
     length: Length | None = key("the length, to work the stiffness out as G·π·(D⁴ − d⁴)/(32·L)", None)
     diameter: Length | None = key("the outer diameter, with `length`", None)
     inner_diameter: Distance = key("the bore of a hollow shaft", 0.0)

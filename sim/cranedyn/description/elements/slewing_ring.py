@@ -85,18 +85,13 @@ class SlewingRing(Element, Rolling):
     roller_length: Length | None = key("the length of a roller; by default its diameter", None)
     contact_angle: AcuteAngle = key("the angle between a body's reaction and the axis", math.pi / 4)
     groove_ratio: GrooveRatio = key("the groove's radius over the ball's", 1.2)
-    sliding_friction: FrictionCoefficient = key(
-        "f, for the rollers' geometric slip and `ellipse_sliding`", 0.1
-    )
+    sliding_friction: FrictionCoefficient = key("f, for the rollers' geometric slip and `ellipse_sliding`", 0.1)
     ellipse_sliding: bool = key("true to add the sliding in the balls' contact ellipses", False)
     roller_ends: Annotated[Literal["spherical", "flat"], CHOICE] = key("the rollers' end faces", "spherical")
     flat_end_factor: Factor = key(
-        "the torque with flat ends over spherical; the default is paper C's bench result",
-        rings.FLAT_END_FACTOR,
+        "the torque with flat ends over spherical; the default is paper C's bench result", rings.FLAT_END_FACTOR
     )
-    measured: FrictionTable | None = Field(
-        None, alias="table", description="the friction of the measured law"
-    )
+    measured: FrictionTable | None = Field(None, alias="table", description="the friction of the measured law")
     limit_curve: Curve | None = key("the maker's static limit, as [axial force, moment] points", None)
     service_life_curve: Curve | None = key("the maker's curve for 30 000 turns, likewise", None)
     dynamic_rating: Force | None = key("the dynamic axial load rating C", None)
@@ -109,9 +104,7 @@ class SlewingRing(Element, Rolling):
     }
 
     def check_keys(self) -> None:
-        for name in {"tabor": ("count", "body_diameter"), "measured": ("measured",)}.get(
-            self.friction_law, ()
-        ):
+        for name in {"tabor": ("count", "body_diameter"), "measured": ("measured",)}.get(self.friction_law, ()):
             self.need(name, reason=f'The law "{self.friction_law}" needs it.')
         for name in ("limit_curve", "service_life_curve"):
             curve = getattr(self, name)
@@ -128,22 +121,16 @@ class SlewingRing(Element, Rolling):
             message = f"{{}} bodies is outside 4 to {limits.ROLLING_BODIES}. Check it."
             yield Rule((self.count < 4) | (self.count > limits.ROLLING_BODIES), "count", message, self.count)
             if not self.ball:
-                yield Rule(
-                    self.count % 2 != 0, "count", "{} is odd, but crossed rollers come in pairs.", self.count
-                )
+                yield Rule(self.count % 2 != 0, "count", "{} is odd, but crossed rollers come in pairs.", self.count)
         if self.count is not None and self.body_diameter is not None:
             message = "{} bodies of body_diameter do not fit round the ring. Check all three sizes."
-            yield Rule(
-                self.count * self.body_diameter > 1.01 * math.pi * self.diameter, "count", message, self.count
-            )
+            yield Rule(self.count * self.body_diameter > 1.01 * math.pi * self.diameter, "count", message, self.count)
 
     def torque_by(self, law: str, axial: float, radial: float, moment: float) -> float:
         """The friction by any law that the keys allow; `measured` at the starting angle."""
         if law == "catalogue":
             return float(
-                rings.catalogue_torque(
-                    self.ball, self.diameter, self.catalogue_coefficient, axial, radial, moment
-                )
+                rings.catalogue_torque(self.ball, self.diameter, self.catalogue_coefficient, axial, radial, moment)
             )
         if law == "measured" and self.measured:
             return self.measured.torque_at(0.0, axial, moment)

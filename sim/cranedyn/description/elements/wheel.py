@@ -45,9 +45,7 @@ class Wheel(Element, Rolling):
     rail: Annotated[Literal["flat", "crowned"], CHOICE] = key("the rail's head", "flat")
     width: Length | None = key("the width of the contact with a flat rail", None)
     crown_radius: Length | None = key("the radius of a crowned rail's head", None)
-    load: Force | None = key(
-        "the load; by default that at which the wheel alone reaches `stress_limit`", None
-    )
+    load: Force | None = key("the load; by default that at which the wheel alone reaches `stress_limit`", None)
     partner: Partner | None = key("a second wheel", None)
 
     signals: ClassVar[Signals] = MOTION | FRICTION_SIGNALS | _CONTACT
@@ -70,9 +68,7 @@ class Wheel(Element, Rolling):
     def contacts(self) -> tuple[Contact, Contact]:
         """This wheel's contact and its partner's."""
         share, other = (self.partner.share, self.partner.diameter) if self.partner else (0.0, self.diameter)
-        return self.contact(self.whole_load * (1 - share), self.diameter), self.contact(
-            self.whole_load * share, other
-        )
+        return self.contact(self.whole_load * (1 - share), self.diameter), self.contact(self.whole_load * share, other)
 
     def static_friction(self, peers: Peers) -> Any:
         return sum(contact.resistance for contact in self.contacts()) * self.diameter / 2

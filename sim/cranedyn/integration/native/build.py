@@ -17,9 +17,7 @@ _TYPES = {
     ctypes.POINTER(ctypes.c_double): DOUBLES,
     ctypes.POINTER(ctypes.c_int64): types.CPointer(types.int64),
 }
-_FIELDS = [
-    (name, {"type": _TYPES[kind], "offset": getattr(Run, name).offset}) for name, kind, *_ in Run._fields_
-]
+_FIELDS = [(name, {"type": _TYPES[kind], "offset": getattr(Run, name).offset}) for name, kind, *_ in Run._fields_]
 
 
 class _RunType(types.Record):  # type: ignore[misc]

@@ -25,17 +25,11 @@ def explicit_step(run: Any, h: float) -> float:
         stage[i] = y[i] + h * (44 / 45 * k1[i] - 56 / 15 * k2[i] + 32 / 9 * k3[i])
     call_kernel(rates, t + 4 / 5 * h, stage, p, k4)
     for i in range(dynamic):
-        stage[i] = y[i] + h * (
-            19372 / 6561 * k1[i] - 25360 / 2187 * k2[i] + 64448 / 6561 * k3[i] - 212 / 729 * k4[i]
-        )
+        stage[i] = y[i] + h * (19372 / 6561 * k1[i] - 25360 / 2187 * k2[i] + 64448 / 6561 * k3[i] - 212 / 729 * k4[i])
     call_kernel(rates, t + 8 / 9 * h, stage, p, k5)
     for i in range(dynamic):
         stage[i] = y[i] + h * (
-            9017 / 3168 * k1[i]
-            - 355 / 33 * k2[i]
-            + 46732 / 5247 * k3[i]
-            + 49 / 176 * k4[i]
-            - 5103 / 18656 * k5[i]
+            9017 / 3168 * k1[i] - 355 / 33 * k2[i] + 46732 / 5247 * k3[i] + 49 / 176 * k4[i] - 5103 / 18656 * k5[i]
         )
     call_kernel(rates, t + h, stage, p, k6)
     for i in range(run.states):

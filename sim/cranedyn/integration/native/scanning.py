@@ -74,9 +74,7 @@ def _interpolate(run: Any, time: float) -> None:
     c, y = run.polynomial, run.y_inside
     # The compiled engine's two methods both stop at the fourth power.
     for at in range(n):
-        y[at] = c[at] + share * (
-            c[n + at] + share * (c[2 * n + at] + share * (c[3 * n + at] + share * c[4 * n + at]))
-        )
+        y[at] = c[at] + share * (c[n + at] + share * (c[2 * n + at] + share * (c[3 * n + at] + share * c[4 * n + at])))
     if run.degree > 4:
         fifth = share * share * share * share * share
         for at in range(n):
@@ -180,9 +178,7 @@ def _overruns(run: Any) -> bool:
     run.steps += 1
     hopeless = False
     if run.steps % _WINDOW == 0:
-        hopeless = (run.duration - run.t) * _WINDOW > 100 * max(run.max_steps, 1e7) * (
-            run.t - run.window_began
-        )
+        hopeless = (run.duration - run.t) * _WINDOW > 100 * max(run.max_steps, 1e7) * (run.t - run.window_began)
         run.window_began = run.t
     if not hopeless and run.steps <= run.max_steps:
         return False

@@ -4,20 +4,12 @@ import math
 from typing import Any
 
 from cranedyn.integration.native.recording import finish, log_events, note_extremes, note_pace
-from cranedyn.integration.state import (
-    CHATTERS,
-    DONE,
-    ENDED,
-    PIECE_WIDTH,
-    RUNNING,
-    TOO_MANY_EVENTS,
-    TOO_MANY_STEPS,
-)
+from cranedyn.integration.state import CHATTERS, DONE, ENDED, PIECE_WIDTH, RUNNING, TOO_MANY_EVENTS, TOO_MANY_STEPS
 from cranedyn.kernels.layout import INPUT_WIDTH
 from cranedyn.kernels.runtime import call_kernel, native
 
-_BURST = 1000
-_SHORTEST_BURST = 1e-4
+_BURST = 200
+_SHORTEST_BURST = 2e-5
 """A run chatters when `_BURST` switches take less than this many seconds."""
 
 
