@@ -5,10 +5,11 @@ import shlex
 
 import pytest
 
+from cranedyn.description import elements
 from cranedyn.manual.examples import worked_examples
 from cranedyn.manual.reference import reference_page
 from cranedyn.results.display import number
-from machines import ROOT
+from machines import ROOT, inertia, part, run, scenario
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 BLOCK = re.compile(r"^```(\w+)(?: file=(\S+))?\n(.*?)^```", re.MULTILINE | re.DOTALL)
@@ -31,6 +32,16 @@ def test_the_commands_and_the_code_of_a_page_run(cli, tmp_path, page):
             assert all(" ".join(line.split()) in printed for line in body.splitlines()), printed
     assert ran >= 3
     assert "result" in names
+
+
+def test_the_architecture_s_new_element_works(monkeypatch):
+    """Under a drag c·ω² the speed falls as ω₀/(1 + c·ω₀·t/J)."""
+    names = {}
+    exec(BLOCK.search((ROOT / "docs/architecture.md").read_text(encoding="utf-8"))[3], names)
+    monkeypatch.setattr(elements, "ELEMENTS", (*elements.ELEMENTS, names["Fan"]))
+    result = run(scenario(inertia(2), part("fan", torque="50 Nm", rated_speed="10 rad/s")), {"rotor.speed": "8 rad/s"})
+    assert result["rotor.speed.final"] == pytest.approx(8 / (1 + 0.5 * 8 / 2))
+    assert result["fan.loss.final"] == pytest.approx(8**2 - (8 / 3) ** 2)
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)

@@ -59,6 +59,14 @@ def test_bad_input_gets_one_message_and_status_2(cli, tmp_path, words, message):
     assert not list(tmp_path.iterdir())
 
 
+def test_a_bearing_that_only_the_transient_overloads_warns(cli):
+    """By paper E's figures a 313 bearing reaches 4200 MPa at 75 kN. The drop doubles the 50 kN on it."""
+    snatch = ("--set", "load.speed=-0.7 m/s", "--set", "drum.speed=0", "--set", "rope.damping_ratio=0")
+    said = cli("run", DRUM, "--no-plot", *snatch)
+    assert "warning" not in said.err
+    assert "at its peak load: bearings.stress_limit" in said.out
+
+
 def test_check_says_what_it_understood(cli):
     said = cli(
         "check", HOIST, "--set", "load.mass=8,5 т", "--set", "rotor.speed=960 1/min", "--set", "title=[bold]x[/]"

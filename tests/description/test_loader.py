@@ -44,7 +44,7 @@ FILES = [*MODELS.glob("*.toml"), *SCENARIOS.glob("*.toml"), *CASES.glob("*/scena
         (DRUM, {"sweep.drum.bearings.rotating": ["inner", "outter"]}, 'Did you mean "outer"'),
         (DRUM, {"drum.bearings.bore": "150 mm"}, "bearings.bore: 0.15 m is not under outer_diameter"),
         (DRUM, {"drum.rope_position": 1.2}, "rope_position.*outside the span"),
-        (DRUM, {"drum.bearings.designation": "NU306"}, "is a roller bearing"),
+        (DRUM, {"drum.bearings.designation": "NU306", "drum.bearings.type": "ball"}, "is a roller bearing"),
         (SLEW, {"slewing_ring.law": "tabor"}, 'count: is missing.*"tabor" needs it'),
         (SLEW, {"slewing_ring.law": "measured"}, "table: is missing"),
         (MODELS / "tower_crane.toml", {"ring.count": 200}, "do not fit round the ring"),
@@ -140,12 +140,22 @@ def test_an_error_in_a_model_names_the_model(tmp_path):
     Path(tmp_path / "s.toml").write_text('model = "m.toml"')
     with pytest.raises(InputError, match=r's\.toml: model .*m\.toml: element "inertia": inertia'):
         cranedyn.load(tmp_path / "s.toml")
+    with pytest.raises(InputError, match=r's\.toml: element "inertia": inertia: -2'):
+        cranedyn.load(tmp_path / "s.toml", {"inertia.inertia": "-2 kg*m^2"})
 
 
 def test_an_override_replaces_the_key_that_it_stands_in_for():
     rope = cranedyn.load(HOIST, {"rope.sheave_efficiency": 0.9, "rope.falls": 6}).element("rope")
     lifting, lowering = (1 - 0.9**3) / (3 * 0.1), 3 * 0.9**2 * 0.1 / (1 - 0.9**3)
     assert rope.efficiencies(1e4) == pytest.approx((lifting, lowering))
+
+
+def test_an_overridden_designation_replaces_the_sizes():
+    assert cranedyn.load(DRUM, {"drum.bearings.designation": "NU320"}).element("drum").bearings.sizes == (
+        "roller",
+        0.1,
+        0.215,
+    )
 
 
 def test_an_override_takes_its_key_out_of_the_sweep():

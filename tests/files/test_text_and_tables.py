@@ -42,6 +42,12 @@ def test_a_binary_file_is_refused(tmp_path, content):
         read_text(tmp_path / "a", 1000)
 
 
+def test_a_stray_byte_in_utf_8_is_named(tmp_path):
+    (tmp_path / "a").write_bytes("2 kg·m²\n1°\n".encode() + b"\x96")
+    with pytest.raises(InputError, match="stray byte in line 3"):
+        read_text(tmp_path / "a", 1000)
+
+
 def test_a_file_past_the_size_limit_is_refused(tmp_path):
     (tmp_path / "a.toml").write_bytes(b"#" * (limits.TOML_BYTES + 1))
     with pytest.raises(InputError, match="limit of 4 MiB"):
@@ -74,6 +80,8 @@ def table_of(tmp_path, text):
         "time\ttorque\ns\tN m\n0\t0\n5E-1\t1250.5\n",
         "# exported\ntorque in Nm, note, t / s\n0, first, 0\n1250.5, , 0.5",
         "time,torque\n0 s,0 Nm\n500 ms,1.2505 kNm\n",
+        "TIME [S],TORQUE [KN*M]\n0,0\n0.5,1.2505\n",
+        "# time [s],torque [Nm]\n0,0\n# halfway\n0.5,1250.5\n",
         ",time [s],torque [Nm]\n,0,0\n,0.5,1250.5\n",
     ],
 )
@@ -94,6 +102,8 @@ def test_spreadsheet_forms_give_the_same_table(tmp_path, text):
         ("time [s];torque [Nm]\n0;1.500\n1;2.500\n", "ambiguous"),
         ("time [s],torqe [Nm]\n0,1\n", 'Did you mean "torqe"'),
         ("time [s],torque [Nm],Torque [Nm]\n0,1,2\n", "two columns"),
+        ("time [s],torque [Nm]\n0,1\n#VALUE!,2\n", "line 3.*does not start with a number"),
+        ("time [s],torque [Nm]\nms,Nm\n0,1\n", "Keep one"),
         ("0,1\n1,2\n", "no headings"),
         ("", "no rows"),
     ],

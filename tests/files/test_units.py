@@ -16,7 +16,16 @@ READ = {
     u.MASS: {"1 000 kg": 1e3, "5 t": 5e3, "1.234,5 kg": 1234.5, "1,234.5 kg": 1234.5, "1,500,000 kg": 1.5e6}
     | {"1'000 kg": 1e3, "1.500 kg": 1.5, "1.500.000 kg": 1.5e6, "3 Kg": 3, "2 т": 2e3, "10 lb": 10 * POUND},
     u.TORQUE: dict.fromkeys(["400 Nm", "0,4 kNm", "400 N·m", "400 N m", "400 N*m", "400 N.m", "400 N-m"], 400)
-    | {"400 Н·м": 400, "0,4 кН·м": 400, "2 tf·m": 2e3 * G, "3 kgf·m": 3 * G, "3 kgfm": 3 * G}
+    | {
+        "400 N*M": 400,
+        "0.4 KNM": 400,
+        "４００ Nm": 400,
+        "400 Н·м": 400,
+        "0,4 кН·м": 400,
+        "2 tf·m": 2e3 * G,
+        "3 kgf·m": 3 * G,
+        "3 kgfm": 3 * G,
+    }
     | {"100 ft·lbf": 100 * FOOT * POUND * G, "100 lbf ft": 100 * FOOT * POUND * G, "1 mN*m": 1e-3, "1 MN*m": 1e6},
     u.FORCE: {"50 кН": 5e4, "10 kgf": 10 * G, "10 lbf": 10 * POUND * G, "5 KN": 5e3},
     u.INERTIA: dict.fromkeys(["2 kg m2", "2 kgm²", "2 kg·m²", "2 kgm2", "2 kg*m**2", "2 кг·м²"], 2) | {"6 t*m^2": 6e3},
@@ -60,7 +69,10 @@ def test_typed_forms_give_the_right_value(dimension, text, value):
         ("98 kN", u.MASS, "mass, not the weight"),
         ("5 t", u.FORCE, "kgf, tf or lbf"),
         ("3 kg*m", u.TORQUE, "kgf, tf or lbf"),
-        ("400 nm", u.TORQUE, "not a known unit"),
+        ("400 nm", u.LENGTH, "a length is needed"),
+        ("5 mg", u.MASS, "Letter case matters"),
+        ("5 mW", u.POWER, "Letter case matters"),
+        ("5 mn", u.FORCE, '"mN" or "MN"'),
         ("4 MN*m", u.STIFFNESS, "torsional stiffness is needed"),
         ("16 1/s", u.SPEED, "turns or radians"),
         ("16 Hz", u.SPEED, "turns or radians"),

@@ -150,6 +150,11 @@ def _run_sheet(result: Result) -> Sheet:
                 text = f"{text if math.isfinite(value) else 'not stopped'}, from the command at {quantity(asked, 's')}"
         if text != "–":
             sheet.rows.append([label, text])
+    for drum in result.scenario.machine.of_type("drum"):
+        if drum.bearings:
+            peak = max(result.summary[f"{drum.name}.load_{side}.max"] for side in "ab")
+            doubts = (rule.text() for rule in drum.bearings.stress_doubts(peak) if rule.broken)
+            sheet.notes += [f'Warning: element "{drum.name}", at its peak load: bearings.{text}' for text in doubts]
     brakes = result.scenario.machine.of_type("brake")
     for brake in brakes:
         sheet.rows.append(["Brake holds" + f", {brake.name}" * (len(brakes) > 1), brake_verdict(result, brake.name)[1]])

@@ -48,7 +48,7 @@ def run(
             )
         say(f"Result: {path}")
         if not no_plot:
-            _draw(result, path.with_suffix(".png"))
+            _draw(result, scenario, path.with_suffix(".png"))
         if strict:
             from cranedyn.analysis.checks import design_checks
 
@@ -78,12 +78,12 @@ def _sweep(
     return read_result(path, lazy=True), path
 
 
-def _draw(result: "Result", path: Path) -> None:
+def _draw(result: "Result", source: Path, path: Path) -> None:
     from cranedyn.plots.histories import overview
     from cranedyn.plots.style import save
     from cranedyn.plots.sweeps import sweep_figure
 
-    with located(f"{result.scenario.source}: figure"):
+    with located(f"{source}: figure"):
         figure = sweep_figure(result) if result.is_sweep else overview(result)
     save(figure, path)
     say(f"Figure: {path}")

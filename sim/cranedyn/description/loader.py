@@ -15,7 +15,7 @@ from cranedyn.description.commands import Command, parse_command
 from cranedyn.description.elements import element_class, tags
 from cranedyn.description.elements.base import Element
 from cranedyn.description.machine import Machine
-from cranedyn.description.overrides import TABLES, assign, locate
+from cranedyn.description.overrides import TABLES, assign, locate, raw_elements
 from cranedyn.description.plausibility import doubts
 from cranedyn.description.scenario import Scenario
 from cranedyn.description.settings import Header, Initial, LoadInitial
@@ -50,11 +50,15 @@ def from_document(
             overrides = dotted(document.pop("set", {}), [name for name in COMMAND_KEYS if name != "shaper"])
             for key, value in overrides.items():
                 with located(key):
-                    assign(document, key, value)
+                    origins.pop(assign(document, key, value).partition(".")[0], None)
         pinned = set()
         for key, value in with_paths(dict(values or {}), Path()).items():
             with located(f"override {key}"):
                 pinned.add(assign(document, key, value))
+        # A fault in an element that has been overridden may not be the model's.
+        origins = {
+            name: path for name, path in origins.items() if name not in {key.partition(".")[0] for key in pinned}
+        }
         scenario = _build(document, origins, source)
         with located("sweep"):
             sweep = parse_sweep(document.get("sweep", {}), lambda key: locate(scenario, document, key), pinned)
@@ -70,12 +74,7 @@ def find_key(scenario: Scenario, key: str) -> Target:
 
 
 def _check(scenario: Scenario, origins: dict[str, Path], warn: bool) -> None:
-    machine = scenario.machine
-    homes = {
-        f'element "{machine.elements[index].name}"': f"model {path}: "
-        for drive, path in origins.items()
-        for index in machine.drives[drive]
-    }
+    homes = {f'element "{name}"': f"model {path}: " for name, path in origins.items()}
     with np.errstate(all="ignore"):
         for rule in scenario.rules():
             if rule.broken:
@@ -92,10 +91,9 @@ def _build(document: Document, origins: dict[str, Path], source: str) -> Scenari
         with located(name):
             tables[name] = spec.parse(document.get(name, {}))
     elements = []
-    for drive, entries in document["drive"].items():
-        for keys in entries:
-            with located((f"model {origins[drive]}: " if drive in origins else "") + f'element "{keys["name"]}"'):
-                elements.append(_element(keys))
+    for name, keys in raw_elements(document).items():
+        with located((f"model {origins[name]}: " if name in origins else "") + f'element "{name}"'):
+            elements.append(_element(keys))
     ends = list(accumulate(map(len, document["drive"].values()), initial=0))
     machine = Machine(tuple(elements), dict(zip(document["drive"], map(range, ends, ends[1:]), strict=False)))
     machine.check_order()

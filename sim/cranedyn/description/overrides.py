@@ -117,6 +117,7 @@ def _assigned(spec: type[Spec], raw: Any, path: list[str], value: Any) -> Docume
     keys = table(raw)
     name, *inner = path
     rivals = {other for group in spec.alternatives if name in group for other in group}
+    rivals |= set(spec.supersedes.get(name, ()))
     inner_type = inner_spec(spec, name)
     if inner and inner_type:
         value = _assigned(inner_type, keys.get(name, {}), inner, value)

@@ -28,7 +28,7 @@ FORMAT_VERSION = 1
 
 
 def gather(raw: Document, folder: Path) -> tuple[Document, dict[str, Path]]:
-    """One document with the model's drives in it, and the model's path by the drives that came from it."""
+    """One document with the model's drives in it, and the model's path by the elements that came from it."""
     document = _top(raw, SCENARIO_KEYS, folder)
     origins = {}
     if "model" in document:
@@ -37,7 +37,7 @@ def gather(raw: Document, folder: Path) -> tuple[Document, dict[str, Path]]:
             model = _top(read_document(path), MODEL_KEYS, path.parent)
         if twice := set(map(plain_key, model["drive"])) & set(map(plain_key, document["drive"])):
             raise InputError(f'drive "{twice.pop()}" is both here and in the model. Change its keys under [set].')
-        origins = dict.fromkeys(model["drive"], path)
+        origins = dict.fromkeys(raw_elements(model), path)
         document["drive"] = model["drive"] | document["drive"]
         for name in ("checks", "site"):
             with located(name):

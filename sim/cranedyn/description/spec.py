@@ -128,6 +128,8 @@ class Spec(BaseModel):
 
     alternatives: ClassVar[tuple[tuple[str, ...], ...]] = ()
     """Groups of keys of which at most one may be given."""
+    supersedes: ClassVar[dict[str, tuple[str, ...]]] = {}
+    """For a key, the others that an override of it drops besides its alternatives."""
 
     @classmethod
     def parse(cls, raw: object) -> Self:

@@ -48,7 +48,7 @@ def parse_value(text: str) -> Any:
 
 def plain_key(key: object) -> str:
     """A key or a choice in its canonical spelling: "Wound Rotor" is wound_rotor."""
-    return re.sub(r"[\s_-]+", "_", unicodedata.normalize("NFC", str(key)).strip().casefold())
+    return re.sub(r"[\s_-]+", "_", unicodedata.normalize("NFKC", str(key)).strip().casefold())
 
 
 def matching(word: object, known: Iterable[str], what: str) -> str:

@@ -9,6 +9,7 @@ _LOOKALIKES = str.maketrans(
     dict.fromkeys("−–‒‐‑﹣－", "-")
     | dict.fromkeys("\u00a0\u202f\u2009\u2007\u2002\u2003\t", " ")
     | dict.fromkeys("\u200b\u200e\u200f\ufeff", "")
+    | {chr(wide): chr(wide - 0xFEE0) for wide in range(0xFF01, 0xFF5F)}
     | {"’": "'", "º": "°", "˚": "°", "μ": "µ"}
 )
 _RAISED = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹⁻⁺", "0123456789-+")

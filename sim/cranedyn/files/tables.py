@@ -3,7 +3,6 @@
 import csv
 import io
 import re
-from collections import Counter
 from dataclasses import dataclass
 from itertools import islice
 from pathlib import Path
@@ -21,6 +20,7 @@ from cranedyn.files.units import Dimension, is_unit, unit_factor
 Row = tuple[int, list[str]]
 
 _NUMERIC = re.compile(r"[+\-−–]?\s*[.,]?\d(?!/)")
+_SPREADSHEET_ERROR = re.compile(r"#(?:[^\s#]+[!?]|N/A|NV|Н/Д|#+)")
 _HEADINGS = (
     re.compile(r"(.*?)\s*\[(.*)\]"),
     re.compile(r"(.*?)\s*\((.*)\)"),
@@ -123,12 +123,17 @@ def read_table(path: Path) -> Table:
 
 def _rows(text: str, delimiter: str, most: int | None) -> list[Row]:
     reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)
-    rows = []
+    rows: list[Row] = []
+    comment = None
     for raw in islice(reader, most):
         cells = [cell.strip() for cell in raw]
         while cells and not cells[-1]:
             cells.pop()
-        if cells and not cells[0].startswith("#"):
+        if cells and cells[0].startswith("#") and not _SPREADSHEET_ERROR.fullmatch(cells[0]):
+            comment = (reader.line_num, [cells[0].lstrip("# "), *cells[1:]])
+        elif cells:
+            # Numbers straight after comments take the last of those for their headings, as numpy writes them.
+            rows += [comment] if comment and not rows and _is_data(cells) and not _is_data(comment[1]) else []
             rows.append((reader.line_num, cells))
     return rows
 
@@ -140,19 +145,20 @@ def _is_data(cells: list[str]) -> bool:
 
 def _fit(rows: list[Row]) -> int:
     """How many rows of numbers a delimiter gives. Ties go to the earlier one: "0,5;1,5" is two cells."""
-    widths = Counter(len(cells) for _, cells in rows if _is_data(cells))
-    return sum(widths.values())
+    return sum(_is_data(cells) for _, cells in rows)
 
 
 def _headings(above: list[Row], width: int) -> tuple[list[str], list[str]]:
     """Names and units from the last row above the numbers, or from the last two if one holds only units."""
     last = above[-1][1]
     bare = [re.sub(r"^[\[(](.*)[\])]$", r"\1", cell) for cell in last]
-    if len(above) > 1 and len(above[-2][1]) >= width and all(_is_unit(cell) or not cell for cell in bare):
-        names = above[-2][1]
-        return names, [_unit(cell) for cell in bare] + [""] * (len(names) - len(bare))
-    pairs = [_heading(cell) for cell in last]
-    return [name for name, _ in pairs], [unit for _, unit in pairs]
+    has_units = len(above) > 1 and len(above[-2][1]) >= width and all(_is_unit(cell) or not cell for cell in bare)
+    pairs = [_heading(cell) for cell in above[-2 if has_units else -1][1]]
+    below = [_unit(cell) for cell in bare] * has_units + [""] * len(pairs)
+    for (name, unit), other in zip(pairs, below, strict=False):
+        if unit and other and unit != other:
+            raise InputError(f'column "{name}": has the unit "{unit}" in its heading and "{other}" below. Keep one.')
+    return [name for name, _ in pairs], [unit or other for (_, unit), other in zip(pairs, below, strict=False)]
 
 
 def _heading(cell: str) -> tuple[str, str]:

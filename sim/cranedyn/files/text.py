@@ -47,9 +47,13 @@ def _decode(data: bytes, path: Path) -> str:
         encoding = "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
     try:
         return data.decode(encoding or "utf-8")
-    except UnicodeDecodeError:
+    except UnicodeDecodeError as error:
         if encoding or b"\0" in data:
             raise InputError("is damaged or not a text file. Save it again as UTF-8.") from None
+        lenient = data.decode("utf-8", "replace")
+        if 2 * lenient.count("\ufffd") < len(re.findall(r"[^\x00-\x7f]", lenient)):
+            line = data.count(b"\n", 0, error.start) + 1
+            raise InputError(f"is UTF-8 but for a stray byte in line {line}. Type that line again.") from None
     sample = b" ".join(re.findall(rb"[A-Za-z]?[\x80-\xff]+[A-Za-z]?", data[: 2**20])[:2000])
     page = max(_CODE_PAGES, key=lambda page: _plausibility(sample.decode(page, "replace")))
     warnings.warn(

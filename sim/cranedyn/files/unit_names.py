@@ -97,39 +97,6 @@ FUSED = {
     "кгсм": ("kgf", "m"),
 }
 
-# Letter case is forgiven only where no other unit hides behind it: not in mN and MN, nor in kn (a knot).
-ANY_CASE = {
-    name.casefold(): name
-    for name in [
-        "kg",
-        "kgf",
-        "kgm",
-        "kNm",
-        "kW",
-        "kJ",
-        "kPa",
-        "GPa",
-        "rpm",
-        "Hz",
-        "hp",
-        "bar",
-        "psi",
-        "deg",
-        "rad",
-        "sec",
-        "min",
-        "rev",
-        "lbf",
-        "lb",
-        "lbs",
-        "ft",
-        "кг",
-        "кН",
-        "кВт",
-    ]
-}
-UNITS |= {"KN": "kilonewton", "Mpa": "megapascal"}
-
 _WHICH_TON = 'which tonne? Write "t" for 1000 kg, "tf" for its weight, or give the mass in kg or lb.'
 AMBIGUOUS = dict.fromkeys(("mt", "ton", "tons"), _WHICH_TON) | {
     "gal": "which gallon? Give the volume in L.",

@@ -12,7 +12,7 @@ from cranedyn.constants import GRAVITY
 from cranedyn.errors import InputError, quoted
 from cranedyn.files.cache import remembered
 from cranedyn.files.numbers import split_number, tidy
-from cranedyn.files.unit_names import AMBIGUOUS, ANY_CASE, FUSED, UNITS
+from cranedyn.files.unit_names import AMBIGUOUS, FUSED, UNITS
 
 Powers = frozenset[tuple[str, int]]
 
@@ -168,12 +168,16 @@ def _names(unit: str) -> dict[str, int]:
 def _spelling(name: str) -> tuple[str, ...]:
     if name.casefold() in AMBIGUOUS:
         raise InputError(f'"{name}" is ambiguous: {AMBIGUOUS[name.casefold()]}')
-    known = name if name in UNITS or name in FUSED else ANY_CASE.get(name.casefold())
-    if known is None:
-        near = [f'"{other}"' for other in UNITS if other.casefold() == name.casefold()]
-        cure = f"Letter case matters: did you mean {' or '.join(near)}?" if near else "Use a common symbol."
+    alike = [other for other in {**UNITS, **FUSED} if other.casefold() == name.casefold()]
+    if name in alike:
+        return FUSED.get(name, (name,))
+    # Letter case is forgiven unless another unit may hide behind it: milli behind mega, or a short ton behind T.
+    milli = len(name) > 1 and name[0] in "mм" and any(other[0].isupper() for other in alike)
+    if len(alike) != 1 or milli or name in ("T", "Т", "MG"):
+        near = " or ".join(f'"{other}"' for other in alike)
+        cure = f"Letter case matters here: did you mean {near}?" if alike else "Use a common symbol."
         raise InputError(f'"{name}" is not a known unit. {cure}')
-    return FUSED.get(known, (known,))
+    return FUSED.get(alike[0], (alike[0],))
 
 
 def _resolve(names: dict[str, int]) -> tuple[float, Powers]:

@@ -71,8 +71,9 @@ def run_batch(
     table = space.arrays["table"].T
     columns = list(table)
     summary, units = {name: columns[at] for name, at in names.columns.items()}, dict(names.units)
-    for name, unit, values in _derived(scenario, summary, table):
-        summary[name], units[name] = values, unit
+    with np.errstate(all="ignore"):  # A failed case may have overflowed.
+        for name, unit, values in _derived(scenario, summary, table):
+            summary[name], units[name] = values, unit
 
     samples, reached = space.arrays["samples"], table[Outcome.SAMPLES].astype(int)
     for case in np.flatnonzero(reached < samples.shape[1]):

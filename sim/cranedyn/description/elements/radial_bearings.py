@@ -1,7 +1,7 @@
 """The radial bearings of a drum or a sheave."""
 
 from collections.abc import Iterator
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any, ClassVar, Literal
 
 from cranedyn import limits
 from cranedyn.bearings import radial
@@ -41,6 +41,8 @@ class Bearings(Rolling):
     outer_race_radius: Length | None = key("the radius of the outer raceway", None)
     roller_length: Length | None = key("the length of a roller", None)
     count: Count | None = key("the number of balls or rollers", None)
+
+    supersedes: ClassVar = {"designation": ("type", "bore", "outer_diameter")}
 
     @classmethod
     def prepare(cls, keys: Document) -> Document:
@@ -91,6 +93,13 @@ class Bearings(Rolling):
         yield Rule(4 * g.body_radius >= outer - bore, "body_radius", message, g.body_radius)
         message = f"{{}} bodies is outside 3 to {limits.ROLLING_BODIES}. Check count, bore and outer_diameter."
         yield Rule((g.count < 3) | (g.count > limits.ROLLING_BODIES), "count", message, g.count)
+
+    def doubts(self) -> Iterator[Rule]:
+        if self.designation:
+            _, *listed = look_up(self.designation)
+            for name, size, own in zip(("bore", "outer_diameter"), listed, self.sizes[1:], strict=True):
+                message = f"{{}} m is used, though the designation has {size:g} m. Drop one of the two."
+                yield Rule(abs(own - size) > 1e-6, name, message, own)
 
     def stress_doubts(self, load: Any) -> Iterator[Rule]:
         """Whether one bearing bears `load`."""
