@@ -2,6 +2,7 @@
 
 import math
 from collections import Counter
+from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -20,12 +21,15 @@ class Headline(NamedTuple):
     key: str
 
 
+def peak(figures: Mapping[str, Any], signal: str) -> Any:
+    """A signal's largest size either way."""
+    return np.maximum(figures[f"{signal}.max"], -figures[f"{signal}.min"])
+
+
 def figure(result: Result, key: str) -> Any:
     """A summary figure, or for `<signal>.peak` the signal's largest size either way."""
     signal = key.removesuffix(".peak")
-    if signal == key:
-        return result.summary[key]
-    return np.maximum(result.summary[f"{signal}.max"], -result.summary[f"{signal}.min"])
+    return result.summary[key] if signal == key else peak(result.summary, signal)
 
 
 def unit_of(result: Result, key: str) -> str:
@@ -182,7 +186,10 @@ def _sweep_sheets(result: Result) -> list[Sheet]:
     else:
         sheet = Sheet(f"{result.title}: {count} cases", ["", "Least", "Median", "Greatest", "Greatest in case"])
         for label, unit, values in lines:
-            sheet.add(label, unit, *np.nanpercentile(values, [0, 50, 100]).tolist(), str(np.nanargmax(values)))
+            top = int(np.nanargmax(values))
+            sheet.add(
+                label, unit, *np.nanpercentile(values, [0, 50, 100]).tolist(), f"{top}: {case_label(result, top)}"
+            )
     for status, times in Counter(statuses).items():
         if status != "ok":
             first = np.flatnonzero(statuses == status)[: 3 if status == FAILED else 1]

@@ -69,7 +69,7 @@ def guarded(on_interrupt: str = "No file was changed.") -> Iterator[None]:
     outer, log.handlers = log.handlers, log.handlers or [_Notices()]
     log.setLevel(logging.INFO)
 
-    def warn(message: Any, category: type[Warning], *_: Any) -> None:
+    def warn(message: Any, *_: Any) -> None:
         log.warning("%s", message)
 
     try:

@@ -45,6 +45,10 @@ class Machine:
         span = self.drives[drive] if drive else range(len(self.elements))
         return [self.elements[index] for index in span if self.elements[index].type == kind]
 
+    def hoists(self, drive: str) -> bool:
+        """Whether a drive lifts a load."""
+        return bool(self.of_type("drum", drive) and self.of_type("rope", drive))
+
     def neighbours(self, drive: str) -> list[int]:
         """The drive's elements, then those of a drive that a rope joins it to."""
         joined = [other for pair in self.joints if drive in pair for other in pair if other != drive]

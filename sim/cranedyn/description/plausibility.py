@@ -37,7 +37,7 @@ def doubts(scenario: Scenario) -> Iterator[Rule]:
 def holding_margin(machine: Machine, drive: str) -> Any:
     """What a hoist's brakes hold together, over what the load asks of them as it back-drives the train."""
     peers = machine.peers(drive)
-    if not (machine.of_type("drum", drive) and "rope" in peers):
+    if not machine.hoists(drive):
         return np.inf
     rope, mass = peers["rope"], peers["load"].mass
     span = machine.drives[drive]

@@ -77,7 +77,7 @@ def reduce(scenario: Scenario) -> dict[str, Reduction]:
 def _reduce_drive(scenario: Scenario, drive: str) -> Reduction:
     machine = scenario.machine
     span, peers = machine.drives[drive], machine.peers(drive)
-    hoists = bool(machine.of_type("drum", drive) and machine.of_type("rope", drive))
+    hoists = machine.hoists(drive)
     givens: list[Given] = []
     stations = [
         _station(machine.elements[index], number, peers, hoists, givens) for number, index in enumerate(span, 1)

@@ -179,7 +179,7 @@ def against_measurement(result: Result, deviations: list[Deviation]) -> Figure:
         _draw(
             bottom, "Error", unit, [(f"simulated less measured, RMS {quantity(found.rms, unit)}", time, found.errors)]
         )
-        bottom.lines[0].set(color=GREY, linewidth=0.7)
+        bottom.lines[0].set(linewidth=0.7)
     grid[-1, 0].set_xlabel("Time [s]")
     return figure
 

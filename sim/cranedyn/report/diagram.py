@@ -67,9 +67,11 @@ def formula_terms(formula: Formula, model: Reduction) -> tuple[list[Term], str]:
         )
         return [(*_spelled(str(base)), "" if power == 1 else str(power)) for base, power in powers if base != 1]
 
-    terms = sorted(
-        sympy.Add.make_args(formula.expression), key=lambda term: max(map(order.__getitem__, term.free_symbols))
-    )
+    def place(term: Any) -> int:
+        """That of the term's own inertia, mass, stiffness or torque."""
+        return min(order[symbol] for symbol in term.free_symbols if symbol.name[0] in "JmckT")
+
+    terms = sorted(sympy.Add.make_args(formula.expression), key=place)
     unit = formula.unit.replace("*", "·").replace("^2", "²")
     found = []
     for term in terms:

@@ -111,12 +111,17 @@ def _run_sections(result: Result) -> list[Section]:
         pictures.append(_picture(slewing.load_path([result], titled=False), "The load's path from above."))
     sections = [Section("Time histories", pictures, [events] * bool(logged))]
     if balances.vibrating(result):
-        text = "Amplitude spectra. Dashed: the natural frequencies with the brakes open; a closed brake shifts them."
+        text = "Amplitude spectra. Dashed: the natural frequencies with brakes and motor free; either shifts them."
         sections.append(Section("Spectra", [_picture(balances.spectra(result, titled=False), text)], []))
     picture = _picture(balances.energy(result, titled=False), "The terms of the balance, and the losses by element.")
     sections.append(Section("Energy", [picture], [energy_sheet(result)]))
     for ring in result.scenario.machine.of_type("slewing_ring"):
-        pictures = [_picture(slewing.ring_chart(result, ring), "The load chart.")]
+        pictures = [
+            _picture(
+                slewing.ring_chart(result, ring),
+                "The simulated loads, their static equivalents and the maker's curves.",
+            )
+        ]
         if ring.has_geometry:
             figure = slewing.ring_distribution(ring, ring_loads(result.summary, ring.name)[:3], "")
             pictures.append(_picture(figure, "The bodies' loads under the run's peaks, on a rigid frame."))
@@ -127,7 +132,7 @@ def _run_sections(result: Result) -> list[Section]:
 def _sweep_sections(result: Result) -> list[Section]:
     if not result.summary:
         return []
-    pictures = [_picture(sweep_figure(result, titled=False), "The sweep.")]
+    pictures = [_picture(sweep_figure(result, titled=False), "The figures against the swept keys.")]
     wishes = result.scenario.figure
     if result.signals and (wishes.x or wishes.y or any(values.dtype != object for values in result.cases.values())):
         pictures.append(_picture(histories.compare([result], titled=False), "Time histories of the cases."))

@@ -7,8 +7,9 @@ from dataclasses import replace
 import numpy as np
 
 from cranedyn.analysis.checks.check import Check, lacking, weigh
-from cranedyn.analysis.checks.drive import Figures, drive_checks, peak
+from cranedyn.analysis.checks.drive import Figures, drive_checks
 from cranedyn.analysis.checks.ring import Collective, RingLoads, life_checks, static_checks
+from cranedyn.analysis.summary import case_label, peak
 from cranedyn.description.scenario import Scenario
 from cranedyn.errors import CranedynError
 from cranedyn.results.result import FAILED, Result
@@ -58,8 +59,8 @@ def _worst_cases(result: Result) -> list[Check]:
     ran = result.outcomes["status"] != FAILED
     worst: dict[tuple[str, str], Check] = {}
 
-    def severity(check: Check) -> tuple[float, float]:
-        return tuple(-1.0 if math.isnan(value) else value for value in (check.utilisation, check.demand))  # type: ignore[return-value]
+    def severity(check: Check) -> list[float]:
+        return [-1.0 if math.isnan(value) else value for value in (check.utilisation, check.demand)]
 
     for cases, scenario in plan.groups(0, len(ran), {}, only=ran):
         for check in _checks(scenario, {name: values[cases] for name, values in summary.items()}, None):
@@ -68,7 +69,7 @@ def _worst_cases(result: Result) -> list[Check]:
             )
             key = (check.subject, check.name)
             worst[key] = max(worst.get(key, check), check, key=severity)
-    checks = list(worst.values())
+    checks = [c if c.case is None else replace(c, case_values=case_label(result, c.case)) for c in worst.values()]
     if not ran.all():
         needs = ["the failed cases to be mended, since no check covers them"]
         checks.append(weigh("sweep", "failed cases", np.sum(~ran), None, "1", "Cases that have no result", needs))
@@ -78,7 +79,7 @@ def _worst_cases(result: Result) -> list[Check]:
 def _hand_method_errors(result: Result) -> Iterator[Check]:
     scenario = result.scenario
     machine = scenario.machine
-    drives = [drive for drive in machine.drives if machine.of_type("drum", drive) and machine.of_type("rope", drive)]
+    drives = [drive for drive in machine.drives if machine.hoists(drive)]
     runs = {reduction: _rerun(result, reduction) for reduction in ("full", "rigid", "two_mass")} if drives else {}
     for drive in drives:
         rope = machine.of_type("rope", drive)[0].name

@@ -30,6 +30,7 @@ class Check:
     details: list[Detail] = field(default_factory=list)
     case: int | None = None
     """In a sweep, the worst case."""
+    case_values: str = ""
 
     @property
     def utilisation(self) -> float:
@@ -48,7 +49,7 @@ class Check:
         """What it needs, its source, and the figures behind it."""
         details = ", ".join(f"{label} {quantity(value, unit)}" for label, value, unit in self.details)
         parts = [f"Needs {', '.join(self.needs)}"] * bool(self.needs) + [self.source]
-        case = "Here" if self.case is None else f"Worst in case {self.case}"
+        case = "Here" if self.case is None else f"Worst in case {self.case} ({self.case_values})"
         parts += [f"{case}: {details}"] if details else [case] * (self.case is not None)
         return ". ".join(parts) + "."
 

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from cranedyn.analysis.checks.check import Check, known, lacking, weigh
+from cranedyn.analysis.summary import peak
 from cranedyn.constants import GRAVITY
 from cranedyn.description.elements.gear import Gear
 from cranedyn.description.elements.motor import ElectricMotor
@@ -25,15 +26,10 @@ def hoisting_factor(hoisting_class: str, drive_class: str, speed: Any) -> Any:
     return least + _BETA_2[hoisting_class.lower()] * speed
 
 
-def peak(figures: Figures, signal: str) -> Any:
-    """A signal's largest size either way."""
-    return np.maximum(figures[f"{signal}.max"], -figures[f"{signal}.min"])
-
-
 def drive_checks(scenario: Scenario, drive: str, figures: Figures) -> Iterator[Check]:
     """All checks of one drive but its ring's."""
     machine = scenario.machine
-    hoists = bool(machine.of_type("drum", drive) and machine.of_type("rope", drive))
+    hoists = machine.hoists(drive)
     if hoists:
         yield _dynamic_factor(scenario, drive, figures)
     if machine.of_type("rope", drive):
