@@ -21,16 +21,19 @@ def best_time(work, seconds=1.5):
     return min(times)
 
 
+# A child's peak memory starts at its parent's, so the command is started from a small process.
+LAUNCHER = """
+import resource, subprocess, sys, time
+start = time.perf_counter()
+subprocess.run(sys.argv[1:], check=True, capture_output=True)
+print(time.perf_counter() - start, resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss / 1024)
+"""
+
+
 def process(words, **environment):
     """The wall time and the peak memory, in MiB, of a command."""
-    start = time.perf_counter()
-    quiet = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
-    child = subprocess.Popen(list(map(str, words)), env=os.environ | environment, **quiet)
-    _, status, usage = os.wait4(child.pid, 0)
-    child.returncode = os.waitstatus_to_exitcode(status)
-    if child.returncode:
-        raise RuntimeError(f"{words} exited with {child.returncode}")
-    return time.perf_counter() - start, usage.ru_maxrss / 1024
+    launch = [sys.executable, "-c", LAUNCHER, *map(str, words)]
+    return tuple(map(float, subprocess.check_output(launch, env=os.environ | environment).split()))
 
 
 def table(headings, rows):
