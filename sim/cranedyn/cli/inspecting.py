@@ -124,7 +124,7 @@ def bearing(
     output: options.Output = None,
     strict: options.Strict = False,
 ) -> None:
-    """Loads, contacts and friction of each bearing, and a ring's static checks. -o draws the ring's loads."""
+    """Loads, contacts and friction of each bearing. Also a ring's static checks; -o draws its loads."""
     with guarded():
         from cranedyn.analysis.bearing_sheets import Typed, examine_bearings
         from cranedyn.analysis.checks.check import check_document

@@ -44,7 +44,7 @@ def plot(
         Path | None, typer.Option(metavar="CSV", help="Overlay a measurement, and give the error.")
     ] = None,
 ) -> None:
-    """Draw results as PNG, SVG or PDF, or a slewing load as an animated GIF."""
+    """Draw results as PNG, SVG or PDF. A name in .gif animates a slewing load."""
     with guarded():
         from cranedyn.plots.style import save
         from cranedyn.results.hdf5 import read_result

@@ -97,7 +97,7 @@ def duty(
     as_json: options.Json = False,
     strict: options.Strict = False,
 ) -> None:
-    """Load spectra by rainflow counting, damage-equivalent loads, and the ring's life. -o draws the spectra."""
+    """Load spectra, equivalent loads and ring life over a duty. -o draws the spectra."""
     with guarded():
         from cranedyn.analysis.checks.check import check_document
         from cranedyn.analysis.duty import assess_duty, duty_sheets
