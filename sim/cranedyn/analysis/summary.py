@@ -98,16 +98,16 @@ def idle_elements(result: Result) -> set[str]:
     return {name for drive, moving in zip(names, moves, strict=True) if any(moves) and not moving for name in drive}
 
 
-def brake_verdict(result: Result, brake: str) -> tuple[bool | None, str]:
-    """Whether a brake holds, or None if the run does not tell, and the reason."""
+def brake_verdict(result: Result, brake: str) -> str:
+    """Whether a brake holds, in words, with the reason if it does not or the run does not tell."""
     summary = result.summary
     if summary[f"{brake}.slip"] > 1e-12:
-        return False, f"NO: it slips {quantity(summary[f'{brake}.slip'], 'rad', 3)} after standing still"
+        return f"NO: it slips {quantity(summary[f'{brake}.slip'], 'rad', 3)} after standing still"
     if summary[f"{brake}.holds"]:
-        return True, "yes"
+        return "yes"
     if summary[f"{brake}.closure.final"] < 1 - 1e-9:
-        return None, "not tested: it is not closed at the end"
-    return False, f"NO: still turning at {quantity(summary[f'{brake}.speed.final'], 'rad/s', 3)} at the end"
+        return "not tested: it is not closed at the end"
+    return f"NO: still turning at {quantity(summary[f'{brake}.speed.final'], 'rad/s', 3)} at the end"
 
 
 def energy_sheet(result: Result) -> Sheet:
@@ -156,12 +156,12 @@ def _run_sheet(result: Result) -> Sheet:
             sheet.rows.append([label, text])
     for drum in result.scenario.machine.of_type("drum"):
         if drum.bearings:
-            peak = max(result.summary[f"{drum.name}.load_{side}.max"] for side in "ab")
-            doubts = (rule.text() for rule in drum.bearings.stress_doubts(peak) if rule.broken)
+            load = max(result.summary[f"{drum.name}.load_{side}.max"] for side in "ab")
+            doubts = (rule.text() for rule in drum.bearings.stress_doubts(load) if rule.broken)
             sheet.notes += [f'Warning: element "{drum.name}", at its peak load: bearings.{text}' for text in doubts]
     brakes = result.scenario.machine.of_type("brake")
     for brake in brakes:
-        sheet.rows.append(["Brake holds" + f", {brake.name}" * (len(brakes) > 1), brake_verdict(result, brake.name)[1]])
+        sheet.rows.append(["Brake holds" + f", {brake.name}" * (len(brakes) > 1), brake_verdict(result, brake.name)])
     sheet.rows.append(
         ["Energy residual", f"{result.summary['energy.relative_residual']:.1e} of the energy turned over"]
     )

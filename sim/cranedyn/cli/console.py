@@ -6,7 +6,8 @@ import sys
 import warnings
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
-from typing import Any
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
 
 import typer
 from rich import box
@@ -16,6 +17,9 @@ from rich.text import Text
 
 from cranedyn.errors import CranedynError, InputError, InputWarning
 from cranedyn.results.display import Sheet
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 BAD_INPUT, FAILURE, INTERRUPTED = 2, 1, 130
 
@@ -49,6 +53,14 @@ def show(sheets: Iterable[Sheet]) -> None:
 def show_json(document: Any) -> None:
     """Print strict JSON."""
     print(json.dumps(document, indent=2, allow_nan=False))
+
+
+def save_figure(figure: "Figure", path: Path, *, aside: bool = False) -> None:
+    """Write a figure and say where it is."""
+    from cranedyn.plots.style import save
+
+    save(figure, path)
+    say(f"Figure: {path}", aside=aside)
 
 
 @contextmanager

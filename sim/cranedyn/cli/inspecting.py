@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from cranedyn.cli import options
-from cranedyn.cli.console import FAILURE, guarded, say, show, show_json
+from cranedyn.cli.console import FAILURE, guarded, save_figure, say, show, show_json
 from cranedyn.cli.options import quantity_option, typed
 from cranedyn.errors import InputError, located
 
@@ -157,10 +157,8 @@ def bearing(
             say("This machine has no bearings. Give a drum `bearings`, or add a slewing_ring, a pillar or a wheel.")
         if output:
             from cranedyn.plots.slewing import ring_distribution
-            from cranedyn.plots.style import save
 
             if not rings:
                 raise InputError(f"{file}: has no slewing_ring whose loads -o could draw. Drop the option.")
-            save(ring_distribution(*next(iter(rings.values())), scenario.title), output)
-            say(f"Figure: {output}", aside=as_json)
+            save_figure(ring_distribution(*next(iter(rings.values())), scenario.title), output, aside=as_json)
         judge(checks, strict, quiet=as_json or not checks)

@@ -32,7 +32,7 @@ def typed(help: str) -> Any:
     return typer.Option(metavar="QUANTITY", help=help, show_default=False)
 
 
-def quantity_option(name: str, text: str | None, dimension: str, signed: bool = False) -> float | None:
+def quantity_option(name: str, text: str | None, dimension: str) -> float | None:
     """Such an option's value in SI."""
     from cranedyn.files import units
 
@@ -40,7 +40,7 @@ def quantity_option(name: str, text: str | None, dimension: str, signed: bool = 
         return None
     with located(f"--{name}"):
         value = units.parse_quantity(text, getattr(units, dimension))
-        if value < 0 and not signed:
+        if value < 0:
             raise InputError(f"{quoted(text)} is negative. Give its size.")
     return value
 

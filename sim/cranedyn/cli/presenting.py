@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from cranedyn.cli import options
-from cranedyn.cli.console import guarded, say, show
+from cranedyn.cli.console import guarded, save_figure, say, show
 from cranedyn.cli.inspecting import judge, refuse_failed
 from cranedyn.errors import InputError
 
@@ -46,7 +46,6 @@ def plot(
 ) -> None:
     """Draw results as PNG, SVG or PDF. A name in .gif animates a slewing load."""
     with guarded():
-        from cranedyn.plots.style import save
         from cranedyn.results.hdf5 import read_result
 
         loaded = [read_result(path, lazy=True) for path in results]
@@ -60,20 +59,10 @@ def plot(
             "kind": kind.value if kind in (Kind.LINES, Kind.MAP) else None,
         }
         wishes = {name: value for name, value in wishes.items() if value}
-        tag = (
-            "measured"
-            if measured
-            else "compared"
-            if results[1:]
-            else "signals"
-            if names
-            else "sweep"
-            if wishes
-            else kind.value
-        )
+        asked = {"measured": measured, "compared": results[1:], "signals": names, "sweep": wishes}
+        tag = next((name for name, given in asked.items() if given), kind.value)
         path = options.output_path(output, results[0].with_name(results[0].stem + f"_{tag}" * (tag != "auto") + ".png"))
-        save(_measured(loaded, measured, names) if measured else _figure(loaded, kind, names, wishes), path)
-        say(f"Figure: {path}")
+        save_figure(_measured(loaded, measured, names) if measured else _figure(loaded, kind, names, wishes), path)
 
 
 def _one_run(results: list["Result"], what: str) -> "Result":

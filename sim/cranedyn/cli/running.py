@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from cranedyn.cli import options
-from cranedyn.cli.console import guarded, progress_bar, say, show, show_json
+from cranedyn.cli.console import guarded, progress_bar, save_figure, say, show, show_json
 from cranedyn.cli.inspecting import judge
 from cranedyn.errors import InputError, SimulationError, located
 
@@ -80,13 +80,11 @@ def _sweep(
 
 def _draw(result: "Result", source: Path, path: Path) -> None:
     from cranedyn.plots.histories import overview
-    from cranedyn.plots.style import save
     from cranedyn.plots.sweeps import sweep_figure
 
     with located(f"{source}: figure"):
         figure = sweep_figure(result) if result.is_sweep else overview(result)
-    save(figure, path)
-    say(f"Figure: {path}")
+    save_figure(figure, path)
 
 
 def duty(
@@ -119,10 +117,8 @@ def duty(
             show(duty_sheets(found))
         if output:
             from cranedyn.plots.balances import load_spectra
-            from cranedyn.plots.style import save
 
-            save(load_spectra(found), output)
-            say(f"Figure: {output}", aside=as_json)
+            save_figure(load_spectra(found), output, aside=as_json)
         judge(found.checks, strict, quiet=as_json or not found.checks)
 
 
@@ -162,7 +158,5 @@ def fit(
             show([fitting.fit_sheet(found), measurement.deviation_sheet(deviations)])
         if output:
             from cranedyn.plots.histories import against_measurement
-            from cranedyn.plots.style import save
 
-            save(against_measurement(result, deviations), output)
-            say(f"Figure: {output}", aside=as_json)
+            save_figure(against_measurement(result, deviations), output, aside=as_json)

@@ -46,19 +46,18 @@ def from_document(
     with located(source):
         document, origins = gather(raw, folder)
         document.setdefault("title", Path(source).stem)
+        changed, pinned = set(), set()
         with located("set"):
             overrides = dotted(document.pop("set", {}), [name for name in COMMAND_KEYS if name != "shaper"])
             for key, value in overrides.items():
                 with located(key):
-                    origins.pop(assign(document, key, value).partition(".")[0], None)
-        pinned = set()
+                    changed.add(assign(document, key, value))
         for key, value in with_paths(dict(values or {}), Path()).items():
             with located(f"override {key}"):
                 pinned.add(assign(document, key, value))
         # A fault in an element that has been overridden may not be the model's.
-        origins = {
-            name: path for name, path in origins.items() if name not in {key.partition(".")[0] for key in pinned}
-        }
+        for key in changed | pinned:
+            origins.pop(key.partition(".")[0], None)
         scenario = _build(document, origins, source)
         with located("sweep"):
             sweep = parse_sweep(document.get("sweep", {}), lambda key: locate(scenario, document, key), pinned)

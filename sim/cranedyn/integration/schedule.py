@@ -7,7 +7,7 @@ import numpy as np
 from cranedyn.constants import GRAVITY
 from cranedyn.description.commands import Command
 from cranedyn.description.scenario import Scenario
-from cranedyn.integration.profiles import FREQUENCY, OFFSET, Floats, Profile, shaper_impulses
+from cranedyn.integration.profiles import FREQUENCY, OFFSET, SLOPE, START, Floats, Profile, shaper_impulses
 from cranedyn.kernels.layout import Layout
 
 _FRICTION = ("brake", "clutch")
@@ -130,8 +130,8 @@ def _stop_time(scenario: Scenario, written: dict[int, Profile], timings: dict[in
         if profile.rows[:, FREQUENCY].any():
             continue
         rows, turning = profile.rows, timings[index].speed
-        starts, values = rows[1:, 0].tolist(), rows[:, OFFSET].tolist()
-        ends = (rows[:-1, OFFSET] + rows[:-1, 2] * np.diff(rows[:, 0])).tolist()
+        starts, values = rows[1:, START].tolist(), rows[:, OFFSET].tolist()
+        ends = (rows[:-1, OFFSET] + rows[:-1, SLOPE] * np.diff(rows[:, START])).tolist()
         if turning and (values[0] > 0 if kind == "brake" else kind == "motor" and values[0] * turning <= 0):
             found[kind].append(0.0)
         # Each piece is reached by a step from the end of the one before, and runs on to its own end.

@@ -80,7 +80,6 @@ class Workspace:
             events=np.empty((run.event_room, 3)),
         )
         self._pack(
-            np.int64,
             pieces=pieces.ravel(),
             kept=kept,
             guard_owners=layout.guard_owners,
@@ -129,12 +128,12 @@ class Workspace:
         run.jacobian, (rows, columns) = load_jacobian(self.scenario)
         inside = [row - column for row, column in zip(rows, columns, strict=True) if max(row, column) < run.dynamic]
         run.entries, run.lower, run.upper = len(rows), max([0, *inside]), -min([0, *inside])
-        self._pack(np.int64, rows=rows, columns=columns, pivots=[0] * run.dynamic)
+        self._pack(rows=rows, columns=columns, pivots=[0] * run.dynamic)
         band = run.dynamic * (2 * run.lower + run.upper + 1)
         self.reserve(partials=run.entries, band=band, increments=6 * run.states)
 
-    def _pack(self, kind: Any, **lists: Any) -> None:
-        block = np.concatenate([np.asarray(values, kind) for values in lists.values()])
+    def _pack(self, **lists: Any) -> None:
+        block = np.concatenate([np.asarray(values, np.int64) for values in lists.values()])
         self._carve(block, {name: len(values) for name, values in lists.items()})
 
     def _carve(self, block: Any, sizes: dict[str, int]) -> None:

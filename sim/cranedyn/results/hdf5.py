@@ -52,9 +52,16 @@ def destination(path: Path, status: str) -> Path:
 
 
 @contextmanager
+def creating(path: Path) -> Iterator[Any]:
+    """An empty HDF5 file that takes the place of `path` only once it is whole."""
+    with replacing(path) as scratch, Deferring(scratch) as stream, h5py.File(stream, "w") as file:
+        yield file
+
+
+@contextmanager
 def writing(path: Path, head: Result) -> Iterator[Any]:
     """A new file with everything of `head` but its four tables of datasets."""
-    with replacing(path) as scratch, Deferring(scratch) as stream, h5py.File(stream, "w") as file:
+    with creating(path) as file:
         file.attrs.update(
             format_version=FORMAT_VERSION,
             program="cranedyn",

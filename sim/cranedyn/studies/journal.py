@@ -6,6 +6,7 @@ One HDF5 file that is killed while it grows may be lost altogether. Files put in
 import hashlib
 import json
 import shutil
+from collections import Counter
 from contextlib import suppress
 from pathlib import Path
 
@@ -13,7 +14,7 @@ import h5py
 import numpy as np
 
 from cranedyn.errors import StorageError
-from cranedyn.files.writing import Deferring, replacing
+from cranedyn.results.hdf5 import creating
 from cranedyn.studies.plan import Chunk
 from cranedyn.version import __version__
 
@@ -25,12 +26,13 @@ class Journal:
         self.root = result.with_name(result.name + ".partial")
         self.folder = self.root / hashlib.sha256((__version__ + inputs).encode()).hexdigest()[:16]
 
-    def finished(self) -> set[int]:
-        """The chunks that are there and sound."""
-        found = set()
+    def finished(self) -> dict[int, Counter[str]]:
+        """The chunks that are there and sound, each with its count of cases by status."""
+        found = {}
         for path in self.folder.glob("[0-9]*.h5"):
             with suppress(StorageError, ValueError):
-                found.add(self.read(int(path.stem)).number)
+                chunk = self.read(int(path.stem))
+                found[chunk.number] = Counter(chunk.statuses)
         return found
 
     def holds_another_sweep(self) -> bool:
@@ -45,11 +47,7 @@ class Journal:
             "summary": np.array(list(chunk.summary.values())),
             "signals": np.array(list(chunk.signals.values())),
         }
-        with (
-            replacing(self._path(chunk.number)) as scratch,
-            Deferring(scratch) as stream,
-            h5py.File(stream, "w") as file,
-        ):
+        with creating(self._path(chunk.number)) as file:
             for name, data in contents.items():
                 file.create_dataset(
                     name, data=data, **({"fletcher32": True, "chunks": data.shape} if data.size else {})

@@ -45,8 +45,8 @@ def run_sweep(
         plan = Plan(tomli_w.dumps(scenario.document()))
     journal = Journal(target, plan.inputs)
     done = _already_done(journal, resume)
-    progress(sum(len(range(*plan.span(number))) for number in done))
-    statuses = Counter(status for number in done for status in journal.read(number).statuses)
+    statuses = sum(done.values(), Counter[str]())
+    progress(statuses.total())
     waiting = [number for number in range(plan.chunks) if number not in done]
     with closing(finished_chunks(plan, waiting, workers, scheduler)) as chunks:
         for chunk in chunks:
@@ -66,12 +66,12 @@ def run_sweep(
     return target
 
 
-def _already_done(journal: Journal, resume: bool) -> set[int]:
+def _already_done(journal: Journal, resume: bool) -> dict[int, Counter[str]]:
     done = journal.finished()
     if not resume:
         if done:
             log.warning("This sweep was interrupted before, and starts afresh. --resume would keep its finished cases.")
-        return set()
+        return {}
     if not done and journal.holds_another_sweep():
         raise InputError(
             f"--resume: the sweep in {journal.root} had other inputs or another release. "

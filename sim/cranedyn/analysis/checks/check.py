@@ -97,9 +97,9 @@ def weigh(
     )
 
 
-def check_sheet(checks: list[Check], title: str = "Design checks") -> Sheet:
+def check_sheet(checks: list[Check]) -> Sheet:
     """The checks as a table, with each one's details and source under it."""
-    sheet = Sheet(title, ["", "Check", "Demand", "Limit", "Use", "Verdict"])
+    sheet = Sheet("Design checks", ["", "Check", "Demand", "Limit", "Use", "Verdict"])
     for number, check in enumerate(checks, 1):
         sheet.rows.append([str(number), f"{check.subject}: {check.name}", *check.cells(), check.verdict])
         sheet.notes.append(f"{number}. {check.explanation}")
