@@ -135,6 +135,20 @@ def test_letter_case_quotes_accents_and_windows_paths_do_not_matter(tmp_path):
     assert [*loaded.commands[0, "command"].times, *loaded.commands[0, "command"].values] == [0, 0.5, 0, 1500]
 
 
+@pytest.mark.parametrize(
+    ("values", "torques"), [({"commands.motor.value": "5 N*m"}, [5]), ({"commands.motor.csv": "other.csv"}, [0, 4000])]
+)
+def test_a_csv_command_keeps_its_column_and_unit_only_for_another_file(tmp_path, monkeypatch, values, torques):
+    monkeypatch.chdir(tmp_path)
+    Path("first.csv").write_text("time [s],a,b\n0,0,0\n1,1,2\n")
+    Path("other.csv").write_text("time [s],a,b\n0,0,0\n1,3,4\n")
+    Path("s.toml").write_text(
+        'duration = "1 s"\n[commands]\nmotor = { csv = "first.csv", column = "b", unit = "kN*m" }\n'
+        '[[drive.a]]\ntype = "torque"\nname = "motor"\n[[drive.a]]\ntype = "inertia"\ninertia = "1 kg*m^2"\n'
+    )
+    assert list(cranedyn.load("s.toml", values).commands[0, "command"].values) == torques
+
+
 def test_an_error_in_a_model_names_the_model(tmp_path):
     Path(tmp_path / "m.toml").write_text('[[drive.a]]\ntype = "inertia"\ninertia = "-1 kg*m^2"')
     Path(tmp_path / "s.toml").write_text('model = "m.toml"')

@@ -17,7 +17,8 @@ from cranedyn.files.units import Dimension, parse_quantity, write_quantity
 
 Frequency = Annotated[float, positive(units.FREQUENCY)]
 FORMS = ("value", "points", "sine", "csv")
-KEYS = (*FORMS, "column", "time", "unit", "time_unit", "shaper")
+CSV_KEYS = ("column", "time", "unit", "time_unit")
+KEYS = (*FORMS, *CSV_KEYS, "shaper")
 
 
 class Sine(Spec):
@@ -76,7 +77,7 @@ def parse_command(raw: Any, dimension: Dimension) -> Command:
     keys = as_table(raw)
     if sum(form in keys for form in FORMS) != 1:
         raise InputError(f"needs exactly one of {', '.join(FORMS)}.")
-    if "csv" not in keys and (stray := set(keys) - {*FORMS, "shaper"}):
+    if "csv" not in keys and (stray := set(keys) & set(CSV_KEYS)):
         raise InputError(f"{stray.pop()}: belongs with csv. Remove it, or name a file.")
     with located("shaper"):
         shape = keys.get("shaper", "none")

@@ -2,7 +2,7 @@
 
 from typing import Any, Literal, get_args, get_origin
 
-from cranedyn.description.commands import FORMS, Sine, as_table
+from cranedyn.description.commands import CSV_KEYS, FORMS, Sine, as_table
 from cranedyn.description.elements import element_class
 from cranedyn.description.scenario import Scenario
 from cranedyn.description.settings import Checks, Figure, Header, Initial, LoadInitial, Site, Solver
@@ -134,8 +134,8 @@ def _assign_command(document: Document, path: list[str], value: Any) -> None:
         return
     keys = commands[name] = as_table(commands.get(name, {}))
     if path[0] in FORMS:
-        for form in set(FORMS) - {path[0]}:
-            keys.pop(form, None)
+        for key in {*FORMS, *(() if path[0] == "csv" else CSV_KEYS)} - {path[0]}:
+            keys.pop(key, None)
     for part in path[:-1]:
         inner = keys.get(part, {})
         keys[part] = table({"kind": inner} if isinstance(inner, str) else inner)
