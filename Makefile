@@ -22,7 +22,7 @@ bench: .venv/.bench
 	$(BIN)/python tests/benchmarks/run.py $(PARTS)
 
 docs: .venv/.product
-	$(BIN)/python -m cranedyn.manual
+	PYTHONPATH=docs $(BIN)/python -m manual
 	$(BIN)/cranedyn run scenarios/hoist_lift.toml --no-plot
 	$(BIN)/cranedyn plot results/hoist_lift.h5 -o docs/hoist_lift.png
 

@@ -5,11 +5,11 @@ import shlex
 
 import pytest
 
-from cranedyn.description import elements
-from cranedyn.manual.examples import worked_examples
-from cranedyn.manual.reference import reference_page
+from cranedyn.elements import catalogue as elements
 from cranedyn.results.display import number
 from machines import ROOT, inertia, part, run, scenario
+from manual.examples import worked_examples
+from manual.reference import reference_page
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 BLOCK = re.compile(r"^```(\w+)(?: file=(\S+))?\n(.*?)^```", re.MULTILINE | re.DOTALL)

@@ -2,7 +2,7 @@
 
 import pytest
 
-from cranedyn.manual.examples import worked_examples
+from manual.examples import worked_examples
 
 RECOMPUTED = {
     ("304", "P₀"): [4920],

@@ -7,13 +7,13 @@ import numpy as np
 from cranedyn.bearings import radial, rings, wheels
 from cranedyn.bearings.hertz import Contact
 from cranedyn.bearings.thrust import size_ball
-from cranedyn.description.elements.drum import Drum
-from cranedyn.description.elements.pillar import LINES, Pillar
-from cranedyn.description.elements.radial_bearings import Bearings
-from cranedyn.description.elements.rope import Rope
-from cranedyn.description.elements.slewing_ring import SlewingRing
-from cranedyn.description.elements.wheel import Wheel
 from cranedyn.description.scenario import Scenario
+from cranedyn.elements.rigging.drum import Drum
+from cranedyn.elements.rigging.rope import Rope
+from cranedyn.elements.supports.pillar import LINES, Pillar
+from cranedyn.elements.supports.radial_bearings import Bearings
+from cranedyn.elements.supports.slewing_ring import SlewingRing
+from cranedyn.elements.supports.wheel import Wheel
 from cranedyn.results.display import Sheet, quantity
 
 Loads = tuple[float, float, float]

@@ -12,7 +12,7 @@ from cranedyn.analysis.checks import Check, collective
 from cranedyn.analysis.checks.ring import Collective, life_checks
 from cranedyn.description.loader import load
 from cranedyn.description.sources import relative_path
-from cranedyn.description.spec import Factor, Spec, key, not_negative
+from cranedyn.elements.spec import Factor, Spec, key, not_negative
 from cranedyn.errors import InputError, located
 from cranedyn.files import units
 from cranedyn.files.documents import dotted, read_document

@@ -11,7 +11,7 @@ from cranedyn.analysis.measurement import Trace, within
 from cranedyn.description.loader import find_key
 from cranedyn.description.scenario import Scenario
 from cranedyn.description.sizes import check_size
-from cranedyn.description.spec import Quantity
+from cranedyn.elements.spec import Quantity
 from cranedyn.errors import InputError, SimulationError
 from cranedyn.files.units import write_quantity
 from cranedyn.results.display import Sheet, quantity

@@ -7,8 +7,8 @@ from typing import Any, NamedTuple
 import numpy as np
 import sympy
 
-from cranedyn.description.elements.torque import Source
 from cranedyn.description.scenario import Scenario
+from cranedyn.elements.sources.torque import Source
 from cranedyn.equations.reduction import FLOWS, Formula, Reduction
 from cranedyn.results.display import Sheet, number, quantity
 

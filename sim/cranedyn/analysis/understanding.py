@@ -4,8 +4,8 @@ from typing import Any
 
 from cranedyn.description.commands import Command
 from cranedyn.description.scenario import Scenario
-from cranedyn.description.spec import Quantity, Spec, annotations, field_names
 from cranedyn.description.sweep import Axis
+from cranedyn.elements.spec import Quantity, Spec, annotations, field_names
 from cranedyn.results.display import Sheet, quantity
 
 _MOST_LISTED = 8

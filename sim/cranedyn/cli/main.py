@@ -7,25 +7,14 @@ from typing import Annotated
 
 import typer
 
-from cranedyn.cli import inspecting, presenting, running, starting
+from cranedyn.cli import bearings, designing, inspecting, measuring, presenting, running, starting
 from cranedyn.cli.options import RESULT_SUFFIXES
 from cranedyn.version import __version__
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
-for _command in (
-    starting.init,
-    inspecting.check,
-    running.run,
-    inspecting.reduce,
-    inspecting.bearing,
-    presenting.plot,
-    presenting.report,
-    presenting.export,
-    running.duty,
-    running.fit,
-    starting.schema,
-):
-    app.command()(_command)
+for _module in (starting, inspecting, running, designing, bearings, presenting, measuring):
+    for _command in _module.COMMANDS:
+        app.command()(_command)
 
 
 def _show_version(wanted: bool) -> None:

@@ -143,3 +143,6 @@ def export(
         path = options.output_path(output, result.with_suffix(".csv"), result, never=options.RESULT_SUFFIXES)
         export_csv(read_result(result, lazy=True), path, options.split_names(signals), decimal_comma)
         say(f"Table: {path}")
+
+
+COMMANDS = (plot, report, export)

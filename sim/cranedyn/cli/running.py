@@ -1,4 +1,4 @@
-"""`run`, `duty` and `fit`: the commands that simulate."""
+"""`run`: one case, or a sweep."""
 
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from cranedyn.cli import options
-from cranedyn.cli.console import guarded, progress_bar, save_figure, say, show, show_json
+from cranedyn.cli.console import guarded, progress_bar, save_figure, say, show
 from cranedyn.cli.inspecting import judge
 from cranedyn.errors import InputError, SimulationError, located
 
@@ -87,76 +87,4 @@ def _draw(result: "Result", source: Path, path: Path) -> None:
     save_figure(figure, path)
 
 
-def duty(
-    file: Annotated[
-        Path, typer.Argument(help="A duty file: scenarios with their counts or shares.", show_default=False)
-    ],
-    output: options.Output = None,
-    as_json: options.Json = False,
-    strict: options.Strict = False,
-) -> None:
-    """Load spectra, equivalent loads and ring life over a duty. -o draws the spectra."""
-    with guarded():
-        from cranedyn.analysis.checks.check import check_document
-        from cranedyn.analysis.duty import assess_duty, duty_sheets
-
-        found = assess_duty(file)
-        if as_json:
-            spectra = {
-                s.signal: s._asdict() | {"ranges": s.ranges.tolist(), "counts": s.counts.tolist()}
-                for s in found.spectra
-            }
-            show_json(
-                {
-                    "reference_cycles": found.reference_cycles,
-                    "spectra": spectra,
-                    "checks": list(map(check_document, found.checks)),
-                }
-            )
-        else:
-            show(duty_sheets(found))
-        if output:
-            from cranedyn.plots.balances import load_spectra
-
-            save_figure(load_spectra(found), output, aside=as_json)
-        judge(found.checks, strict, quiet=as_json or not found.checks)
-
-
-def fit(
-    scenario: options.File,
-    measured: Annotated[Path, typer.Argument(help="A CSV file with a time column.", show_default=False)],
-    keys: Annotated[list[str], typer.Option("--key", metavar="KEY[=START]", help="A key to fit; repeat it for more.")],
-    signals: options.Signals = None,
-    overrides: options.Overrides = None,
-    output: options.Output = None,
-    as_json: options.Json = False,
-) -> None:
-    """Fit keys to a measurement, with confidence intervals. --signals SIGNAL=COLUMN names columns; -o draws."""
-    with guarded():
-        import math
-
-        from cranedyn.analysis import fitting, measurement
-        from cranedyn.studies.batch import signal_units
-        from cranedyn.studies.simulate import simulate
-
-        loaded = options.scenario_from(scenario, [*(overrides or ()), *(key for key in keys if "=" in key)])
-        traces = measurement.read_traces(measured, signal_units(loaded), options.split_names(signals))
-        with located(scenario):
-            found = fitting.fit(loaded, traces, [key.partition("=")[0].strip() for key in keys])
-        result = simulate(found.scenario.with_values({"solver.engine": "compiled"}, warn=False))
-        deviations = [measurement.deviation(result, trace) for trace in found.traces]
-        if as_json:
-            rows = [
-                {k: None if isinstance(v, float) and math.isinf(v) else v for k, v in e._asdict().items()}
-                for e in found.estimates
-            ]
-            errors = {one.trace.signal: one.rms for one in deviations}
-            show_json(
-                {"keys": {row.pop("key"): row for row in rows}, "rms_errors": errors, "converged": found.converged}
-            )
-        else:
-            show([fitting.fit_sheet(found), measurement.deviation_sheet(deviations)])
-        if output:
-            from cranedyn.plots.histories import against_measurement
-
-            save_figure(against_measurement(result, deviations), output, aside=as_json)
+COMMANDS = (run,)

@@ -45,3 +45,6 @@ def schema() -> None:
     from cranedyn.description.schema import json_schema
 
     show_json(json_schema())
+
+
+COMMANDS = (init, schema)

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from cranedyn import limits
-from cranedyn.description.spec import CHOICE, Angle, Duration, Length, Quantity, Spec, key, positive
+from cranedyn.elements.spec import CHOICE, Angle, Duration, Length, Quantity, Spec, key, positive
 from cranedyn.errors import InputError, located, quoted
 from cranedyn.files import units
 from cranedyn.files.documents import Document, table

@@ -12,8 +12,6 @@ import numpy as np
 
 from cranedyn.description.commands import KEYS as COMMAND_KEYS
 from cranedyn.description.commands import Command, parse_command
-from cranedyn.description.elements import element_class, tags
-from cranedyn.description.elements.base import Element
 from cranedyn.description.machine import Machine
 from cranedyn.description.overrides import TABLES, assign, locate, raw_elements
 from cranedyn.description.plausibility import doubts
@@ -21,6 +19,8 @@ from cranedyn.description.scenario import Scenario
 from cranedyn.description.settings import Header, Initial, LoadInitial
 from cranedyn.description.sources import gather, with_paths
 from cranedyn.description.sweep import Target, parse_sweep
+from cranedyn.elements.base import Element
+from cranedyn.elements.catalogue import element_class, tags
 from cranedyn.errors import InputError, InputWarning, located
 from cranedyn.files.documents import Document, dotted, matching, read_document, table
 

@@ -8,11 +8,11 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from cranedyn import limits
-from cranedyn.description.elements.base import Element, Peers
-from cranedyn.description.elements.gear import Gear
-from cranedyn.description.elements.rope import Rope
-from cranedyn.description.elements.shaft import Shaft
-from cranedyn.description.spec import Rule
+from cranedyn.elements.base import Element, Peers
+from cranedyn.elements.rigging.rope import Rope
+from cranedyn.elements.spec import Rule
+from cranedyn.elements.transmission.gear import Gear
+from cranedyn.elements.transmission.shaft import Shaft
 from cranedyn.errors import InputError, located
 from cranedyn.files.documents import matching
 

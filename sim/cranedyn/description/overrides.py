@@ -3,15 +3,22 @@
 from typing import Any, Literal, get_args, get_origin
 
 from cranedyn.description.commands import CSV_KEYS, FORMS, Sine, as_table
-from cranedyn.description.elements import element_class
+from cranedyn.description.measurement import Measurement
 from cranedyn.description.scenario import Scenario
 from cranedyn.description.settings import Checks, Figure, Header, Initial, LoadInitial, Site, Solver
-from cranedyn.description.spec import Quantity, Spec, annotations, field_names, inner_spec, quantities
 from cranedyn.description.sweep import RANGE_KEYS, Target
+from cranedyn.elements.catalogue import element_class
+from cranedyn.elements.spec import Quantity, Spec, annotations, field_names, inner_spec, quantities
 from cranedyn.errors import InputError, quoted
 from cranedyn.files.documents import Document, dotted, matching, plain_key, table
 
-TABLES: dict[str, type[Spec]] = {"solver": Solver, "site": Site, "checks": Checks, "figure": Figure}
+TABLES: dict[str, type[Spec]] = {
+    "solver": Solver,
+    "site": Site,
+    "checks": Checks,
+    "figure": Figure,
+    "measurement": Measurement,
+}
 RESERVED = (*TABLES, "initial", "commands", "sweep", "energy", "run", *Header.model_fields)
 
 
@@ -75,7 +82,7 @@ def locate(scenario: Scenario, document: Document, key: str) -> Target:
     """What a swept or fitted key stands for."""
     owner, *path = parts = canonical(key, document)
     name = ".".join(parts)
-    if owner in ("sweep", "figure", "checks", "title", "note"):
+    if owner in ("sweep", "figure", "checks", "measurement", "title", "note"):
         raise InputError("cannot be swept, since it does not change a run. Remove it.")
     if owner == "commands":
         return Target(name, _command_quantity(scenario, path), None, False)

@@ -5,11 +5,11 @@ from typing import Any
 
 import numpy as np
 
-from cranedyn.description.elements.base import prefixed
-from cranedyn.description.elements.gear import Gear
 from cranedyn.description.machine import Machine
 from cranedyn.description.scenario import Scenario
-from cranedyn.description.spec import Rule
+from cranedyn.elements.base import prefixed
+from cranedyn.elements.spec import Rule
+from cranedyn.elements.transmission.gear import Gear
 
 
 def doubts(scenario: Scenario) -> Iterator[Rule]:

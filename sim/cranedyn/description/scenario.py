@@ -7,11 +7,12 @@ from typing import Any
 import numpy as np
 
 from cranedyn.description.commands import Command
-from cranedyn.description.elements.base import given, prefixed
 from cranedyn.description.machine import Machine
+from cranedyn.description.measurement import Measurement
 from cranedyn.description.settings import Checks, Figure, Header, Initial, Site, Solver
-from cranedyn.description.spec import Rule
 from cranedyn.description.sweep import Sweep
+from cranedyn.elements.base import given, prefixed
+from cranedyn.elements.spec import Rule
 from cranedyn.files.documents import Document
 
 
@@ -31,6 +32,7 @@ class Scenario:
     sweep: Sweep | None = None
     source: str = "scenario"
     """What messages call it: the file's path."""
+    measurement: Measurement = field(default_factory=Measurement)
 
     @property
     def title(self) -> str:
@@ -75,6 +77,7 @@ class Scenario:
             "site": self.site.document(),
             "checks": self.checks.document(),
             "figure": self.figure.document(),
+            "measurement": self.measurement.document(),
             "initial": {names[index]: values.document() for index, values in self.initial.items()},
             "commands": {
                 names[index] + ("" if channel == "command" else f".{channel}"): command.document()
@@ -91,7 +94,7 @@ class Scenario:
     def examine(self, kind: str) -> Iterator[Rule]:
         """The "rules" or the "doubts" of every table."""
         yield from self.header.examine(kind)
-        for name in ("solver", "site", "checks"):
+        for name in ("solver", "site", "checks", "measurement"):
             yield from prefixed(f"{name}.", getattr(self, name).examine(kind))
         for element in self.machine.elements:
             yield from prefixed(f'element "{element.name}": ', element.examine(kind))

@@ -3,12 +3,12 @@
 from pydantic.json_schema import GenerateJsonSchema, models_json_schema
 
 from cranedyn.description.commands import Shaper, Sine
-from cranedyn.description.elements import ELEMENTS, tags
 from cranedyn.description.overrides import TABLES
 from cranedyn.description.settings import Header
 from cranedyn.description.sources import FORMAT_VERSION
-from cranedyn.description.spec import Spec
 from cranedyn.description.sweep import Sampling
+from cranedyn.elements.catalogue import ELEMENTS, tags
+from cranedyn.elements.spec import Spec
 from cranedyn.files.documents import Document
 
 

@@ -6,7 +6,7 @@ from typing import Annotated, Literal
 from pydantic import BeforeValidator
 
 from cranedyn import limits
-from cranedyn.description.spec import (
+from cranedyn.elements.spec import (
     CHOICE,
     Angle,
     Distance,

@@ -63,12 +63,12 @@ def relative_path(value: Any, folder: Path, key: str) -> Path:
 
 
 def with_paths(value: Any, folder: Path, key: str = "") -> Any:
-    """A copy in which every `csv` key holds a path that no longer depends on `folder`."""
+    """A copy in which every `csv` or `file` key holds a path that no longer depends on `folder`."""
     if isinstance(value, dict):
         return {name: with_paths(entry, folder, str(name)) for name, entry in value.items()}
     if isinstance(value, list | tuple):
         return [with_paths(entry, folder, key) for entry in value]
-    if isinstance(value, str) and plain_key(key).split(".")[-1] == "csv":
+    if isinstance(value, str) and plain_key(key).split(".")[-1] in ("csv", "file"):
         return str(relative_path(value, folder, key).absolute())
     return value
 

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from cranedyn import limits
 from cranedyn.description.settings import Names
-from cranedyn.description.spec import CHOICE, Quantity, Spec, key
+from cranedyn.elements.spec import CHOICE, Quantity, Spec, key
 from cranedyn.errors import InputError, located, quoted
 from cranedyn.files import units
 from cranedyn.files.documents import Document, dotted, matching, plain_key, table

@@ -12,8 +12,8 @@ import sympy
 
 from cranedyn.algebra.functions import Expr, Select, absolute, clip, sign
 from cranedyn.algebra.system import SPEED_MARGIN, TORQUE_MARGIN, Rank, System
-from cranedyn.description.elements.base import Action
-from cranedyn.description.port import Port
+from cranedyn.elements.base import Action
+from cranedyn.elements.port import Port
 
 ACCELERATION = sympy.Symbol("a")
 DIRECTIONS = (1, -1)

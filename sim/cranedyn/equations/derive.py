@@ -1,8 +1,8 @@
 """The hybrid system of a whole machine."""
 
 from cranedyn.algebra.system import Output, System
-from cranedyn.description.port import Port
 from cranedyn.description.scenario import Scenario
+from cranedyn.elements.port import Port
 from cranedyn.equations.chain import Body, Member, assemble
 from cranedyn.equations.energy import balance
 from cranedyn.equations.referral import refer, wind_up

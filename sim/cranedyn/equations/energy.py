@@ -2,7 +2,7 @@
 
 from cranedyn.algebra.functions import Expr
 from cranedyn.algebra.system import Output, System
-from cranedyn.description.port import Port
+from cranedyn.elements.port import Port
 
 _SCALE = 0.1
 _STORES = ("kinetic", "elastic", "potential")

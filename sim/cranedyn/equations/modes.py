@@ -5,9 +5,9 @@ from typing import NamedTuple
 import numpy as np
 
 from cranedyn.constants import GRAVITY
-from cranedyn.description.elements.rope import Rope
-from cranedyn.description.elements.shaft import Shaft
 from cranedyn.description.machine import Machine
+from cranedyn.elements.rigging.rope import Rope
+from cranedyn.elements.transmission.shaft import Shaft
 
 
 class Mode(NamedTuple):

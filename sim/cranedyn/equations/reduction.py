@@ -7,13 +7,13 @@ import sympy
 
 from cranedyn.algebra.functions import Expr
 from cranedyn.constants import GRAVITY
-from cranedyn.description.elements.base import Mesh
-from cranedyn.description.elements.drum import Drum
-from cranedyn.description.elements.gear import Gear
-from cranedyn.description.elements.load import Load
-from cranedyn.description.elements.rope import Rope
-from cranedyn.description.elements.shaft import Shaft
 from cranedyn.description.scenario import Scenario
+from cranedyn.elements.base import Mesh
+from cranedyn.elements.rigging.drum import Drum
+from cranedyn.elements.rigging.load import Load
+from cranedyn.elements.rigging.rope import Rope
+from cranedyn.elements.transmission.gear import Gear
+from cranedyn.elements.transmission.shaft import Shaft
 from cranedyn.equations.modes import Mode, natural_modes
 
 FLOWS = ("driving", "braking")

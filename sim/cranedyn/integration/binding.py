@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from cranedyn.description.elements.base import given
 from cranedyn.description.scenario import Scenario
+from cranedyn.elements.base import given
 from cranedyn.integration.profiles import Floats
 from cranedyn.kernels.layout import Layout
 

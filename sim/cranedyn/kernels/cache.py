@@ -16,7 +16,7 @@ from cranedyn.kernels.machine_code import Library, emit, processor
 
 log = logging.getLogger("cranedyn")
 
-_CODE_FOLDERS = ("algebra", "bearings", "description", "equations", "kernels", "integration")
+_CODE_FOLDERS = ("algebra", "bearings", "elements", "description", "equations", "kernels", "integration")
 _lock = threading.RLock()
 
 

@@ -12,7 +12,7 @@ from cranedyn.analysis.checks import ring_loads
 from cranedyn.analysis.checks.ring import static_points
 from cranedyn.analysis.summary import case_label
 from cranedyn.bearings import rings
-from cranedyn.description.elements.slewing_ring import SlewingRing
+from cranedyn.elements.supports.slewing_ring import SlewingRing
 from cranedyn.errors import InputError
 from cranedyn.files.writing import replacing
 from cranedyn.plots.style import COLOURS, GREY, axis_label, legend, literal, new_figure, rendering, style_of

@@ -8,7 +8,6 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from cranedyn.constants import GRAVITY
 from cranedyn.description.scenario import Scenario
 from cranedyn.description.sizes import check_size
 from cranedyn.integration import state
@@ -18,6 +17,7 @@ from cranedyn.integration.workspace import Workspace
 from cranedyn.kernels.kernels import load_kernels
 from cranedyn.kernels.layout import Layout, Slot
 from cranedyn.results.result import ENDED, FAILED, OK, Event
+from cranedyn.studies.figures import derived_figures
 
 _FAILURES = {
     state.CHATTERS: "chatters: it switches back and forth without end. Give it some damping or inertia",
@@ -25,7 +25,6 @@ _FAILURES = {
     state.TOO_MANY_STEPS: "needs more steps than solver.max_steps allows. Check its stiffness and inertia",
     state.STALLED: "stops the solver: its motion is not finite, or too fast for any step. Check its numbers",
 }
-_TURNOVER = ("work", "loss", "kinetic", "elastic", "potential")
 
 
 @dataclass
@@ -72,7 +71,7 @@ def run_batch(
     columns = list(table)
     summary, units = {name: columns[at] for name, at in names.columns.items()}, dict(names.units)
     with np.errstate(all="ignore"):  # A failed case may have overflowed.
-        for name, unit, values in _derived(scenario, summary, table):
+        for name, unit, values in [*_effort(table), *derived_figures(scenario, summary)]:
             summary[name], units[name] = values, unit
 
     samples, reached = space.arrays["samples"], table[Outcome.SAMPLES].astype(int)
@@ -119,20 +118,12 @@ def _spell(
     )
 
 
-def _derived(scenario: Scenario, summary: dict[str, Any], table: Any) -> list[tuple[str, str, Any]]:
-    machine = scenario.machine
-    turnover = np.abs([summary[f"energy.{term}.{end}"] for term in _TURNOVER for end in ("max", "min")]).max(axis=0)
-    residual = np.maximum(summary["energy.residual.max"], -summary["energy.residual.min"])
-    found = [
-        ("energy.turnover", "J", turnover),
-        ("energy.relative_residual", "1", residual / np.maximum(turnover, 1e-300)),
+def _effort(table: Any) -> list[tuple[str, str, Any]]:
+    return [
         ("run.end_time", "s", table[Outcome.TIME]),
         ("run.steps", "1", table[Outcome.STEPS]),
         ("run.events", "1", table[Outcome.EVENTS]),
     ]
-    for rope, load in zip(machine.of_type("rope"), machine.of_type("load"), strict=True):
-        found.append((f"{rope.name}.dynamic_factor", "1", summary[f"{rope.name}.force.max"] / (load.mass * GRAVITY)))
-    return found
 
 
 def _outcome(space: Workspace, row: Any) -> tuple[str, str]:

@@ -8,11 +8,11 @@ import numpy as np
 from cranedyn.analysis.checks.check import Check, known, lacking, weigh
 from cranedyn.analysis.summary import peak
 from cranedyn.constants import GRAVITY
-from cranedyn.description.elements.gear import Gear
-from cranedyn.description.elements.motor import ElectricMotor
-from cranedyn.description.elements.torque import Source
 from cranedyn.description.plausibility import holding_margin
 from cranedyn.description.scenario import Scenario
+from cranedyn.elements.sources.motor import ElectricMotor
+from cranedyn.elements.sources.torque import Source
+from cranedyn.elements.transmission.gear import Gear
 
 Figures = Mapping[str, Any]
 

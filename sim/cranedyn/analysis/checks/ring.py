@@ -8,8 +8,8 @@ import numpy as np
 from cranedyn.analysis.checks.check import Check, known, lacking, weigh
 from cranedyn.bearings import ratings, rings
 from cranedyn.bearings.hertz import allowed_load
-from cranedyn.description.elements.slewing_ring import SlewingRing
 from cranedyn.description.settings import Checks
+from cranedyn.elements.supports.slewing_ring import SlewingRing
 
 
 class RingLoads(NamedTuple):

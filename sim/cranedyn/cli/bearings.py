@@ -1,0 +1,64 @@
+"""`bearing`: loads, contacts and friction with no time run."""
+
+from typing import Annotated
+
+from cranedyn.cli import options
+from cranedyn.cli.console import guarded, save_figure, say, show, show_json
+from cranedyn.cli.inspecting import judge
+from cranedyn.cli.options import quantity_option, typed
+from cranedyn.errors import InputError
+
+
+def bearing(
+    file: options.File,
+    as_json: options.Json = False,
+    overrides: options.Overrides = None,
+    pull: Annotated[str | None, typed("The rope's pull on a drum, in place of the static one.")] = None,
+    axial: Annotated[str | None, typed("The axial force on a ring or pillar, likewise.")] = None,
+    radial: Annotated[str | None, typed("The radial force on it.")] = None,
+    moment: Annotated[str | None, typed("The tilting moment on it.")] = None,
+    stress: Annotated[str | None, typed("Size a ball or a support roller for this contact stress.")] = None,
+    output: options.Output = None,
+    strict: options.Strict = False,
+) -> None:
+    """Loads, contacts and friction of each bearing. Also a ring's static checks; -o draws its loads."""
+    with guarded():
+        from cranedyn.analysis.bearing_sheets import Typed, examine_bearings
+        from cranedyn.analysis.checks.check import check_document
+        from cranedyn.analysis.checks.ring import RingLoads, static_checks
+
+        scenario = options.scenario_from(file, overrides)
+        loads = Typed(
+            quantity_option("pull", pull, "FORCE"),
+            quantity_option("axial", axial, "FORCE"),
+            quantity_option("radial", radial, "FORCE"),
+            quantity_option("moment", moment, "TORQUE"),
+            quantity_option("stress", stress, "PRESSURE"),
+        )
+        found = {findings.name: findings for findings in examine_bearings(scenario, loads)}
+        rings = {
+            ring.name: (ring, tuple(found[ring.name].data["loads"]["value"].values()))
+            for ring in scenario.machine.of_type("slewing_ring")
+        }
+        checks = [
+            c
+            for ring, on in rings.values()
+            for c in static_checks(ring, scenario.checks, RingLoads(on[0], on[1], on[2], on[0]))
+        ]
+        if as_json:
+            judged = {name: {"checks": [check_document(c) for c in checks if c.subject == name]} for name in rings}
+            show_json({name: findings.data | judged.get(name, {}) for name, findings in found.items()})
+        elif found:
+            show(sheet for findings in found.values() for sheet in findings.sheets)
+        else:
+            say("This machine has no bearings. Give a drum `bearings`, or add a slewing_ring, a pillar or a wheel.")
+        if output:
+            from cranedyn.plots.slewing import ring_distribution
+
+            if not rings:
+                raise InputError(f"{file}: has no slewing_ring whose loads -o could draw. Drop the option.")
+            save_figure(ring_distribution(*next(iter(rings.values())), scenario.title), output, aside=as_json)
+        judge(checks, strict, quiet=as_json or not checks)
+
+
+COMMANDS = (bearing,)

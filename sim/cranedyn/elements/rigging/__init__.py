@@ -1,0 +1,1 @@
+"""Drums, ropes and loads."""

@@ -1,0 +1,1 @@
+"""What drives a shaft: ideal sources and motors."""

@@ -1,0 +1,34 @@
+"""What all motors share."""
+
+from typing import Annotated, Any, ClassVar, Literal
+
+from cranedyn.elements.base import Rotor, given
+from cranedyn.elements.sources.torque import Rating, Source
+from cranedyn.elements.spec import key, positive
+from cranedyn.files import units
+
+
+class Motor(Source, Rotor):
+    """A motor of any kind."""
+
+    type: Literal["motor"] = "motor"
+    kind: str = key("the kind of motor")
+
+
+class ElectricMotor(Motor):
+    """A motor with an electrical nameplate."""
+
+    rated_power: Annotated[float, positive(units.POWER, 10, 2e7)] | None = key("the rated shaft power", None)
+    rated_torque: Rating | None = key("the rated torque, in place of `rated_power`", None)
+    rated_speed: Annotated[float, positive(units.SPEED, 2, 1300)] = key("the rated speed")
+
+    alternatives: ClassVar = (*Rotor.alternatives, ("rated_power", "rated_torque"))
+
+    def check_keys(self) -> None:
+        super().check_keys()
+        self.need("rated_power", "rated_torque")
+
+    @property
+    def nominal_torque(self) -> Any:
+        """The rated torque."""
+        return given(self.rated_torque, given(self.rated_power, 0.0) / self.rated_speed)

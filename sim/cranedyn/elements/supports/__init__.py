@@ -1,0 +1,1 @@
+"""Bearings, rings, pillars and wheels, with their rolling friction."""

@@ -1,0 +1,1 @@
+"""What lies between a source and the drum, the jib or the trolley."""
