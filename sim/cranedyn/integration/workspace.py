@@ -12,7 +12,7 @@ from cranedyn.description.sizes import sample_count
 from cranedyn.integration.binding import parameters
 from cranedyn.integration.schedule import schedules
 from cranedyn.integration.state import DEGREE, DONE, PACE_RECORDS, Outcome, Run
-from cranedyn.kernels.cache import cached
+from cranedyn.kernels.cache import ENGINE, cached
 from cranedyn.kernels.kernels import Kernels, load_jacobian
 
 _PARTS = {"switching": "the switching logic", "stepping": "the compiled engine"}
@@ -29,7 +29,7 @@ def native_address(part: str, name: str) -> int:
 
         return build(part)
 
-    return cached(part, _PARTS[part], build).library.address(name)
+    return cached(part, ENGINE, _PARTS[part], build).library.address(name)
 
 
 def native_entry(part: str, name: str) -> Callable[[Run], int]:

@@ -1,4 +1,7 @@
-"""Machine code, compiled once and loaded from the cache ever after."""
+"""Machine code, compiled once and loaded from the cache ever after.
+
+An entry is keyed by the package's files that it is made of, so a change elsewhere leaves it valid.
+"""
 
 import hashlib
 import json
@@ -12,11 +15,15 @@ from typing import Any, NamedTuple
 import llvmlite
 
 from cranedyn.files.cache import remembered
-from cranedyn.kernels.machine_code import Library, emit, processor
+from cranedyn.kernels.machine_code import Library, processor
 
 log = logging.getLogger("cranedyn")
 
-_CODE_FOLDERS = ("algebra", "bearings", "elements", "description", "equations", "kernels", "integration")
+_COMPILER = ("kernels/runtime.py", "kernels/machine_code.py")
+ENGINE = (*_COMPILER, "integration/state.py", "integration/native")
+KERNELS = (*_COMPILER, "bearings/rings.py", "bearings/wheels.py")
+DERIVATION = ("algebra", "bearings", "elements", "description", "equations", "kernels")
+
 _lock = threading.RLock()
 
 
@@ -30,37 +37,41 @@ class Entry(NamedTuple):
 _loaded: dict[str, Entry] = {}
 
 
+def stored(key: str, files: tuple[str, ...], make: Callable[[], bytes]) -> bytes:
+    """What `make` gives, which depends on nothing but the key and these files and folders of the package."""
+    return remembered(_fingerprint(files) + key, ".kernel", make)
+
+
 def cached(
     key: object,
+    files: tuple[str, ...],
     what: str,
-    build: Callable[[], tuple[dict[str, Any], Any]],
+    build: Callable[[], tuple[bytes, Any]],
     revive: Callable[[Any], Any] = lambda facts: facts,
 ) -> Entry:
-    """The entry for `key`. On a miss `build` gives the compiled functions by name, and facts for JSON.
+    """The entry for `key`. On a miss `build` gives the machine code, and facts for JSON.
 
     `revive` gives the facts their types back.
     """
 
     def compiled() -> bytes:
         log.info("Compiling %s. This is done once, and then cached.", what)
-        functions, facts = build()
-        code, needed = emit(functions)
-        return json.dumps([facts, needed]).encode() + b"\n" + code
+        code, facts = build()
+        return json.dumps(facts).encode() + b"\n" + code
 
     name = repr(key)
     with _lock:
         if name not in _loaded:
-            head, _, code = remembered(_fingerprint() + name, ".kernel", compiled).partition(b"\n")
-            facts, needed = json.loads(head)
-            _loaded[name] = Entry(Library(code, needed), revive(facts))
+            facts, _, code = stored(name, files, compiled).partition(b"\n")
+            _loaded[name] = Entry(Library(code), revive(json.loads(facts)))
         return _loaded[name]
 
 
 @cache
-def _fingerprint() -> str:
-    """Everything besides the key that the code depends on, the package's own source among it."""
+def _fingerprint(files: tuple[str, ...]) -> str:
     digest = hashlib.sha256(repr((processor(), llvmlite.__version__)).encode())
     package = Path(__file__).parents[1]
-    for path in sorted(path for folder in _CODE_FOLDERS for path in (package / folder).rglob("*.py")):
-        digest.update(path.read_bytes())
+    for name in files:
+        for path in [package / name] if name.endswith(".py") else sorted((package / name).rglob("*.py")):
+            digest.update(path.read_bytes())
     return digest.hexdigest()

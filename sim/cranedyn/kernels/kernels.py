@@ -3,9 +3,9 @@
 from typing import Any, NamedTuple
 
 from cranedyn.description.scenario import Scenario
-from cranedyn.kernels.cache import cached
+from cranedyn.kernels.cache import DERIVATION, KERNELS, cached, stored
 from cranedyn.kernels.layout import Layout, Slot, Sparsity
-from cranedyn.kernels.machine_code import Library
+from cranedyn.kernels.machine_code import Library, emit
 
 
 class Kernels(NamedTuple):
@@ -31,7 +31,7 @@ def structure_of(scenario: Scenario) -> tuple[object, ...]:
 def load_kernels(scenario: Scenario) -> Kernels:
     """The kernels that every run needs."""
     key = ("kernels", structure_of(scenario))
-    return Kernels(*cached(key, "this machine's equations", lambda: _build(scenario), _layout))
+    return Kernels(*cached(key, DERIVATION, "this machine's equations", lambda: _build(scenario), _layout))
 
 
 def _layout(facts: Any) -> Layout:
@@ -46,14 +46,19 @@ def _layout(facts: Any) -> Layout:
 def load_jacobian(scenario: Scenario) -> tuple[int, Sparsity]:
     """The address of the Jacobian's kernel, and where its outputs belong."""
     key = ("jacobian", structure_of(scenario))
-    library, facts = cached(key, "this machine's Jacobian", lambda: _build(scenario, jacobian=True))
+    library, facts = cached(key, DERIVATION, "this machine's Jacobian", lambda: _build(scenario, jacobian=True))
     return library.address("jacobian"), Sparsity(*facts)
 
 
-def _build(scenario: Scenario, jacobian: bool = False) -> tuple[dict[str, Any], Any]:
+def _build(scenario: Scenario, jacobian: bool = False) -> tuple[bytes, Any]:
     from cranedyn.equations.derive import derive
     from cranedyn.kernels.generate import generate, generate_jacobian
-    from cranedyn.kernels.runtime import compile_kernels
 
     sources, facts = (generate_jacobian if jacobian else generate)(derive(scenario))
-    return compile_kernels(sources), facts
+
+    def compiled() -> bytes:
+        from cranedyn.kernels.runtime import compile_kernels
+
+        return emit(compile_kernels(sources))
+
+    return stored(repr(sources), KERNELS, compiled), facts

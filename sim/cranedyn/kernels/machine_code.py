@@ -20,8 +20,8 @@ def processor() -> tuple[str, str, str]:
     return llvm.get_process_triple(), llvm.get_host_cpu_name(), features
 
 
-def emit(functions: Mapping[str, Any]) -> tuple[bytes, list[str]]:
-    """The object file of numba cfuncs, under the given names, and the outside symbols that it needs."""
+def emit(functions: Mapping[str, Any]) -> bytes:
+    """The object file of numba cfuncs, under the given names, after a line of the outside symbols that it needs."""
     machine = _target_machine()
     whole = _empty_module(machine)
     for name, function in functions.items():
@@ -40,16 +40,17 @@ def emit(functions: Mapping[str, Any]) -> tuple[bytes, list[str]]:
     manager.add_global_dead_code_eliminate_pass()
     manager.run(whole, passes)
     needed = [f.name for f in whole.functions if f.is_declaration and not f.name.startswith("llvm.")]
-    return machine.emit_object(whole), needed
+    return " ".join(needed).encode() + b"\n" + bytes(machine.emit_object(whole))
 
 
 class Library:
     """Loaded machine code. Its addresses are valid for as long as it is referred to."""
 
-    def __init__(self, code: bytes, needed: list[str]) -> None:
+    def __init__(self, emitted: bytes) -> None:
+        needed, _, code = emitted.partition(b"\n")
         machine = _target_machine()
         self._engine = llvm.create_mcjit_compiler(_empty_module(machine), machine)
-        if not all(map(llvm.address_of_symbol, needed)):
+        if not all(map(llvm.address_of_symbol, needed.decode().split())):
             # Where the system's C library lacks one, numba supplies it.
             from numba.core.registry import cpu_target
 

@@ -9,6 +9,7 @@ from numba.extending import models, register_model
 
 from cranedyn.integration.native import scanning, stepping, switching
 from cranedyn.integration.state import Run
+from cranedyn.kernels.machine_code import emit
 from cranedyn.kernels.runtime import DOUBLES, entry_point
 
 _TYPES = {
@@ -41,6 +42,6 @@ PARTS: dict[str, Any] = {
 }
 
 
-def build(part: str) -> tuple[dict[str, Any], None]:
-    """One part's functions by name."""
-    return {function.__name__: entry_point(function, _SIGNATURE) for function in PARTS[part]}, None
+def build(part: str) -> tuple[bytes, None]:
+    """One part's machine code."""
+    return emit({function.__name__: entry_point(function, _SIGNATURE) for function in PARTS[part]}), None
