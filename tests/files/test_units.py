@@ -26,9 +26,15 @@ READ = {
         "3 kgf·m": 3 * G,
         "3 kgfm": 3 * G,
     }
+    | dict.fromkeys(["9 lb-ft", "9 ft-lb", "9 ft-lbs", "9 lb·ft", "9 lbft", "9 FT LB"], 9 * FOOT * POUND * G)
+    | dict.fromkeys(["12 lb-in", "12 in-lb", "12 lb.in", "12 inlbf", "192 oz-in"], FOOT * POUND * G)
+    | dict.fromkeys(["50 Ncm", "50 N·cm", "50 N-cm", "50 NCM"], 0.5)
     | {"100 ft·lbf": 100 * FOOT * POUND * G, "100 lbf ft": 100 * FOOT * POUND * G, "1 mN*m": 1e-3, "1 MN*m": 1e6},
     u.FORCE: {"50 кН": 5e4, "10 kgf": 10 * G, "10 lbf": 10 * POUND * G, "5 KN": 5e3},
-    u.INERTIA: dict.fromkeys(["2 kg m2", "2 kgm²", "2 kg·m²", "2 kgm2", "2 kg*m**2", "2 кг·м²"], 2) | {"6 t*m^2": 6e3},
+    u.INERTIA: dict.fromkeys(["2 kg m2", "2 kgm²", "2 kg·m²", "2 kgm2", "2 kg*m**2", "2 кг·м²"], 2)
+    | {"6 t*m^2": 6e3}
+    | dict.fromkeys(["2 lb-ft²", "2 lbft2"], 2 * POUND * FOOT**2)
+    | {"12 lb-in-s²": POUND * G * FOOT},
     u.FLYWHEEL_MOMENT: {"2 kgf·m²": 2, "2 kg m²": 2, "9.80665 N·m²": 1},
     u.SPEED: dict.fromkeys(
         ["960 rpm", "960 1/min", "960 min⁻¹", "960 min-1", "960 r/min", "960/min", "960RPM", "960 об/мин", "960 об/хв"],
@@ -37,7 +43,16 @@ READ = {
     | {"1 450 1/min": 1450 * RPM, "16 rev/s": 960 * RPM, "90 °/s": math.pi / 2},
     u.FREQUENCY: {"50 Hz": 50, "120 1/min": 2, "6.283185307179586 rad/s": 1},
     u.ANGLE: {"180°": math.pi, "30 arcmin": math.pi / 360, "0.5 rev": math.pi},
-    u.VELOCITY: {"15 m/min": 0.25, "36 km/h": 10},
+    u.VELOCITY: {"15 m/min": 0.25, "36 km/h": 10, "36 KM/H": 10, "60 fpm": FOOT},
+    u.TIME: {"6300 h": 6300 * 3600, "2 H": 7200},
+    u.ACCELERATION: {"0,3 m/s²": 0.3, "1 ft/s2": FOOT},
+    u.LINEAR_STIFFNESS: {"6 kN/mm": 6e6, "1 lb/in": 12 * POUND * G / FOOT},
+    u.BENDING_STIFFNESS: {"9 MN·m²": 9e6, "9 MNm²": 9e6, "9e6 Nmm²": 9, "1 kNcm2": 0.1},
+    u.QUADRATIC_DRAG: {"7 N*m*s^2": 7, "7 Nms²": 7, "7 Nm/rpm²": 7 / RPM**2},
+    u.RESISTANCE: {"0.03 ohm": 0.03, "3 Ohm": 3, "3 Ω": 3, "3 \u2126": 3, "30 mΩ": 0.03, "30 mOhm": 0.03, "2 Ом": 2},
+    u.INDUCTANCE: {"0.2 H": 0.2, "9 mH": 9e-3, "300 µH": 3e-4},
+    u.VOLTAGE: {"230 V": 230, "0,4 kV": 400},
+    u.CURRENT: {"56 A": 56, "20 mA": 0.02},
     u.POWER: {"10 hp": 5500 * FOOT * POUND * G, "30 кВт": 3e4, "1 л.с.": 75 * G},
     u.PRESSURE: {"210 bar": 2.1e7, "2.1×10⁵ N/mm²": 2.1e11, "2.1·10^5 MPa": 2.1e11},
     u.FLOW: {"60 L/min": 1e-3, "60 l/min": 1e-3},
@@ -69,6 +84,10 @@ def test_typed_forms_give_the_right_value(dimension, text, value):
         ("98 kN", u.MASS, "mass, not the weight"),
         ("5 t", u.FORCE, "kgf, tf or lbf"),
         ("3 kg*m", u.TORQUE, "kgf, tf or lbf"),
+        ("3 lbm-ft", u.TORQUE, "kgf, tf or lbf"),
+        ("3 lb-ft", u.INERTIA, "a moment of inertia is needed"),
+        ("3 MΩ", u.RESISTANCE, "Letter case matters"),
+        ("3 h", u.INDUCTANCE, "measures a time"),
         ("400 nm", u.LENGTH, "a length is needed"),
         ("5 mg", u.MASS, "Letter case matters"),
         ("5 mW", u.POWER, "Letter case matters"),

@@ -52,7 +52,18 @@ DENSITY = Dimension("a density", "kg/m^3", "1.225 kg/m^3")
 FLOW = Dimension("a flow", "m^3/s", "40 L/min")
 DISPLACEMENT = Dimension("a displacement", "m^3/rad", "56 cm^3/rev", ("m^3", 1 / math.tau))
 LEAKAGE = Dimension("a flow per pressure", "m^3/s/Pa", "0.01 L/min/bar")
-_NAMED = (LENGTH, AREA, VOLUME, MASS, TIME, ANGLE, SPEED, VELOCITY, FREQUENCY, FORCE, TORQUE, INERTIA, POWER)
+ACCELERATION = Dimension("an acceleration", "m/s^2", "0.3 m/s^2")
+ANGULAR_ACCELERATION = Dimension("an angular acceleration", "rad/s^2", "50 rad/s^2")
+LINEAR_STIFFNESS = Dimension("a linear stiffness", "N/m", "6 MN/m")
+BENDING_STIFFNESS = Dimension("a bending stiffness", "N*m^2", "900 MN*m^2")
+QUADRATIC_DRAG = Dimension("a torque per speed squared", "N*m*s^2/rad^2", "0.007 N*m*s^2", ("N*m*s^2", 1.0))
+RESISTANCE = Dimension("a resistance", "ohm", "0.03 ohm")
+INDUCTANCE = Dimension("an inductance", "H", "9 mH")
+VOLTAGE = Dimension("a voltage", "V", "230 V")
+CURRENT = Dimension("a current", "A", "56 A")
+_MECHANICAL = (LENGTH, AREA, VOLUME, MASS, TIME, ANGLE, SPEED, VELOCITY, FREQUENCY, FORCE, TORQUE, INERTIA, POWER)
+_NAMED = (*_MECHANICAL, ACCELERATION, RESISTANCE, INDUCTANCE, VOLTAGE, CURRENT)
+_MILLI_ONLY = ("milliohm", "millihenry", "millivolt", "milliampere")
 
 _TOKEN = re.compile(
     r"(?P<name>[^\W\d_]+|[°%'′″\"])(?: ?(?:\^|\*\*) ?(?P<raised>[+-]?[1-9])|(?P<glued>-?[1-9]))?"
@@ -90,10 +101,11 @@ def unit_factor(unit: str, dimension: Dimension) -> float:
         return 1.0
     names = _names(tidy(unit))
     factor, powers = _resolve(names)
-    for accepted, scale in filter(None, [(dimension.unit, 1.0), dimension.also]):
-        accepted_factor, accepted_powers = _resolve(_names(accepted))
-        if powers == accepted_powers:
-            return factor / accepted_factor * scale
+    for size, found in (factor, powers), _resolve(_second_reading(names)):
+        for accepted, scale in filter(None, [(dimension.unit, 1.0), dimension.also]):
+            accepted_factor, accepted_powers = _resolve(_names(accepted))
+            if found == accepted_powers:
+                return size / accepted_factor * scale
     if dimension.unit == SPEED.unit and powers == _powers(FREQUENCY):
         if [UNITS[name] for name in names] == ["minute"]:
             return factor * math.tau  # A nameplate's 1/min counts turns.
@@ -103,8 +115,9 @@ def unit_factor(unit: str, dimension: Dimension) -> float:
 
 def dimension_of(unit: str) -> Dimension:
     """The dimension of a signal with an SI unit."""
-    known = (*_NAMED, NUMBER, STIFFNESS, DAMPING, ENERGY, PRESSURE, FLOW)
-    return next(dimension for dimension in known if (dimension.unit or "1") == unit)
+    known = (*_NAMED, NUMBER, STIFFNESS, DAMPING, ENERGY, PRESSURE, FLOW, LINEAR_STIFFNESS, ANGULAR_ACCELERATION)
+    other = Dimension(f"a quantity in {unit}", unit, f"1 {unit}")
+    return next((dimension for dimension in known if (dimension.unit or "1") == unit), other)
 
 
 def is_unit(text: str) -> bool:
@@ -113,6 +126,16 @@ def is_unit(text: str) -> bool:
         return bool(_names(tidy(text)))
     except InputError:
         return False
+
+
+def _second_reading(names: dict[str, int]) -> dict[str, int]:
+    """What a unit means where its first reading has the wrong dimension: lb-ft is a torque, though lb-ft² is not."""
+    imperial = any(UNITS[name] in ("foot", "inch") for name in names)
+    meant = {"H": "h"} | ({"lb": "lbf", "lbs": "lbf", "oz": "ozf"} if imperial else {})
+    reading: Counter[str] = Counter()
+    for name, power in names.items():
+        reading[meant.get(name, name)] += power
+    return reading
 
 
 def _example(dimension: Dimension) -> str:
@@ -173,7 +196,8 @@ def _spelling(name: str) -> tuple[str, ...]:
         return FUSED.get(name, (name,))
     # Letter case is forgiven unless another unit may hide behind it: milli behind mega, or a short ton behind T.
     milli = len(name) > 1 and name[0] in "mм" and any(other[0].isupper() for other in alike)
-    if len(alike) != 1 or milli or name in ("T", "Т", "MG"):
+    mega = name[0] in "MМ" and UNITS.get(alike[0] if alike else "", "").startswith(_MILLI_ONLY)
+    if len(alike) != 1 or milli or mega or name in ("T", "Т", "MG"):
         near = " or ".join(f'"{other}"' for other in alike)
         cure = f"Letter case matters here: did you mean {near}?" if alike else "Use a common symbol."
         raise InputError(f'"{name}" is not a known unit. {cure}')
