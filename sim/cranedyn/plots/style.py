@@ -1,6 +1,8 @@
 """What all figures share. They are made without pyplot, so they need no display and leave no global state."""
 
+import io
 import textwrap
+import threading
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -8,7 +10,11 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+from matplotlib import rc_context, rcParams
+from matplotlib.axis import Axis
 from matplotlib.figure import Figure
+from matplotlib.text import Text
+from matplotlib.ticker import ScalarFormatter
 
 from cranedyn.errors import InputError
 from cranedyn.files.writing import replacing
@@ -20,6 +26,28 @@ DASHES = ("-", "--", "-.", ":")
 GREY = "#666666"
 FORMATS = ("png", "svg", "pdf")
 _MOST_POINTS = 20_000
+_RENDERING = threading.RLock()
+
+
+class _PlainFigure(Figure):
+    """Its text never goes to LaTeX, whatever the user's matplotlibrc says: names hold _, % and Greek letters."""
+
+    def draw(self, renderer: Any) -> None:
+        if not rcParams["text.usetex"] and not any(axes.title.get_usetex() for axes in self.axes):
+            return super().draw(renderer)
+        with rc_context({"text.usetex": False}):
+            for part in self.findobj():
+                if isinstance(part, Text):
+                    part.set_usetex(False)
+                elif isinstance(part, Axis) and isinstance(formatter := part.get_major_formatter(), ScalarFormatter):
+                    formatter.set_usetex(False)
+            super().draw(renderer)
+
+    def _repr_png_(self) -> bytes:
+        """A notebook shows a plain Figure only once pyplot has been used."""
+        with rendering():
+            self.savefig(picture := io.BytesIO(), format="png", dpi=100)
+        return picture.getvalue()
 
 
 def literal(text: str) -> str:
@@ -31,7 +59,7 @@ def new_figure(
     title: str, rows: int, columns: int = 1, size: tuple[float, float] = (8, 2.3), **shared: Any
 ) -> tuple[Figure, Any]:
     """A figure, and its grid of panels of `size` inches each."""
-    figure = Figure((size[0] * columns, size[1] * rows + 0.8), layout="constrained")
+    figure = _PlainFigure((size[0] * columns, size[1] * rows + 0.8), layout="constrained")
     if title:
         figure.suptitle(
             literal(textwrap.fill(title[:300], int(10 * size[0] * columns))), fontsize=12, fontweight="bold"
@@ -99,7 +127,7 @@ def thinned(time: Any, values: Any) -> tuple[Any, Any]:
 @contextmanager
 def rendering() -> Iterator[None]:
     """A name in a script that the font lacks is drawn as boxes, without a warning for each letter."""
-    with warnings.catch_warnings():
+    with _RENDERING, warnings.catch_warnings():  # Two threads in catch_warnings would leave a filter behind.
         warnings.filterwarnings("ignore", "Glyph .* missing|constrained_layout not applied")
         yield
 
