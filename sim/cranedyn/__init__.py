@@ -4,23 +4,28 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 from cranedyn.errors import CranedynError, InputError, InputWarning, SimulationError, StorageError
+from cranedyn.lazy import module_within
 from cranedyn.version import __version__
 
 if TYPE_CHECKING:
+    from cranedyn import bearings as bearings
+    from cranedyn import studies as studies
     from cranedyn.description.loader import load
     from cranedyn.description.scenario import Scenario
     from cranedyn.equations.reduction import reduce
     from cranedyn.results.hdf5 import read_result, write_result
-    from cranedyn.results.result import Result
+    from cranedyn.results.result import Event, Result, Stop
     from cranedyn.studies.simulate import simulate
 
 __all__ = [
     "CranedynError",
+    "Event",
     "InputError",
     "InputWarning",
     "Result",
     "Scenario",
     "SimulationError",
+    "Stop",
     "StorageError",
     "__version__",
     "load",
@@ -32,8 +37,10 @@ __all__ = [
 
 # Imported on first use, so that `cranedyn --help` loads no numerical library.
 _HOMES = {
+    "Event": "results.result",
     "Result": "results.result",
     "Scenario": "description.scenario",
+    "Stop": "results.result",
     "load": "description.loader",
     "read_result": "results.hdf5",
     "reduce": "equations.reduction",
@@ -44,5 +51,9 @@ _HOMES = {
 
 def __getattr__(name: str) -> object:
     if name not in _HOMES:
-        raise AttributeError(f"module 'cranedyn' has no attribute {name!r}")
+        return module_within(__name__, name)
     return getattr(import_module(f"cranedyn.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return sorted({*globals(), *__all__, "bearings", "studies"})

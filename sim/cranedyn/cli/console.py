@@ -1,7 +1,9 @@
 """Talking to the terminal. A user's text is always printed as it is, never as markup."""
 
+import io
 import json
 import logging
+import os
 import sys
 import warnings
 from collections.abc import Callable, Iterable, Iterator
@@ -22,6 +24,18 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 BAD_INPUT, FAILURE, INTERRUPTED = 2, 1, 130
+
+
+def set_up_process() -> None:
+    """What the command needs of its streams and its environment, before any library is loaded."""
+    # The matrices here are tiny, and idle BLAS threads would take time from a sweep's workers.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # Figures go to files. A notebook's backend, handed down to `!cranedyn`, may not be installed here.
+    os.environ["MPLBACKEND"] = "agg"
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            # Windows writes files and pipes in a code page that lacks η and ω. So may an old terminal.
+            stream.reconfigure(encoding=stream.encoding if stream.isatty() else "utf-8", errors="replace")
 
 
 def say(text: str, *, aside: bool = False, style: str = "") -> None:

@@ -12,6 +12,7 @@ from cranedyn.constants import GRAVITY
 from cranedyn.errors import InputError, quoted
 from cranedyn.files.cache import remembered
 from cranedyn.files.numbers import split_number, tidy
+from cranedyn.files.python_values import plain_values
 from cranedyn.files.unit_names import AMBIGUOUS, FUSED, UNITS
 
 Powers = frozenset[tuple[str, int]]
@@ -72,7 +73,8 @@ _TOKEN = re.compile(
 
 
 def parse_quantity(value: object, dimension: Dimension) -> float:
-    """`value`, such as "1,5 m" or 0.97, in SI."""
+    """`value`, such as "1,5 m" or 0.97 or a pint quantity, in SI."""
+    value = plain_values(value)
     if isinstance(value, bool) or not isinstance(value, str | int | float):
         raise InputError(f"{quoted(value)} is not {dimension.name}. Write it like {_example(dimension)}.")
     number, unit = split_number(value if isinstance(value, str) else str(value))

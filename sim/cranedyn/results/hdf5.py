@@ -7,7 +7,7 @@ from contextlib import contextmanager
 from functools import cache
 from importlib import metadata
 from pathlib import Path
-from typing import Any
+from typing import Any, BinaryIO
 
 import h5py
 import numpy as np
@@ -15,14 +15,17 @@ import numpy as np
 from cranedyn import limits
 from cranedyn.errors import InputError, located
 from cranedyn.files.writing import Deferring, replacing
-from cranedyn.results.result import FAILED, Event, Result
+from cranedyn.results.result import FAILED, Event, Result, Stop
 from cranedyn.version import __version__
 
 FORMAT_VERSION = 1
 TEXT = h5py.string_dtype()
 _EVENT = np.dtype([("time", "f8"), ("element", TEXT), ("event", TEXT)])
+_STOP = np.dtype([("drive", TEXT), *((name, "f8") for name in Stop._fields[1:])])
 _LIBRARIES = ("numpy", "scipy", "sympy", "numba", "h5py")
 _GROUPS = ("signals", "summary", "cases", "outcomes")
+_Edition = tuple[int, int, int]
+"""What tells a file from the next one of its name: its number on the disk, its size, and when it was written."""
 
 
 def write_result(result: Result, path: str | os.PathLike[str]) -> Path:
@@ -43,7 +46,7 @@ def destination(path: Path, status: str) -> Path:
     if status != FAILED or not path.is_file():
         return path
     try:
-        with _opened(path) as file:
+        with _opened(path) as (file, _):
             if file.attrs["status"] == FAILED:
                 return path
     except InputError:
@@ -73,7 +76,9 @@ def writing(path: Path, head: Result) -> Iterator[Any]:
         time = file.create_dataset("time", data=head.time)
         time.attrs["units"] = "s"
         time.make_scale("time")
-        file.create_dataset("events", data=np.array([tuple(event) for event in head.events], _EVENT))
+        for name, rows, row_type in (("events", head.events, _EVENT), ("stops", head.stops, _STOP)):
+            # Each table is its own scale, since netCDF's readers want one for every axis in the file.
+            file.create_dataset(name, data=np.array([tuple(row) for row in rows], row_type)).make_scale(name)
         inputs = file.create_group("inputs")
         inputs.create_dataset("scenario", data=head.inputs, dtype=TEXT)
         inputs.attrs.update(_versions() | dict(head.versions))
@@ -83,7 +88,7 @@ def writing(path: Path, head: Result) -> Iterator[Any]:
 
 
 def add_dataset(file: Any, group: str, name: str, unit: str | None, **content: Any) -> Any:
-    """A dataset with its unit, and for a signal the time as its dimension scale."""
+    """A dataset with its unit, and the case and the time as its dimension scales, which netCDF's readers need."""
     if group not in file:
         file.create_group(group, track_order=True)
     if "data" in content and np.asarray(content["data"]).dtype.kind in "UO":
@@ -93,24 +98,32 @@ def add_dataset(file: Any, group: str, name: str, unit: str | None, **content: A
         dataset.attrs["units"] = unit
     if group == "signals":
         dataset.dims[dataset.ndim - 1].attach_scale(file["time"])
+    if dataset.ndim == 1 + (group == "signals"):
+        if "case" not in file:
+            file.create_dataset("case", data=np.arange(len(dataset))).make_scale("case")
+        dataset.dims[0].attach_scale(file["case"])
     return dataset
 
 
 def read_result(path: str | os.PathLike[str], *, lazy: bool = False) -> Result:
-    """Read a result file. If `lazy`, each dataset is read only when it is asked for, which suits large sweeps."""
+    """Read a result file. If `lazy`, each dataset is read only when it is asked for, which suits large sweeps.
+
+    A lazy result raises InputError once its file has been replaced, rather than mix two runs.
+    """
     source = Path(path)
-    with _opened(source) as file:
+    with _opened(source) as (file, edition):
         tables: dict[str, Any] = {}
         units: dict[str, str] = {}
         for group in _GROUPS:
             datasets = dict(file[group].items()) if group in file else {}
             units |= {name: str(data.attrs["units"]) for name, data in datasets.items() if "units" in data.attrs}
             tables[group] = (
-                _OnDisk(source, group, list(datasets))
+                _OnDisk(source.resolve(), edition, group, list(datasets))
                 if lazy
                 else {name: _values(data) for name, data in datasets.items()}
             )
         events = [Event(float(time), who.decode(), what.decode()) for time, who, what in _values(file["events"])]
+        stops = _values(file["stops"]).tolist() if "stops" in file else []
         return Result(
             title=str(file.attrs["title"]),
             status=str(file.attrs["status"]),
@@ -118,6 +131,7 @@ def read_result(path: str | os.PathLike[str], *, lazy: bool = False) -> Result:
             time=_values(file["time"]),
             units=units,
             events=events,
+            stops=[Stop(drive.decode(), *figures) for drive, *figures in stops],
             source=_values(file["inputs/scenario"]),
             versions={name: str(version) for name, version in file["inputs"].attrs.items()},
             **tables,
@@ -127,12 +141,12 @@ def read_result(path: str | os.PathLike[str], *, lazy: bool = False) -> Result:
 class _OnDisk(Mapping[str, Any]):
     """A group's datasets, read on demand."""
 
-    def __init__(self, path: Path, group: str, names: list[str]) -> None:
-        self._path, self._group, self._names = path, group, dict.fromkeys(names)
+    def __init__(self, path: Path, edition: _Edition, group: str, names: list[str]) -> None:
+        self._path, self._edition, self._group, self._names = path, edition, group, dict.fromkeys(names)
 
     def __getitem__(self, name: str) -> Any:
         self._names[name]
-        with _opened(self._path) as file:
+        with _opened(self._path, self._edition) as (file, _):
             return _values(file[self._group][name])
 
     def __contains__(self, name: object) -> bool:
@@ -146,26 +160,45 @@ class _OnDisk(Mapping[str, Any]):
 
 
 @contextmanager
-def _opened(path: Path) -> Iterator[Any]:
+def _opened(path: Path, expected: _Edition | None = None) -> Iterator[tuple[Any, _Edition]]:
     with located(path):
         if not path.is_file():
             raise InputError("no such file. Check the path, or make the result with `cranedyn run`.")
         try:
-            if not h5py.is_hdf5(path):
-                raise InputError("is not an HDF5 file. Give a result that `cranedyn run` wrote.")
-            with h5py.File(path, "r", locking=False) as file:
-                version = file.attrs.get("format_version")
-                if isinstance(version, np.integer) and version > FORMAT_VERSION:
-                    raise InputError(f"has format version {version}, from a later release. Upgrade cranedyn.")
-                if not isinstance(version, np.integer) or str(file.attrs.get("program")) != "cranedyn":
-                    raise InputError("is HDF5, but not a cranedyn result. Give a file that `cranedyn run` wrote.")
-                yield file
+            # Given a path, HDF5 would refuse a file that is locked, or is open here with other settings.
+            with path.open("rb") as stream:
+                facts = os.fstat(stream.fileno())
+                edition = facts.st_ino, facts.st_size, facts.st_mtime_ns
+                if expected not in (None, edition):
+                    raise InputError("has been replaced or changed since it was read lazily. Read it again.")
+                if not _is_hdf5(stream, facts.st_size):
+                    raise InputError("is not an HDF5 file. Give a result that `cranedyn run` wrote.")
+                with h5py.File(stream, "r") as file:
+                    _check_format(file)
+                    yield file, edition
         except InputError:
             raise
         except PermissionError:
             raise InputError("cannot be read: permission denied.") from None
-        except (OSError, KeyError, ValueError, TypeError, RuntimeError, AttributeError):
+        except (OSError, KeyError, ValueError, TypeError, RuntimeError, AttributeError, OverflowError):
             raise InputError("is truncated or damaged. Copy it again, or repeat the run.") from None
+
+
+def _is_hdf5(stream: BinaryIO, size: int) -> bool:
+    """The signature stands at byte 0, or behind a user block of 512, 1024, 2048... bytes."""
+    for offset in (0, *(2**power for power in range(9, size.bit_length()))):
+        stream.seek(offset)
+        if stream.read(8) == b"\x89HDF\r\n\x1a\n":
+            return True
+    return False
+
+
+def _check_format(file: Any) -> None:
+    version = file.attrs.get("format_version")
+    if isinstance(version, np.integer) and version > FORMAT_VERSION:
+        raise InputError(f"has format version {version}, from a later release. Upgrade cranedyn.")
+    if not isinstance(version, np.integer) or str(file.attrs.get("program")) != "cranedyn":
+        raise InputError("is HDF5, but not a cranedyn result. Give a file that `cranedyn run` wrote.")
 
 
 def _values(dataset: Any) -> Any:

@@ -1,9 +1,9 @@
 """A finished run or sweep."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -11,8 +11,11 @@ from numpy.typing import NDArray
 from cranedyn.description.loader import from_document
 from cranedyn.description.scenario import Scenario
 from cranedyn.errors import InputError
-from cranedyn.files.documents import matching, parse_document
+from cranedyn.files.documents import matching, parse_document, plain_key
 from cranedyn.version import __version__
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 OK, ENDED, FAILED = "ok", "ended", "failed"
 
@@ -23,6 +26,21 @@ class Event(NamedTuple):
     time: float
     element: str
     event: str
+
+
+class Stop(NamedTuple):
+    """One stop of a drive, in SI. What does not apply is NaN."""
+
+    drive: str
+    start: float
+    """When the drive was told to stop."""
+    duration: float
+    speed: float
+    """Of the timed shaft at the start, with its sign."""
+    distance: float
+    """The hook's or the trolley's travel."""
+    angle: float
+    """The jib's turn, or the last shaft's."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,19 +66,42 @@ class Result:
     outcomes: Mapping[str, Any] = field(default_factory=dict)
     """In a sweep: "status" and "message" by case."""
     versions: Mapping[str, str] = field(default_factory=lambda: {"cranedyn": __version__})
+    stops: list[Stop] = field(default_factory=list)
+    """Every stop of a single run. Empty in a sweep, and in a file of release 0.1."""
 
     def __getitem__(self, name: str) -> Any:
         for table in (self.signals, self.summary, self.cases):
             if name in table:
                 return table[name]
         try:
-            return self[matching(name, [*self.signals, *self.summary, *self.cases], "signal or figure")]
+            return self[matching(name, self, "signal or figure")]
         except InputError as error:
             raise KeyError(str(error)) from None
+
+    def __contains__(self, name: object) -> bool:
+        """Whether `result[name]` gives something."""
+        if not isinstance(name, str):
+            return False
+        return name in self.signals or name in self.summary or plain_key(name) in map(plain_key, self)
+
+    def __iter__(self) -> Iterator[str]:
+        """The names of the signals, the figures and the swept keys."""
+        return iter(dict.fromkeys([*self.signals, *self.summary, *self.cases]))
 
     def __repr__(self) -> str:
         size = f"{len(self.outcomes['status'])} cases" if self.is_sweep else f"{len(self.time)} samples"
         return f"<Result {self.title!r}: {self.status}, {size}, {len(self.signals)} signals>"
+
+    def _repr_html_(self) -> str:
+        from cranedyn.notebook import summary_html
+
+        return summary_html(self)
+
+    def plot(self, *names: str) -> "Figure":
+        """The matplotlib figure that `cranedyn plot` draws: the overview, or the named signals or sweep's figures."""
+        from cranedyn.notebook import figure_of
+
+        return figure_of(self, names)
 
     @property
     def is_sweep(self) -> bool:
