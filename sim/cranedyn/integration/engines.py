@@ -2,7 +2,9 @@
 
 import ctypes
 import threading
-import warnings
+from collections.abc import Callable
+from contextlib import nullcontext
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -11,14 +13,17 @@ from cranedyn.integration import state
 from cranedyn.integration.workspace import Workspace, native_entry
 
 _KERNEL = ctypes.CFUNCTYPE(None, ctypes.c_double, *[ctypes.c_void_p] * 3)
-_STEPPERS = {"auto": state.AUTO, "explicit": state.EXPLICIT, "implicit": state.IMPLICIT}
 _NODES = (1 - np.cos(np.linspace(0, np.pi, state.DEGREE + 1))) / 2
 
 
+def engine_for(name: str, space: Workspace, cancelled: threading.Event | None = None) -> Callable[[], None]:
+    """A function that runs on until every case is over, or the present one waits."""
+    return partial(run_compiled, space, cancelled) if name == "compiled" else _Scipy(space, cancelled).run
+
+
 def run_compiled(space: Workspace, cancelled: threading.Event | None = None) -> None:
-    """Run every case in machine code, without the GIL."""
+    """Run in machine code, without the GIL."""
     solve = native_entry("stepping", "solve")
-    space.run.stepper = _STEPPERS[space.scenario.solver.stepper]
     while (reason := solve(space.run)) != state.FINISHED:
         if cancelled is not None and cancelled.is_set():
             raise KeyboardInterrupt
@@ -28,34 +33,55 @@ def run_compiled(space: Workspace, cancelled: threading.Event | None = None) -> 
 
 
 def run_scipy(space: Workspace, cancelled: threading.Event | None = None) -> None:
-    """Run every case with solve_ivp from each event or corner to the next."""
-    from scipy.integrate import solve_ivp
+    """Run with solve_ivp."""
+    _Scipy(space, cancelled).run()
 
-    run, solver = space.run, space.scenario.solver
-    begin, resume = native_entry("switching", "begin"), native_entry("switching", "resume")
-    space.attach(fit=np.linalg.inv(np.vander(_NODES, increasing=True)), nodes=np.empty((len(_NODES), run.states)))
-    rates, jacobian = _callbacks(space)
-    # LSODA does as well on its own differences, which spares a first run the Jacobian's compilation.
-    options: dict[str, Any] = {"jac": jacobian} if solver.method in ("Radau", "BDF") else {}
-    options |= {"rtol": solver.rtol, "atol": space.arrays["atol"], "max_step": run.longest_step, "t_eval": ()}
-    method = _scanned(space, cancelled)
-    with np.errstate(all="ignore"), warnings.catch_warnings():
-        warnings.filterwarnings("ignore", module="scipy")  # A failure is reported with its time and element.
-        for case in range(run.cases):
-            run.case = case
-            begin(run)
-            while resume(run) == state.RUNNING:
-                space.make_room_for_events()
-                try:
-                    failed = not solve_ivp(
-                        rates, (run.t, run.t_stop), space.arrays["y"].copy(), method, **options
-                    ).success
-                except (np.linalg.LinAlgError, ValueError) as error:
-                    if "infs or NaNs" not in str(error):
-                        raise
-                    failed = True
-                if failed:
-                    run.status = state.STALLED
+
+class _Scipy:
+    """solve_ivp, from each event or corner to the next."""
+
+    def __init__(self, space: Workspace, cancelled: threading.Event | None) -> None:
+        self.space, self.solver = space, space.scenario.solver
+        nodes = np.empty((len(_NODES), space.run.states))
+        space.attach(fit=np.linalg.inv(np.vander(_NODES, increasing=True)), nodes=nodes)
+        self.rates, jacobian = _callbacks(space)
+        # LSODA does as well on its own differences, which spares a first run the Jacobian's compilation.
+        self.options: dict[str, Any] = {"jac": jacobian} if self.solver.method in ("Radau", "BDF") else {}
+        self.options |= {"rtol": space.run.rtol, "atol": space.arrays["atol"], "t_eval": ()}
+        self.method = _scanned(space, cancelled)
+
+    def run(self) -> None:
+        run = self.space.run
+        begin, resume = native_entry("switching", "begin"), native_entry("switching", "resume")
+        with np.errstate(all="ignore"):
+            while not run.waiting:
+                if run.status == state.RUNNING:
+                    if not self._segment():
+                        run.status = state.STALLED
+                elif run.case + 1 < run.cases:
+                    run.case += 1
+                    begin(run)
+                else:
+                    return
+                self.space.make_room_for_events()
+                resume(run)
+
+    def _segment(self) -> bool:
+        from scipy.integrate import solve_ivp
+
+        from cranedyn.integration.lsoda import LsodaError, work_arrays
+
+        run, start = self.space.run, self.space.arrays["y"].copy()
+        try:
+            with work_arrays(run.states) if self.solver.method == "LSODA" else nullcontext() as arrays:
+                options = self.options | {"max_step": run.longest_step, "arrays": arrays}
+                return bool(solve_ivp(self.rates, (run.t, run.t_stop), start, self.method, **options).success)
+        except LsodaError:
+            return False
+        except (np.linalg.LinAlgError, ValueError) as error:
+            if "infs or NaNs" not in str(error) and "must be finite" not in str(error):
+                raise
+            return False
 
 
 def _callbacks(space: Workspace) -> tuple[Any, Any]:
@@ -88,10 +114,17 @@ def _scanned(space: Workspace, cancelled: threading.Event | None) -> type:
     """
     import scipy.integrate
 
+    from cranedyn.integration.lsoda import mend
+
     run, nodes, scan = space.run, space.arrays["nodes"], native_entry("switching", "scan_nodes")
 
     class Scanned(getattr(scipy.integrate, space.scenario.solver.method)):  # type: ignore[misc]
         status: str
+
+        def __init__(self, *problem: Any, arrays: list[Any] | None, **options: Any) -> None:
+            super().__init__(*problem, **options)
+            if arrays is not None:
+                mend(self, arrays)
 
         def step(self) -> Any:
             if cancelled is not None and cancelled.is_set():

@@ -34,24 +34,24 @@ class Outcome(IntEnum):
 
 _FIELDS: dict[Any, str] = {
     ctypes.c_int64: """
-        initial refresh rates observe decide jacobian  begin scan resume
+        initial refresh rates observe decide jacobian  begin scan resume tabulate
         states dynamic guards signals ranked watches endings figures milestones
         cases case parameter_count row_width sample_count kept_count event_room max_events max_steps
         status culprit piece last_piece sample logged switches steps degree panels
-        stepper implicit restarted patience strikes entries lower upper
+        stepper implicit restarted patience strikes entries lower upper  calls called waiting event_width
     """,
     ctypes.c_double: """
         duration sample_step rtol  t t_stop t_new origin span longest_step
-        burst_began window_began  h explicit_step log_error
+        burst_began window_began  h explicit_step log_error  until
     """,
     ctypes.POINTER(ctypes.c_double): """
         parameters schedule table samples events atol  p y y_new y_inside polynomial fit nodes
-        left middle right probe decisions seen highest lowest paces
+        left middle right probe decisions seen unsettled highest lowest paces
         k1 k2 k3 k4 k5 k6 k7 stage scale increments partials band
     """,
     ctypes.POINTER(ctypes.c_int64): """
         pieces kept guard_owners state_owners reset_starts reset_targets reset_sources
-        watch_slots ending_slots figure_slots pace_slots goal_slots pace_counts rows columns pivots
+        watch_slots ending_slots figure_slots pace_slots goal_slots pace_counts rows columns pivots call_slots raised
     """,
 }
 

@@ -3,6 +3,7 @@
 import ctypes
 import math
 from collections.abc import Callable, Sequence
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -11,11 +12,12 @@ from cranedyn.description.scenario import Scenario
 from cranedyn.description.sizes import sample_count
 from cranedyn.integration.binding import parameters
 from cranedyn.integration.schedule import schedules
-from cranedyn.integration.state import DEGREE, DONE, PACE_RECORDS, Outcome, Run
+from cranedyn.integration.state import AUTO, DEGREE, DONE, EXPLICIT, IMPLICIT, PACE_RECORDS, Outcome, Run
 from cranedyn.kernels.cache import ENGINE, cached
 from cranedyn.kernels.kernels import Kernels, load_jacobian
 
 _PARTS = {"switching": "the switching logic", "stepping": "the compiled engine"}
+_STEPPERS = {"auto": AUTO, "explicit": EXPLICIT, "implicit": IMPLICIT}
 _STEPS_PER_SINE = 16
 _FIRST_EVENTS = 256
 _WORD_OF = {name: at for at, (name, *_) in enumerate(Run._fields_)}
@@ -32,16 +34,30 @@ def native_address(part: str, name: str) -> int:
     return cached(part, ENGINE, _PARTS[part], build).library.address(name)
 
 
+@cache
 def native_entry(part: str, name: str) -> Callable[[Run], int]:
     """An entry point as a function, which releases the GIL."""
     return ctypes.CFUNCTYPE(ctypes.c_int64, ctypes.POINTER(Run))(native_address(part, name))
 
 
+def longest_step(frequency: float) -> float:
+    """A drive at rest has no error to limit its steps, yet a sine of this angular frequency may free it."""
+    return math.tau / frequency / _STEPS_PER_SINE if frequency else math.inf
+
+
 class Workspace:
     """A `Run` record, and the arrays that it points to."""
 
-    def __init__(self, scenario: Scenario, kernels: Kernels, cases: int, kept: Sequence[int], log_events: bool) -> None:
-        """`kept` are the slots of the signals to sample."""
+    def __init__(
+        self,
+        scenario: Scenario,
+        kernels: Kernels,
+        cases: int,
+        kept: Sequence[int],
+        log_events: bool,
+        sample_room: int | None = None,
+    ) -> None:
+        """`kept` are the slots of the signals to sample, and `sample_room` the samples to make room for at first."""
         self.scenario, self.layout = scenario, kernels.layout
         self.run = run = Run()
         self._words = (ctypes.c_uint64 * len(_WORD_OF)).from_buffer(run)
@@ -49,7 +65,7 @@ class Workspace:
         layout, solver = self.layout, scenario.solver
         for name in ("initial", "refresh", "rates", "observe", "decide"):
             setattr(run, name, kernels.library.address(name))
-        for name in ("begin", "scan", "resume"):
+        for name in ("begin", "scan", "resume", "tabulate"):
             setattr(run, name, native_address("switching", name))
 
         run.states, run.dynamic = len(layout.state_owners), layout.dynamic_states
@@ -60,6 +76,9 @@ class Workspace:
         run.parameter_count = len(layout.parameters)
         run.row_width = len(Outcome) + 3 * run.signals + run.figures + run.milestones
         run.sample_count, run.kept_count = sample_count(scenario) if kept else 0, len(kept)
+        run.sample_count = min(run.sample_count, sample_room or run.sample_count)
+        run.event_width = 3 + max((len(further) for *_, further in layout.watches), default=0)
+        run.until, run.stepper = math.inf, _STEPPERS[solver.stepper]
         run.max_events, run.max_steps = int(solver.max_events), int(solver.max_steps)
         run.event_room = _FIRST_EVENTS + run.watches if log_events else 0
         run.duration, run.sample_step, run.rtol = scenario.duration, scenario.header.sample, solver.rtol
@@ -68,8 +87,7 @@ class Workspace:
         speeds = scenario.initial_speeds()
         rows, tables = parameters(scenario, layout, cases, speeds)
         schedule, pieces, frequency = schedules(scenario, layout, cases, speeds)
-        # A drive at rest has no error to limit its steps, yet a sine may free it.
-        run.longest_step = math.tau / frequency / _STEPS_PER_SINE if frequency else math.inf
+        run.longest_step = longest_step(frequency)
         self.attach(
             parameters=rows,
             schedule=schedule,
@@ -77,7 +95,7 @@ class Workspace:
             atol=solver.atol * np.array(layout.state_scales),
             table=np.empty((cases, run.row_width)),
             samples=np.empty((cases, run.sample_count, len(kept))),
-            events=np.empty((run.event_room, 3)),
+            events=np.empty((run.event_room, run.event_width)),
         )
         self._pack(
             pieces=pieces.ravel(),
@@ -87,7 +105,13 @@ class Workspace:
             reset_starts=layout.reset_starts,
             reset_targets=layout.reset_targets,
             reset_sources=layout.reset_sources,
-            watch_slots=[slot for _, slot, _ in layout.watches],
+            watch_slots=[
+                at
+                for _, slot, _, more in layout.watches
+                for at in [slot, *more.values(), *[slot] * (run.event_width - 3 - len(more))]
+            ],
+            call_slots=layout.calls,
+            raised=[0] * len(layout.calls),
             ending_slots=layout.endings,
             figure_slots=[figure.at for figure in layout.figures],
             pace_slots=[pace for pace, _ in layout.milestones],
@@ -102,6 +126,7 @@ class Workspace:
             polynomial=(DEGREE + 1) * run.states,
             decisions=layout.decisions,
             seen=run.watches,
+            unsettled=len(layout.calls),
             paces=3 * PACE_RECORDS * run.milestones,
         )
 
@@ -119,8 +144,15 @@ class Workspace:
         """See that the next switch can log all its events."""
         run = self.run
         if 0 < run.event_room < run.logged + run.watches:
-            self.attach(events=np.resize(self.arrays["events"], (2 * run.event_room, 3)))
+            self.attach(events=np.resize(self.arrays["events"], (2 * run.event_room, run.event_width)))
             run.event_room *= 2
+
+    def make_room_for_samples(self, count: int) -> None:
+        """Lengthen the samples of a single case, at most to its duration."""
+        run, old = self.run, self.arrays["samples"]
+        run.sample_count = min(count, sample_count(self.scenario))
+        self.attach(samples=np.empty((1, run.sample_count, run.kept_count)))
+        self.arrays["samples"][:, : run.sample] = old[:, : run.sample]
 
     def load_jacobian(self) -> None:
         """Add the Jacobian's kernel, and room for the implicit method."""

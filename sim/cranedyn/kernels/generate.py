@@ -4,6 +4,8 @@ from collections.abc import Iterable
 from itertools import accumulate
 from typing import Any
 
+import sympy
+
 from cranedyn.algebra.functions import Expr
 from cranedyn.algebra.system import System, dependencies
 from cranedyn.equations.jacobian import jacobian
@@ -74,7 +76,7 @@ class _Outputs:
         self.slots: dict[Expr, int] = {}
 
     def slot(self, value: Expr) -> int:
-        meaning = value
+        meaning = value = sympy.sympify(value, strict=True)
         while meaning in self.system.definitions:
             meaning = self.system.definitions[meaning]
         if meaning not in self.slots:
@@ -102,8 +104,13 @@ def generate(system: System) -> tuple[dict[str, str], Layout]:
             for pace, goal in system.milestones
         ],
         "watches": [
-            (owner, decisions.slot(value), {"" if at is None else str(at): text for at, text in labels.items()})
-            for owner, value, labels in system.watches
+            (
+                watch.owner,
+                decisions.slot(watch.value),
+                {"" if at is None else str(at): text for at, text in watch.labels.items()},
+                {name: decisions.slot(value) for name, value in getattr(watch, "values", {}).items()},
+            )
+            for watch in system.watches
         ],
         "reset_sources": [decisions.slot(source) for _, source in resets],
     }
@@ -136,6 +143,8 @@ def generate(system: System) -> tuple[dict[str, str], Layout]:
         endings=[places.p[mode] for mode in system.endings],
         ending_labels=list(system.endings.values()),
         decisions=len(decisions.values),
+        calls=[places.p[mode] for mode in getattr(system, "calls", [])],
+        handles={name: places.p[mode] for name, mode in getattr(system, "handles", {}).items()},
         **described,
     )
     return sources, layout

@@ -47,14 +47,18 @@ class Layout(NamedTuple):
     reset_targets: list[int]
     """An index into `p`, or for a state −1 less its index."""
     reset_sources: list[int]
-    watches: list[tuple[int, int, dict[str, str]]]
-    """The owner, the index in `decide`, and the labels by value, with "" for any other."""
+    watches: list[tuple[int, int, dict[str, str], dict[str, int]]]
+    """The owner, the index in `decide`, the labels by value with "" for any other, and what is logged with it."""
     endings: list[int]
     ending_labels: list[tuple[int, str]]
     figures: list[Slot]
     milestones: list[tuple[int, Slot]]
     """The pace's index among the signals, and the goal."""
     decisions: int
+    calls: list[int]
+    """The places in `p` of the modes that make a run piece by piece wait."""
+    handles: dict[str, int]
+    """The places in `p` of the modes that have names."""
 
 
 class Sparsity(NamedTuple):

@@ -1,9 +1,8 @@
 """Cases of one structure, run together and given their names."""
 
 import threading
-from collections.abc import Collection
-from dataclasses import dataclass
-from functools import lru_cache
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -11,11 +10,12 @@ import numpy as np
 from cranedyn.description.scenario import Scenario
 from cranedyn.description.sizes import check_size
 from cranedyn.integration import state
-from cranedyn.integration.engines import run_compiled, run_scipy
+from cranedyn.integration.engines import engine_for
+from cranedyn.integration.live import LiveRun
+from cranedyn.integration.names import Names, names_of
 from cranedyn.integration.state import Outcome
 from cranedyn.integration.workspace import Workspace
 from cranedyn.kernels.kernels import load_kernels
-from cranedyn.kernels.layout import Layout, Slot
 from cranedyn.results.result import ENDED, FAILED, OK, Event
 from cranedyn.studies.figures import derived_figures
 
@@ -25,6 +25,15 @@ _FAILURES = {
     state.TOO_MANY_STEPS: "needs more steps than solver.max_steps allows. Check its stiffness and inertia",
     state.STALLED: "stops the solver: its motion is not finite, or too fast for any step. Check its numbers",
 }
+
+
+class Record(NamedTuple):
+    """The change of a watch that logs further values with it."""
+
+    time: float
+    owner: int
+    value: float
+    values: dict[str, float]
 
 
 @dataclass
@@ -39,11 +48,12 @@ class Batch:
     samples: Any
     """How many samples each case reached."""
     events: list[Event]
+    records: list[Record] = field(default_factory=list)
 
 
 def signal_units(scenario: Scenario) -> dict[str, str]:
     """The unit of every signal, by name."""
-    names = _names(scenario, load_kernels(scenario).layout)
+    names = names_of(scenario, load_kernels(scenario).layout)
     return {name: names.units[name] for name in names.slots}
 
 
@@ -58,20 +68,35 @@ def run_batch(
 ) -> Batch:
     """Run a scenario whose keys may hold one value a case. `keep` says which signals to sample."""
     kernels = load_kernels(scenario)
-    names = _names(scenario, kernels.layout)
-    slots = names.slots
-    wanted = slots if keep is True else {name: slots[name] for name in keep or () if name in slots}
-    kept = {at: column for column, at in enumerate(dict.fromkeys(wanted.values()))}
+    names = names_of(scenario, kernels.layout)
+    columns, kept = names.select(keep)
     if kept:
         check_size(scenario, cases * len(kept))
-    space = Workspace(scenario, kernels, cases, list(kept), log_events)
-    (run_compiled if engine == "compiled" else run_scipy)(space, cancelled)
+    space = Workspace(scenario, kernels, cases, kept, log_events)
+    engine_for(engine, space, cancelled)()
+    return collect(space, names, columns)
 
+
+def batch_of(live: LiveRun) -> Batch:
+    """The outcome of a run piece by piece, which is ended if it is not over."""
+    live.end()
+    batch = collect(live.space, live.names, live.columns)
+    batch.signals = {name: values[:, : batch.samples[0]] for name, values in batch.signals.items()}
+    for name, (unit, value) in live.figures.items():
+        batch.summary[name], batch.units[name] = np.array([value], float), unit
+    batch.events = sorted([*batch.events, *(Event(*event) for event in live.events)], key=lambda event: event.time)
+    if live.message:
+        batch.statuses, batch.messages = [ENDED], [live.message]
+    return batch
+
+
+def collect(space: Workspace, names: Names, columns: Mapping[str, int]) -> Batch:
+    """The outcome of finished cases. `columns` are the kept signals' among the samples."""
     table = space.arrays["table"].T
-    columns = list(table)
-    summary, units = {name: columns[at] for name, at in names.columns.items()}, dict(names.units)
+    figures, cases = list(table), table.shape[1]
+    summary, units = {name: figures[at] for name, at in names.columns.items()}, dict(names.units)
     with np.errstate(all="ignore"):  # A failed case may have overflowed.
-        for name, unit, values in [*_effort(table), *derived_figures(scenario, summary)]:
+        for name, unit, values in [*_effort(table), *derived_figures(space.scenario, summary)]:
             summary[name], units[name] = values, unit
 
     samples, reached = space.arrays["samples"], table[Outcome.SAMPLES].astype(int)
@@ -80,42 +105,8 @@ def run_batch(
     statuses, messages = [OK] * cases, [""] * cases
     for case in np.flatnonzero(table[Outcome.STATUS] != state.DONE):
         statuses[case], messages[case] = _outcome(space, table[:, case])
-    signals = {name: samples[:, :, kept[slot]] for name, slot in wanted.items()}
-    return Batch(statuses, messages, summary, signals, units, reached, _events(space))
-
-
-class _Names(NamedTuple):
-    """Each signal's slot, each figure's column in a case's row, and the units of both."""
-
-    slots: dict[str, int]
-    columns: dict[str, int]
-    units: dict[str, str]
-
-
-def _names(scenario: Scenario, layout: Layout) -> _Names:
-    figures = (*layout.figures, *(goal for _, goal in layout.milestones))
-    owners = tuple(element.name for element in scenario.machine.elements)
-    return _spell(tuple(layout.signals), figures, layout.signal_slots, owners, tuple(scenario.machine.drives))
-
-
-@lru_cache(maxsize=32)
-def _spell(
-    signals: tuple[Slot, ...], figures: tuple[Slot, ...], slots: int, owners: tuple[str, ...], drives: tuple[str, ...]
-) -> _Names:
-    def spelled(slot: Slot) -> str:
-        return slot.name.format(*owners, **{f"d{at}": name for at, name in enumerate(drives)})
-
-    places = [
-        (spelled(slot) + suffix, slot.unit, block * slots + slot.at)
-        for slot in signals
-        for block, suffix in enumerate((".max", ".min", ".final"))
-    ]
-    places += [(spelled(slot), slot.unit, 3 * slots + at) for at, slot in enumerate(figures)]
-    return _Names(
-        {spelled(slot): slot.at for slot in signals},
-        {name: len(Outcome) + column for name, _, column in places},
-        {spelled(slot): slot.unit for slot in signals} | {name: unit for name, unit, _ in places},
-    )
+    signals = {name: samples[:, :, column] for name, column in columns.items()}
+    return Batch(statuses, messages, summary, signals, units, reached, *_logged(space))
 
 
 def _effort(table: Any) -> list[tuple[str, str, Any]]:
@@ -135,11 +126,12 @@ def _outcome(space: Workspace, row: Any) -> tuple[str, str]:
     return FAILED, f'failed at t = {time:.6g} s: element "{elements[culprit].name}" {_FAILURES[status]}.'
 
 
-def _events(space: Workspace) -> list[Event]:
-    elements, found = space.scenario.machine.elements, []
-    watches = [(elements[owner].name, labels) for owner, _, labels in space.layout.watches]
-    for time, watch, value in space.arrays["events"][: space.run.logged].tolist():
-        name, labels = watches[int(watch)]
-        if label := labels.get(str(int(value))) or labels.get(""):
-            found.append(Event(time, name, label))
-    return found
+def _logged(space: Workspace) -> tuple[list[Event], list[Record]]:
+    elements, events, records = space.scenario.machine.elements, [], []
+    for time, watch, value, *more in space.arrays["events"][: space.run.logged].tolist():
+        owner, _, labels, further = space.layout.watches[int(watch)]
+        if label := labels.get(f"{value:.0f}" if value else "0") or labels.get(""):
+            events.append(Event(time, elements[owner].name, label))
+        if further:
+            records.append(Record(time, owner, value, dict(zip(further, more, strict=False))))
+    return events, records

@@ -10,8 +10,9 @@ from cranedyn.description.loader import load
 from cranedyn.description.scenario import Scenario
 from cranedyn.description.sizes import check_size
 from cranedyn.errors import SimulationError, located
+from cranedyn.integration.live import LiveRun
 from cranedyn.results.result import FAILED, Result
-from cranedyn.studies.batch import run_batch
+from cranedyn.studies.batch import Batch, batch_of, run_batch
 
 
 def simulate(scenario: Scenario | str | os.PathLike[str], *, workers: int | None = None) -> Result:
@@ -27,6 +28,16 @@ def simulate(scenario: Scenario | str | os.PathLike[str], *, workers: int | None
     with located(scenario.source):
         check_size(scenario)
         batch = run_batch(scenario, 1, scenario.solver.engine or "scipy", True, log_events=True)
+    return single_result(scenario, batch)
+
+
+def result_of(live: LiveRun) -> Result:
+    """The result of a run piece by piece, which is ended if it is not over."""
+    return single_result(live.scenario, batch_of(live))
+
+
+def single_result(scenario: Scenario, batch: Batch) -> Result:
+    """The result of a batch of one case. Raises SimulationError if that has failed."""
     count = batch.samples[0]
     result = Result(
         title=scenario.title,

@@ -7,7 +7,7 @@ import numpy as np
 from numba import types
 from numba.extending import models, register_model
 
-from cranedyn.integration.native import scanning, stepping, switching
+from cranedyn.integration.native import recording, scanning, stepping, switching
 from cranedyn.integration.state import Run
 from cranedyn.kernels.machine_code import emit
 from cranedyn.kernels.runtime import DOUBLES, entry_point
@@ -37,7 +37,7 @@ register_model(_RunType)(models.RecordModel)
 _SIGNATURE = types.int64(_RunType())
 
 PARTS: dict[str, Any] = {
-    "switching": (switching.begin, switching.resume, scanning.scan, scanning.scan_nodes),
+    "switching": (switching.begin, switching.resume, scanning.scan, scanning.scan_nodes, recording.tabulate),
     "stepping": (stepping.solve,),
 }
 

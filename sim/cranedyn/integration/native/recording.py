@@ -4,7 +4,7 @@ import math
 from typing import Any
 
 from cranedyn.integration.state import PACE_RECORDS, Outcome
-from cranedyn.kernels.runtime import call_kernel, native
+from cranedyn.kernels.runtime import call_entry, call_kernel, native
 
 _HEAD = len(Outcome)
 
@@ -31,14 +31,17 @@ def store_sample(run: Any, observed: Any) -> None:
 
 @native
 def log_events(run: Any) -> None:
-    """Log the time, the watch and the new value wherever a watched value has changed."""
+    """Log the time, the watch, its new value and what goes with it, wherever a watched value has changed."""
+    values = run.event_width - 2
     for at in range(run.watches):
-        value = run.decisions[run.watch_slots[at]]
+        value = run.decisions[run.watch_slots[at * values]]
         if value != run.seen[at]:
             run.seen[at] = value
             if run.logged < run.event_room:
-                row = 3 * run.logged
-                run.events[row], run.events[row + 1], run.events[row + 2] = run.t, at, value
+                row = run.event_width * run.logged
+                run.events[row], run.events[row + 1] = run.t, at
+                for column in range(values):
+                    run.events[row + 2 + column] = run.decisions[run.watch_slots[at * values + column]]
             run.logged += 1
 
 
@@ -76,9 +79,14 @@ def _time_to_goal(run: Any, milestone: int) -> float:
 
 @native
 def finish(run: Any) -> None:
-    """Write the case's row, with the present point as its end."""
+    """Take the last sample, and write the case's row."""
     while run.sample < run.sample_count and run.sample * run.sample_step <= run.t * (1 + 2e-9):
         store_sample(run, run.left)
+    call_entry(run.tabulate, run)
+
+
+def tabulate(run: Any) -> int:
+    """Write the case's row, with the present point as its end."""
     call_kernel(run.decide, run.t, run.y, run.p, run.decisions)
     table, row = run.table, run.case * run.row_width
     table[row], table[row + 1], table[row + 2] = run.status, run.t, run.culprit
@@ -93,3 +101,4 @@ def finish(run: Any) -> None:
         table[row + at] = run.decisions[run.figure_slots[at]]
     for at in range(run.milestones):
         table[row + run.figures + at] = _time_to_goal(run, at)
+    return 0

@@ -20,6 +20,8 @@ _TRIAL = 20
 def solve(run: Any) -> int:
     """Run the cases from `case` on. After PAUSED or WANTS_JACOBIAN, a new call carries on."""
     for _ in range(_STEPS_PER_CALL):
+        if run.waiting:
+            return FINISHED
         if run.status != RUNNING:
             if run.case + 1 == run.cases:
                 return FINISHED

@@ -26,11 +26,14 @@ def begin(run: Any) -> int:
     call_kernel(run.refresh, 0.0, run.y, run.p, run.decisions)
     call_kernel(run.decide, 0.0, run.y, run.p, run.decisions)
     for at in range(run.watches):
-        run.seen[at] = run.decisions[run.watch_slots[at]]
+        run.seen[at] = run.decisions[run.watch_slots[at * (run.event_width - 2)]]
     for at in range(run.signals):
         run.highest[at], run.lowest[at] = -math.inf, math.inf
     for at in range(run.milestones):
         run.pace_counts[at] = 0
+    for at in range(run.calls):
+        run.raised[at] = run.p[run.call_slots[at]] != 0
+        run.called |= run.raised[at]
     return RUNNING
 
 
@@ -42,7 +45,13 @@ def resume(run: Any) -> int:
     if run.status == RUNNING:
         if not over:
             _pass_corners(run)
+        for at in range(run.calls):
+            run.unsettled[at] = run.p[run.call_slots[at]]
         _settle(run)
+        for at in range(run.calls):
+            value = run.p[run.call_slots[at]]
+            if value != 0 and value != run.unsettled[at]:
+                run.raised[at] = run.called = 1
         log_events(run)
     call_kernel(run.observe, run.t, run.y, run.p, run.left)
     note_extremes(run, run.left)
@@ -54,9 +63,10 @@ def resume(run: Any) -> int:
         run.status = DONE
     if run.status != RUNNING:
         finish(run)
-    run.t_stop = run.duration
+    run.waiting = run.status == RUNNING and (run.called != 0 or run.t + 1e-12 * max(run.t, 1.0) >= run.until)
+    run.t_stop = min(run.duration, run.until)
     if run.piece < run.last_piece:
-        run.t_stop = min(run.duration, run.schedule[run.piece * PIECE_WIDTH])
+        run.t_stop = min(run.t_stop, run.schedule[run.piece * PIECE_WIDTH])
     status: int = run.status
     return status
 
