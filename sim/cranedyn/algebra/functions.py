@@ -1,78 +1,48 @@
-"""The functions that laws are written with.
+"""The functions that laws are written with. sympy is loaded at the first call, so a cached run does without it."""
 
-sympy's own Piecewise, Max and Abs try to prove things about their arguments, which is slow, and
-their derivatives are singular at zero. These only know how to differentiate themselves.
-"""
-
-# mypy: disable-error-code="misc"
-
+from collections.abc import Callable
+from enum import IntEnum
+from functools import cache
+from importlib import import_module
 from typing import Any
 
-import sympy
-
 Expr = Any
-sin, cos, tanh = sympy.sin, sympy.cos, sympy.tanh
+
+# A guard fires only past its margin, so that round-off cannot switch a mode back and forth.
+POSITION_MARGIN = 1e-12
+SPEED_MARGIN = 1e-10
+TORQUE_MARGIN = 1e-8
 
 
-class Select(sympy.Function):
-    """`Select(x, a, b)` is a where x > 0, and b elsewhere."""
+class Rank(IntEnum):
+    """The order in which violated guards are acted on. Later ranks rely on the earlier being settled."""
 
-    @classmethod
-    def eval(cls, test: Expr, above: Expr, otherwise: Expr) -> Expr:
-        if test.is_Number:
-            return above if test > 0 else otherwise
-        return above if above == otherwise else None
-
-    def _eval_derivative(self, symbol: Expr) -> Expr:
-        test, above, otherwise = self.args
-        return Select(test, above.diff(symbol), otherwise.diff(symbol))
+    MOTION = 0
+    BREAKAWAY = 1
+    MESH = 2
+    CLUTCH = 3
+    RELOCK = 4
+    RESTICK = 5
+    RECORD = 6
 
 
-class Power(sympy.Function):
-    """`Power(x, e)` is x^e where x > 0, and zero elsewhere. e is a constant."""
-
-    def _eval_derivative(self, symbol: Expr) -> Expr:
-        base, exponent = self.args
-        return exponent * Power(base, exponent - 1) * base.diff(symbol)
+@cache
+def _node(name: str) -> Any:
+    return getattr(import_module("cranedyn.algebra.nodes"), name)
 
 
-class Root(sympy.Function):
-    """The square root, which is zero below zero."""
-
-    def _eval_derivative(self, symbol: Expr) -> Expr:
-        return Power(self.args[0], sympy.Rational(-1, 2)) * self.args[0].diff(symbol) / 2
+def _deferred(name: str) -> Callable[..., Expr]:
+    return lambda *arguments: _node(name)(*arguments)
 
 
-class Wave(sympy.Function):
-    """`Wave(a, x)` is a·sin x, at no cost where a is zero."""
-
-    def _eval_derivative(self, symbol: Expr) -> Expr:
-        amplitude, angle = self.args
-        return Wave(amplitude, angle + sympy.pi / 2) * angle.diff(symbol)
+Select, Power, Root, Wave, Arctan, Entry = map(_deferred, ("Select", "Power", "Root", "Wave", "Arctan", "Entry"))
+RingLoadSum, FixedRollerSum, sin, cos, tanh = map(_deferred, ("RingLoadSum", "FixedRollerSum", "sin", "cos", "tanh"))
 
 
-class Entry(sympy.Function):
-    """`Entry(i)` is the i-th number of the parameter vector, where tables are kept."""
-
-    def _eval_derivative(self, symbol: Expr) -> Expr:
-        return sympy.S.Zero
-
-
-class Numeric(sympy.Function):
-    """A loop from the bearing library, which kernels call by the subclass's name."""
-
-    def fdiff(self, argindex: int = 1) -> Expr:
-        before, (value, *after) = self.args[: argindex - 1], self.args[argindex - 1 :]
-        step = (1 + absolute(value)) / 10**5
-        return (self.func(*before, value + step, *after) - self.func(*before, value - step, *after)) / (2 * step)
-
-
-class RingLoadSum(Numeric):
-    """`bearings.rings.load_sum`."""
-
-
-class FixedRollerSum(Numeric):
-    """`bearings.wheels.fixed_roller_sum`."""
+def __getattr__(name: str) -> Any:
+    if name != "Numeric":
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return _node(name)
 
 
 def maximum(a: Expr, b: Expr) -> Expr:

@@ -4,32 +4,27 @@ Definitions may be given in any order. Each names one intermediate value, which 
 equations linear in the number of elements.
 """
 
+import math
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
-from enum import IntEnum
 from itertools import count
 from typing import NamedTuple
 
 import sympy
 
-from cranedyn.algebra.functions import Expr, Select, Wave
+from cranedyn.algebra.functions import POSITION_MARGIN, SPEED_MARGIN, TORQUE_MARGIN, Expr, Rank, Select, Wave
 
-# A guard fires only past its margin, so that round-off cannot switch a mode back and forth.
-POSITION_MARGIN = 1e-12
-SPEED_MARGIN = 1e-10
-TORQUE_MARGIN = 1e-8
-
-
-class Rank(IntEnum):
-    """The order in which violated guards are acted on. Later ranks rely on the earlier being settled."""
-
-    MOTION = 0
-    BREAKAWAY = 1
-    MESH = 2
-    CLUTCH = 3
-    RELOCK = 4
-    RESTICK = 5
-    RECORD = 6
+__all__ = [
+    "POSITION_MARGIN",
+    "SPEED_MARGIN",
+    "TORQUE_MARGIN",
+    "Input",
+    "Milestone",
+    "Output",
+    "Rank",
+    "System",
+    "Watch",
+]
 
 
 class Guard(NamedTuple):
@@ -92,6 +87,12 @@ class Input(NamedTuple):
         wave = Wave(self.amplitude, self.frequency * elapsed + self.phase)
         return self.offset + elapsed * (self.slope + self.curve * elapsed) + wave
 
+    def rate(self, time: Expr) -> Expr:
+        """The command's time derivative."""
+        elapsed = time - self.start
+        wave = Wave(self.amplitude * self.frequency, self.frequency * elapsed + self.phase + math.pi / 2)
+        return self.slope + 2 * self.curve * elapsed + wave
+
 
 @dataclass
 class System:
@@ -110,6 +111,10 @@ class System:
     figures: list[Output] = field(default_factory=list)
     endings: dict[Expr, tuple[int, str]] = field(default_factory=dict)
     """Modes that end the run once they are set, each with its owner and its wording."""
+    calls: list[Expr] = field(default_factory=list)
+    """Modes that pause the run while they are set, so that Python can act."""
+    handles: dict[str, Expr] = field(default_factory=dict)
+    """Modes that Python reads or writes while the run is paused, by name."""
     milestones: list[Milestone] = field(default_factory=list)
     _numbers: "count[int]" = field(default_factory=count)
 

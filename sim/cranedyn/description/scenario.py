@@ -48,6 +48,17 @@ class Scenario:
         """The element with a name."""
         return self.machine.elements[self.machine.index(name)]
 
+    def structure(self) -> tuple[object, ...]:
+        """All that the equations depend on. It holds no name and no number of the user's."""
+        machine, drives = self.machine, list(self.machine.drives)
+        return (
+            [(type(element).__name__, *element.structure()) for element in machine.elements],
+            list(machine.drives.values()),
+            [tuple(map(drives.index, pair)) for pair in machine.joints],
+            sorted(machine.rigid(self.solver.reduction)),
+            self.solver.friction,
+        )
+
     def with_values(self, values: Mapping[str, Any], *, warn: bool = True) -> "Scenario":
         """A copy with keys changed as by `--set`, such as {"load.mass": "8 t"}."""
         from cranedyn.description.loader import from_document

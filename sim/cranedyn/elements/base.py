@@ -63,6 +63,9 @@ class Filter(NamedTuple):
     rate: Any = float("inf")
     rounding: Any = 0.0
     """The window of a moving average, which makes a ramp an S-curve."""
+    falling_delay: Any = None
+    falling_rate: Any = None
+    """These two replace `delay` and `rate` while the command falls, as a brake's does to open."""
 
 
 class Element(Spec):

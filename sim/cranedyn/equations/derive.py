@@ -5,8 +5,9 @@ from cranedyn.description.scenario import Scenario
 from cranedyn.elements.port import Port
 from cranedyn.equations.chain import Body, Member, assemble
 from cranedyn.equations.energy import balance
+from cranedyn.equations.observers.motion import Motion
+from cranedyn.equations.observers.operation import observe_operation
 from cranedyn.equations.referral import refer, wind_up
-from cranedyn.equations.stopwatch import time_drive
 
 
 def derive(scenario: Scenario) -> System:
@@ -26,6 +27,7 @@ def derive(scenario: Scenario) -> System:
             ports[kept].lumped = machine.elements[kept].type == "shaft" or bool(machine.of_type("drum", drive))
 
     actions = [port.element.law(port) for port in ports]
+    motions = []
     for number, drive in enumerate(machine.drives):
         bodies = [
             Body([Member(ports[at], actions[at]) for at in members], None if link is None else ports[link])
@@ -34,7 +36,12 @@ def derive(scenario: Scenario) -> System:
         assemble(system, bodies)
         wind_up(system, bodies)
         refer(system, bodies)
-        time_drive(system, number, bodies)
+        body = next((body for body in reversed(bodies) if body.clutched), bodies[0])
+        own = [member.port for body in bodies for member in body.members]
+        timed = next((port for port in own if port.element.type == "jib"), body.owner)
+        kind = "hoist" if machine.hoists(drive) else "slew" if machine.of_type("jib", drive) else "shaft"
+        end = next((port for port in own if port.element.type == "jib"), own[-2] if kind == "hoist" else own[-1])
+        motions.append(Motion(number, own[0].index, timed.index, kind, timed.v.speed, end.v.angle, end.v.speed))
 
     for port in ports:
         element = port.element
@@ -47,4 +54,5 @@ def derive(scenario: Scenario) -> System:
         if element.channels:
             port.watch(system.input(port.index, "command").start, {None: "command corner"})
     balance(system, ports)
+    observe_operation(system, scenario, motions)
     return system

@@ -58,7 +58,9 @@ def _timing(scenario: Scenario, index: int, speed: Any) -> Timing:
     element = scenario.machine.elements[index]
     inverter = "enable" in element.channels
     build_up = getattr(element, "build_up_time", 0.0)
-    return Timing(*element.command_filter, build_up, speed if inverter else 1.0 * (speed != 0), _swing(scenario, index))
+    return Timing(
+        *element.command_filter[:3], build_up, speed if inverter else 1.0 * (speed != 0), _swing(scenario, index)
+    )
 
 
 def _swing(scenario: Scenario, index: int) -> Any:

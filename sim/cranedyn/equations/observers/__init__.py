@@ -1,0 +1,1 @@
+"""What watches a run without acting on it: stops, triggers and events."""
