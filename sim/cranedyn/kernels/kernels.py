@@ -17,15 +17,7 @@ class Kernels(NamedTuple):
 
 def structure_of(scenario: Scenario) -> tuple[object, ...]:
     """All that the equations depend on. It holds no name and no number of the user's."""
-    machine, solver = scenario.machine, scenario.solver
-    drives = list(machine.drives)
-    return (
-        [(type(element).__name__, *element.structure()) for element in machine.elements],
-        list(machine.drives.values()),
-        [tuple(map(drives.index, pair)) for pair in machine.joints],
-        sorted(machine.rigid(solver.reduction)),
-        solver.friction,
-    )
+    return scenario.structure()
 
 
 def load_kernels(scenario: Scenario) -> Kernels:

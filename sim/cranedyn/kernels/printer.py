@@ -5,7 +5,8 @@ from collections.abc import Mapping
 import sympy
 from sympy.printing.pycode import PythonCodePrinter
 
-from cranedyn.algebra.functions import Expr, Numeric
+from cranedyn.algebra.functions import Expr
+from cranedyn.algebra.nodes import Numeric
 from cranedyn.algebra.system import dependencies
 
 
@@ -33,7 +34,7 @@ class _Printer(PythonCodePrinter):  # type: ignore[misc]
         return f"{type(call).__name__}({', '.join(map(self._print, call.args))})"
 
     _print_Select = _print_Power = _print_Root = _print_Wave = _print_call
-    _print_sin = _print_cos = _print_tanh = _print_call
+    _print_Arctan = _print_sin = _print_cos = _print_tanh = _print_call
 
 
 for _function in Numeric.__subclasses__():

@@ -95,6 +95,7 @@ FUNCTIONS = {
     "Wave": _wave,
     "RingLoadSum": native(rings.load_sum),
     "FixedRollerSum": native(wheels.fixed_roller_sum),
+    "Arctan": math.atan2,
     "sin": math.sin,
     "cos": math.cos,
     "tanh": _tanh,
