@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from cranedyn.bearings.designations import as_once_read
 from cranedyn.description.loader import from_document
 from cranedyn.description.scenario import Scenario
 from cranedyn.errors import InputError
@@ -113,7 +114,7 @@ class Result:
         """The inputs, from which `simulate` repeats the run."""
         if isinstance(self.source, Scenario):
             return self.source
-        return from_document(parse_document(self.source), source="the stored inputs", checked=False)
+        return from_document(_as_run(parse_document(self.source)), source="the stored inputs", checked=False)
 
     @cached_property
     def inputs(self) -> str:
@@ -138,3 +139,12 @@ class Result:
             coords={"time": ("time", self.time, {"units": "s"})} | described(self.cases, "case"),
             attrs={"title": self.title, "status": self.status, "message": self.message},
         )
+
+
+def _as_run(value: Any, key: str = "") -> Any:
+    """Stored inputs, with a designation that would now be refused spelled as the bearing that was run."""
+    if isinstance(value, dict):
+        return {name: _as_run(entry, key if name == "values" else name) for name, entry in value.items()}
+    if isinstance(value, list):
+        return [_as_run(entry, key) for entry in value]
+    return as_once_read(value) if isinstance(value, str) and key.split(".")[-1] == "designation" else value
