@@ -36,7 +36,7 @@ def remembered(key: str, suffix: str, make: Callable[[], bytes]) -> bytes:
         pass
     content = make()
     try:
-        with replacing(path) as scratch:
+        with replacing(path, precious=False) as scratch:
             scratch.write_bytes(hashlib.sha256(content).digest() + content)
     except CranedynError:
         log.warning(

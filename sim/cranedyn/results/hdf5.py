@@ -55,16 +55,16 @@ def destination(path: Path, status: str) -> Path:
 
 
 @contextmanager
-def creating(path: Path) -> Iterator[Any]:
+def creating(path: Path, within: Path | None = None) -> Iterator[Any]:
     """An empty HDF5 file that takes the place of `path` only once it is whole."""
-    with replacing(path) as scratch, Deferring(scratch) as stream, h5py.File(stream, "w") as file:
+    with replacing(path, within=within) as scratch, Deferring(scratch) as stream, h5py.File(stream, "w") as file:
         yield file
 
 
 @contextmanager
-def writing(path: Path, head: Result) -> Iterator[Any]:
+def writing(path: Path, head: Result, within: Path | None = None) -> Iterator[Any]:
     """A new file with everything of `head` but its four tables of datasets."""
-    with creating(path) as file:
+    with creating(path, within) as file:
         file.attrs.update(
             format_version=FORMAT_VERSION,
             program="cranedyn",

@@ -1,10 +1,12 @@
 """Where chunks are run: on threads, in processes, or on a Dask cluster. All give the same numbers."""
 
+import logging
 import os
+import signal
 import threading
 from collections.abc import Callable, Generator, Iterator
 from concurrent import futures
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from itertools import islice
 from typing import Any
 
@@ -14,6 +16,8 @@ from cranedyn.version import __version__
 
 Pool = tuple[Callable[[int], "futures.Future[Chunk]"], Callable[[], int]]
 """How to submit a chunk, and how many can run at once."""
+
+log = logging.getLogger("cranedyn")
 
 _CONNECT_SECONDS = 10
 
@@ -56,17 +60,32 @@ def _threads(plan: Plan, workers: int) -> Iterator[Pool]:
 @contextmanager
 def _processes(plan: Plan, workers: int) -> Iterator[Pool]:
     """solve_ivp holds the GIL. loky, unlike multiprocessing, needs no main guard in the user's script."""
-    import signal
+    from multiprocessing import Pipe
 
     import loky
 
-    pool = loky.ProcessPoolExecutor(workers, initializer=signal.signal, initargs=(signal.SIGINT, signal.SIG_IGN))
+    lifeline, ours = Pipe(duplex=False)
+    pool = loky.ProcessPoolExecutor(workers, initializer=_start_worker, initargs=(lifeline,))
     try:
         yield lambda number: pool.submit(run_remote_chunk, plan.inputs, number), lambda: workers
     except futures.BrokenExecutor:
         raise SimulationError("a worker process died. Carry on with --resume.") from None
     finally:
         pool.shutdown(kill_workers=True)
+        ours.close()
+        lifeline.close()
+
+
+def _start_worker(lifeline: Any) -> None:
+    """Leave Ctrl-C to the sweep, and die with it: however it ends, the system closes its end of `lifeline`."""
+
+    def follow() -> None:
+        with suppress(EOFError, OSError):
+            lifeline.recv_bytes()
+        os._exit(1)
+
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    threading.Thread(target=follow, daemon=True).start()
 
 
 @contextmanager
@@ -79,13 +98,20 @@ def _cluster(plan: Plan, address: str) -> Iterator[Pool]:
         client: Any = distributed.Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
     except (OSError, ValueError) as error:
         raise InputError(f"--scheduler: no Dask scheduler answers at {address} ({error}). Check it.") from None
+    idle = False
+
+    def width() -> int:
+        nonlocal idle
+        threads: int = sum(client.nthreads().values())
+        if not threads and not idle:  # Workers may be queued on a batch system, so this is no error.
+            log.warning(f"The scheduler at {address} has no workers. Waiting for one: `dask worker {address}`.")
+        idle = not threads
+        return max(threads, 1)
+
     with client:
         executor = client.get_executor(pure=False)
         try:
-            yield (
-                lambda number: executor.submit(_same_release, __version__, plan.inputs, number),
-                lambda: max(sum(client.nthreads().values()), 1),
-            )
+            yield lambda number: executor.submit(_same_release, __version__, plan.inputs, number), width
         except (OSError, futures.CancelledError, distributed.KilledWorker) as error:
             raise SimulationError(f"the cluster at {address} failed: {error!r}. Carry on with --resume.") from None
 

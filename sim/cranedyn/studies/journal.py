@@ -7,13 +7,16 @@ import hashlib
 import json
 import shutil
 from collections import Counter
-from contextlib import suppress
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 
 import h5py
 import numpy as np
 
-from cranedyn.errors import StorageError
+from cranedyn.errors import InputError, StorageError
+from cranedyn.files.locks import locked
+from cranedyn.files.writing import unwritable
 from cranedyn.results.hdf5 import creating
 from cranedyn.studies.plan import Chunk
 from cranedyn.version import __version__
@@ -23,8 +26,22 @@ class Journal:
     """`<result>.partial/<digest of the inputs>/`. A chunk can thus only ever join the sweep that it is from."""
 
     def __init__(self, result: Path, inputs: str) -> None:
-        self.root = result.with_name(result.name + ".partial")
+        self.result = result
+        home = result.resolve() if result.is_symlink() else result
+        self.root = home.with_name(home.name + ".partial")
         self.folder = self.root / hashlib.sha256((__version__ + inputs).encode()).hexdigest()[:16]
+
+    @contextmanager
+    def held(self) -> Iterator[None]:
+        """Keep any other sweep off this result."""
+        with ExitStack() as stack:
+            try:
+                ours = stack.enter_context(locked(self.root / "lock"))
+            except OSError as error:
+                raise unwritable(self.result, error) from None
+            if not ours:
+                raise InputError(f"{self.result}: another sweep is writing it. Wait for that, or name another with -o.")
+            yield
 
     def finished(self) -> dict[int, Counter[str]]:
         """The chunks that are there and sound, each with its count of cases by status."""
@@ -67,10 +84,9 @@ class Journal:
         return Chunk(number, statuses, messages, tables[0], tables[1], units, warnings)
 
     def remove(self) -> None:
-        """Clear up after the result has been written."""
-        shutil.rmtree(self.folder, ignore_errors=True)
-        with suppress(OSError):
-            self.root.rmdir()
+        """Clear out the chunks and the unfinished files of every sweep onto this result."""
+        for folder in self.root.glob("[0-9a-f]" * 16):
+            shutil.rmtree(folder, ignore_errors=True)
 
     def _path(self, number: int) -> Path:
         return self.folder / f"{number}.h5"

@@ -44,22 +44,27 @@ def run_sweep(
     with located(scenario.source):
         plan = Plan(tomli_w.dumps(scenario.document()))
     journal = Journal(target, plan.inputs)
-    done = _already_done(journal, resume)
-    statuses = sum(done.values(), Counter[str]())
-    progress(statuses.total())
-    waiting = [number for number in range(plan.chunks) if number not in done]
-    with closing(finished_chunks(plan, waiting, workers, scheduler)) as chunks:
-        for chunk in chunks:
-            journal.write(chunk)
-            statuses.update(chunk.statuses)
-            progress(len(chunk.statuses))
+    with journal.held():
+        done = _already_done(journal, resume)
+        statuses = sum(done.values(), Counter[str]())
+        progress(statuses.total())
+        waiting = [number for number in range(plan.chunks) if number not in done]
+        with closing(finished_chunks(plan, waiting, workers, scheduler)) as chunks:
+            for chunk in chunks:
+                if not resume and not statuses:  # Only now, so that a start that fails costs no earlier work.
+                    journal.remove()
+                journal.write(chunk)
+                statuses.update(chunk.statuses)
+                progress(len(chunk.statuses))
 
-    total, failed = len(plan.sweep), statuses[FAILED]
-    status, message = (FAILED if failed == total else OK, f"{failed} of {total} cases failed." if failed else "")
-    target = destination(target, status)
-    with writing(target, Result(scenario.title, status, message, plan.time, {}, {}, {}, [], plan.inputs)) as file:
-        found = _merge(file, plan, journal)
-    journal.remove()
+        total, failed = len(plan.sweep), statuses[FAILED]
+        status, message = (FAILED if failed == total else OK, f"{failed} of {total} cases failed." if failed else "")
+        target = destination(target, status)
+        head = Result(scenario.title, status, message, plan.time, {}, {}, {}, [], plan.inputs)
+        # The file grows among the chunks, so that a kill leaves nothing that the next start would not clear.
+        with writing(target, head, within=journal.folder) as file:
+            found = _merge(file, plan, journal)
+        journal.remove()
     known = {rule.key for rule in doubts(scenario) if rule.broken}
     for key in [key for key in found if key not in known]:
         warnings.warn(f"{scenario.source}: {found[key]}", InputWarning, stacklevel=2)
@@ -71,6 +76,8 @@ def _already_done(journal: Journal, resume: bool) -> dict[int, Counter[str]]:
     if not resume:
         if done:
             log.warning("This sweep was interrupted before, and starts afresh. --resume would keep its finished cases.")
+        elif journal.holds_another_sweep():
+            log.warning(f"An interrupted sweep with other inputs lies in {journal.root}. This one replaces it.")
         return {}
     if not done and journal.holds_another_sweep():
         raise InputError(
