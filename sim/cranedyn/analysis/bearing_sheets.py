@@ -4,6 +4,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from cranedyn.analysis.roller_sheets import Roller, RollerStudy, roller_document, roller_sheet, study_roller
 from cranedyn.bearings import radial, rings, wheels
 from cranedyn.bearings.hertz import Contact
 from cranedyn.bearings.thrust import size_ball
@@ -42,6 +43,7 @@ class Findings:
         self.name = name
         self.sheets: list[Sheet] = []
         self.data: dict[str, Any] = {}
+        self.roller: RollerStudy | None = None
 
     def table(self, key: str, title: str, columns: list[str], rows: list[tuple[str, str, str, Any]]) -> Sheet:
         """Rows of a key, a label, a unit, and one value for each column."""
@@ -76,6 +78,13 @@ class Findings:
         self.sheets.append(sheet)
         return sheet
 
+    def pressure(self, bearing: Bearings | SlewingRing, roller: Roller) -> None:
+        """The pressure along a roller, if it has a load."""
+        if roller.load > 0:
+            self.roller = study_roller(self.name, roller, getattr(bearing, "roller_profile", None))
+            self.sheets.append(roller_sheet(self.roller, bearing.stress_limit))
+            self.data["roller_pressure"] = roller_document(self.roller)
+
 
 def examine_bearings(scenario: Scenario, typed: Typed) -> list[Findings]:
     """The findings on each element that has bearings, at its static load unless another is typed."""
@@ -88,6 +97,7 @@ def examine_bearings(scenario: Scenario, typed: Typed) -> list[Findings]:
             sheaves, pull = element.sheaves, element.static_pull(peers["load"].mass)
             loads = [sheaves.bearing_load(pull)] * int(sheaves.bearings_per_sheave)
             _radial_bodies(findings, "bearing", "a sheave's bearing", sheaves.bearings, loads[0])
+            _radial_roller(findings, sheaves.bearings, loads[0])
             _laws(findings, sheaves.bearings, loads, 2 * pull, pull * sheaves.diameter / 2, 1.0)
         elif isinstance(element, SlewingRing):
             _ring(findings, element, typed.over(peers["jib"].static_loads(peers)), typed.stress)
@@ -109,6 +119,7 @@ def _contact_rows(*contacts: Contact) -> list[tuple[str, str, str, Any]]:
 def _drum(findings: Findings, drum: Drum, bearings: Bearings, pull: float, a: float, b: float) -> None:
     for key, load in (("a", a), ("b", b)):
         _radial_bodies(findings, f"bearing_{key}", f"bearing {key.upper()}", bearings, float(load))
+    _radial_roller(findings, bearings, max(a, b))
     convention = bearings.quoted(a, b)
     sheet = _laws(findings, bearings, [a, b], pull, pull * drum.diameter / 2, convention)
     sheet.notes.insert(0, f"At a pull of {quantity(pull, 'N')} and rope position {drum.rope_position:g}.")
@@ -125,6 +136,13 @@ def _radial_bodies(findings: Findings, key: str, title: str, bearings: Bearings,
     sheet.notes += [f"Warning: {rule.text()}" for rule in bearings.stress_doubts(load) if rule.broken]
     if not geometry.ball:
         sheet.notes.append("The friction law puts the whole load on one roller, as paper A does.")
+
+
+def _radial_roller(findings: Findings, bearings: Bearings, load: float) -> None:
+    if not (geometry := bearings.geometry).ball:
+        most = radial.body_loads(load, int(geometry.count))[0]
+        sizes = (most, geometry.body_radius, geometry.roller_length, geometry.inner_race_radius)
+        findings.pressure(bearings, Roller._make([*map(float, sizes), geometry.material]))
 
 
 def _laws(
@@ -166,6 +184,10 @@ def _ring(findings: Findings, ring: SlewingRing, loads: Loads, stress: float | N
         findings.bodies(
             "bodies", f"{ring.count:g} {ring.rolling_elements}s", *rings.contacts(ring.geometry, friction.loads)
         )
+        if not ring.ball:
+            diameter, raceway = ring.geometry.body_diameter, ring.diameter / (2 * np.sin(ring.contact_angle))
+            sizes = (friction.loads.max(), diameter / 2, ring.roller_length or diameter, raceway)
+            findings.pressure(ring, Roller._make([*map(float, sizes), ring.material]))
         ends = ring.end_face_share * (friction.rolling_torque + friction.sliding_torque)
         parts = [
             ("load_sum", "Sum of the bodies' loads", "N", friction.loads.sum()),

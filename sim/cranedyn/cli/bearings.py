@@ -1,6 +1,9 @@
 """`bearing`: loads, contacts and friction with no time run."""
 
+from pathlib import Path
 from typing import Annotated
+
+import typer
 
 from cranedyn.cli import options
 from cranedyn.cli.console import guarded, save_figure, say, show, show_json
@@ -20,8 +23,14 @@ def bearing(
     stress: Annotated[str | None, typed("Size a ball or a support roller for this contact stress.")] = None,
     output: options.Output = None,
     strict: options.Strict = False,
+    roller_figure: Annotated[
+        Path | None, typer.Option(metavar="PATH", help="Draw the pressure along the rollers.", show_default=False)
+    ] = None,
 ) -> None:
-    """Loads, contacts and friction of each bearing. Also a ring's static checks; -o draws its loads."""
+    """Loads, contacts and friction of each bearing, the pressure along its rollers, and a ring's static checks.
+
+    -o draws a ring's loads, or without a ring the rollers' pressure.
+    """
     with guarded():
         from cranedyn.analysis.bearing_sheets import Typed, examine_bearings
         from cranedyn.analysis.checks.check import check_document
@@ -52,11 +61,18 @@ def bearing(
             show(sheet for findings in found.values() for sheet in findings.sheets)
         else:
             say("This machine has no bearings. Give a drum `bearings`, or add a slewing_ring, a pillar or a wheel.")
-        if output:
+        studies = [findings.roller for findings in found.values() if findings.roller]
+        if output and not rings and not studies:
+            raise InputError(f"{file}: has no slewing_ring or loaded rollers that -o could draw. Drop the option.")
+        if roller_figure and not studies:
+            raise InputError(f"{file}: has no loaded rollers that --roller-figure could draw. Drop the option.")
+        for path in filter(None, (roller_figure, None if rings else output)):
+            from cranedyn.plots import rollers
+
+            save_figure(rollers.roller_figure(studies, scenario.title), path, aside=as_json)
+        if output and rings:
             from cranedyn.plots.slewing import ring_distribution
 
-            if not rings:
-                raise InputError(f"{file}: has no slewing_ring whose loads -o could draw. Drop the option.")
             save_figure(ring_distribution(*next(iter(rings.values())), scenario.title), output, aside=as_json)
         judge(checks, strict, quiet=as_json or not checks)
 
