@@ -1,30 +1,28 @@
 """Keys of a scenario, fitted to measured traces by least squares on the compiled engine."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
 import numpy as np
-from scipy import optimize, special
 
-from cranedyn.analysis.measurement import Trace, within
-from cranedyn.description.loader import find_key
+from cranedyn.analysis.comparison import Comparison, compare_run
+from cranedyn.analysis.identification import search
+from cranedyn.analysis.identification.intervals import CONFIDENCE, spread
+from cranedyn.analysis.identification.residuals import Residuals, RunResiduals
+from cranedyn.analysis.identification.unknowns import Unknown, unknown, unknowns_of, with_values
+from cranedyn.analysis.measurement import MeasuredRun, Trace
 from cranedyn.description.scenario import Scenario
 from cranedyn.description.sizes import check_size
-from cranedyn.elements.spec import Quantity
-from cranedyn.errors import InputError, SimulationError
-from cranedyn.files.units import write_quantity
+from cranedyn.errors import InputError, SimulationError, located
 from cranedyn.results.display import Sheet, quantity
-from cranedyn.results.result import FAILED
-from cranedyn.studies.batch import run_batch
 
-CONFIDENCE = 0.95
-_STEP = 1e-4
-_SEARCH = np.geomspace(1 / 4, 4, 57)
+LEAD_IN = 0.2
+"""The share of a run that is left out from which its own keys are taken, unless a time is given."""
 
 
 class Estimate(NamedTuple):
-    """A fitted key, in SI. The interval is infinite where the traces do not determine it."""
+    """A fitted key, in SI. Where the traces do not determine it, the interval is all that the key may be."""
 
     key: str
     unit: str
@@ -37,7 +35,7 @@ class Estimate(NamedTuple):
 
 @dataclass(frozen=True)
 class Fit:
-    """The estimates, and the scenario with them put in."""
+    """The estimates, and the first run's scenario and traces with them put in."""
 
     estimates: list[Estimate]
     correlation: Any
@@ -46,110 +44,110 @@ class Fit:
     converged: bool
     serial_correlation: float
     """Between neighbouring residuals. The intervals assume that there is none."""
+    runs: list[MeasuredRun] = field(default_factory=list)
+    """Every run, with the estimates put in."""
+    owners: list[int | None] = field(default_factory=list)
+    """For each estimate, the run whose own it is, or None if all share it."""
+    determined: list[bool] = field(default_factory=list)
+    at_threshold: list[bool] = field(default_factory=list)
 
 
-class _Model:
-    """The residuals for many sets of values at once, each value given as a multiple of its start."""
+class Prediction(NamedTuple):
+    """A run that was left out of a fit."""
 
-    def __init__(self, scenario: Scenario, keys: list[str], starts: Any, traces: list[Trace]) -> None:
-        spacing = min(float(np.median(np.diff(np.unique(trace.time)))) for trace in traces)
-        sample = min(scenario.header.sample, spacing)
-        duration = min(scenario.duration or 0.0, max(trace.time[-1] for trace in traces)) + sample
-        header = scenario.header.with_value(["sample"], sample).with_value(["duration"], duration)
-        self.scenario, self.keys, self.starts, self.traces = (replace(scenario, header=header), keys, starts, traces)
-        self.weights = [1 / (np.std(trace.values) or 1.0) for trace in traces]
-
-    def residuals(self, multiples: Any) -> Any:
-        """One row a set. It is NaN for a set that is invalid or whose run fails or ends early."""
-        multiples = np.atleast_2d(multiples)
-        found = np.full((len(multiples), sum(len(trace.time) for trace in self.traces)), np.nan)
-        valid = np.ones(len(multiples), bool)
-        with np.errstate(all="ignore"):
-            for rule in self._with(multiples).rules():
-                valid &= np.logical_not(rule.broken)
-        if valid.any():
-            batch = run_batch(
-                self._with(multiples[valid]), int(valid.sum()), "compiled", [t.signal for t in self.traces]
-            )
-            for row, case in zip(np.flatnonzero(valid), range(valid.sum()), strict=True):
-                if batch.statuses[case] != FAILED:
-                    found[row] = np.concatenate(
-                        [
-                            w * (self._at(t, batch.signals[t.signal][case]) - t.values)
-                            for t, w in zip(self.traces, self.weights, strict=True)
-                        ]
-                    )
-        return found
-
-    def jacobian(self, multiples: Any) -> Any:
-        """Central differences, or one-sided ones at a bound, from one batch."""
-        steps = _STEP * np.eye(len(multiples))
-        centre, *sides = self.residuals(np.vstack([multiples, multiples + steps, multiples - steps]))
-        up, down = (np.array(side) - centre for side in (sides[: len(steps)], sides[len(steps) :]))
-        return np.nan_to_num(np.where(np.isnan(up), -down, np.where(np.isnan(down), up, (up - down) / 2))).T / _STEP
-
-    def _at(self, trace: Trace, values: Any) -> Any:
-        return np.interp(trace.time, np.arange(len(values)) * self.scenario.header.sample, values)
-
-    def _with(self, multiples: Any) -> Scenario:
-        return self.scenario.with_arrays(dict(zip(self.keys, (multiples * self.starts).T, strict=True)))
+    comparison: Comparison
+    estimates: list[Estimate]
+    """Its own keys, from its lead-in, which the comparison leaves out."""
 
 
 def fit(scenario: Scenario, traces: Sequence[Trace], keys: Sequence[str]) -> Fit:
-    """Fit `keys`, starting from their values in the scenario.
+    """Fit `keys` to the traces of one run, starting from their values in the scenario."""
+    return fit_runs([MeasuredRun(replace(scenario, sweep=None), list(traces))], keys)
 
-    An oscillating trace has a false minimum wherever the phase slips by a turn. So each key is first searched
-    from a quarter to four times its start, and least squares sets out from the best point as well as from the start.
+
+def fit_runs(runs: Sequence[MeasuredRun], keys: Sequence[str], each: Sequence[str] = ()) -> Fit:
+    """Fit `keys` that all runs share, and for each run its own values of `each`.
+
+    Initial values and time shifts are a run's own wherever they are named.
     """
-    check_size(scenario)
-    scenario = replace(scenario, sweep=None)
-    traces = [within(trace, scenario.duration or 0.0) for trace in traces]
-    names, kinds, starts = _unknowns(scenario, keys)
-    if sum(len(trace.time) for trace in traces) <= len(names):
-        raise InputError("there are no more measured points than keys. Measure more, or fit fewer.")
-    model = _Model(scenario, names, starts, traces)
-    first = np.ones(len(names))
-    if not np.isfinite(model.residuals(first)).all():
+    if not runs:
+        raise InputError("there is no run to fit to. Give at least one.")
+    for run in runs:
+        check_size(run.scenario)
+    unknowns = unknowns_of(runs, keys, each)
+    owners = [one.runs[0] if _is_own(one, runs[0], each) else None for one in unknowns]
+    # An initial value that was not given must exist before it can be varied.
+    runs = [_put(run, at, unknowns, [one.start for one in unknowns]) for at, run in enumerate(runs)]
+    residuals = _residuals(runs, runs, unknowns)
+    best = search.find_minimum(residuals)
+    if best is None:
         raise SimulationError("with the starting values, the run fails or ends before the measurement does.")
-    limits = np.array([_bounds(kind) for kind in kinds]) / starts[:, None]
-    bounds = limits.min(axis=1), limits.max(axis=1)
 
-    def solve(start: Any) -> Any:
-        return optimize.least_squares(lambda x: model.residuals(x)[0], start, model.jacobian, bounds, x_scale="jac")
+    def values(x: Any) -> list[float]:
+        return [float(np.clip(u.start + (at - 1) * u.size, *u.bounds)) for u, at in zip(unknowns, x, strict=True)]
 
-    best = min(map(solve, (first, _searched(model, first))), key=lambda solution: solution.cost)
-    if len(traces) > 1:
-        # Each trace is weighted by its own noise, so that one variance serves for all.
-        parts = np.split(best.fun, np.cumsum([len(trace.time) for trace in traces])[:-1])
-        model.weights = [w / (np.sqrt(np.mean(part**2)) or 1.0) for w, part in zip(model.weights, parts, strict=True)]
-        best = solve(best.x)
+    if any(one.role == "shift" for one in unknowns):
+        # A shift moves some points out of the run, and others into it.
+        residuals = _residuals(runs, [_put(run, at, unknowns, values(best.x)) for at, run in enumerate(runs)], unknowns)
+        best = search.descend(residuals, best.x)
+    if sum(len(run.traces) for run in runs) > 1:
+        residuals.weigh_by_noise(best.x)
+        best = search.settle(residuals, search.descend(residuals, best.x))
 
-    spread, correlation = _uncertainty(best.jac, best.fun)
-    values, reach = best.x * starts, spread * np.abs(starts)
-    edge = np.minimum(best.x - bounds[0], bounds[1] - best.x) < _STEP
+    found, errors = spread(residuals, best.x), residuals(best.x)
     estimates = [
-        Estimate(name, kind.dimension.unit or "1", start, value, value - half, value + half, bool(bound))
-        for name, kind, start, value, half, bound in zip(
-            names, kinds, starts.tolist(), values.tolist(), reach.tolist(), edge, strict=True
+        Estimate(one.key, one.kind.dimension.unit or "1", one.start, value, min(ends), max(ends), bool(bound))
+        for one, value, bound, *ends in zip(
+            unknowns, values(best.x), found.at_bound, values(found.low), values(found.high), strict=True
         )
     ]
-    fitted = {e.key: write_quantity(e.value, kind.dimension) for e, kind in zip(estimates, kinds, strict=True)}
-    serial = float(best.fun[1:] @ best.fun[:-1] / (best.fun @ best.fun or 1.0))
-    return Fit(estimates, correlation, scenario.with_values(fitted), traces, bool(best.success), serial)
+    runs = [_put(run, at, unknowns, values(best.x)) for at, run in enumerate(runs)]
+    serial = float(errors[1:] @ errors[:-1] / (errors @ errors or 1.0))
+    doubts = found.determined.tolist(), found.at_threshold.tolist()
+    first = runs[0].scenario, runs[0].compared()
+    return Fit(estimates, found.correlation, *first, best.converged, serial, runs, owners, *doubts)
+
+
+def predict(found: Fit, run: MeasuredRun, lead_in: float | None = None) -> Prediction:
+    """The errors on a run that was left out of a fit.
+
+    The keys that each run has of its own are fitted to its first `lead_in` seconds, and only the rest is compared.
+    """
+    pairs = list(zip(found.estimates, found.owners, strict=True))
+    run = with_values(run, {unknown(run, one.key, 0): one.value for one, owner in pairs if owner is None})
+    own = [one.key for one, owner in pairs if owner == 0]
+    if not own:
+        return Prediction(compare_run(run), [])
+    traces = run.compared()
+    first, last = min(trace.time[0] for trace in traces), max(trace.time[-1] for trace in traces)
+    split = first + (LEAD_IN * (last - first) if lead_in is None else lead_in)
+    if not first < split < last:
+        raise InputError(f"{run.label}: a lead-in of {split - first:g} s leaves no start or no rest. Give part of it.")
+    last = (run.scenario.measurement.window or (0, run.scenario.duration or last))[1]
+    with located("the lead-in"):
+        started = fit_runs([_windowed(run, first, split)], [], own)
+    return Prediction(compare_run(_windowed(started.runs[0], split, last)), started.estimates)
 
 
 def fit_sheet(found: Fit) -> Sheet:
     """The estimates, and what should make the user doubt them."""
     sheet = Sheet("Fitted keys", ["Key", "Start", "Fitted", f"{100 * CONFIDENCE:g} % interval, from", "to"])
-    for at, (key, unit, *values, at_bound) in enumerate(found.estimates):
-        sheet.rows.append([key, *(quantity(value, unit, 6, values[1]) for value in values)])
-        if not np.isfinite(values[-1]):
-            sheet.notes.append(f"The measurement does not determine {key}. Fit fewer keys, or measure another signal.")
-        if at_bound:
-            sheet.notes.append(f"{key} lies on its bound, where the interval does not hold.")
+    names = [one.key for one in found.estimates]
+    for at, owner in enumerate(found.owners if found.runs[1:] else ()):
+        names[at] += "" if owner is None else f" (run {owner + 1})"
+    for at, (name, (_, unit, *values, at_bound)) in enumerate(zip(names, found.estimates, strict=True)):
+        sheet.rows.append([name, *(quantity(value, unit, 6, values[1]) for value in values)])
+        if not (found.determined[at] if found.determined else np.isfinite(values[-1])):
+            sheet.notes.append(f"The measurement does not determine {name}. Fit fewer keys, or measure another signal.")
+        elif at_bound:
+            sheet.notes.append(f"{name} lies on its bound, where the interval does not hold.")
+        if found.at_threshold and found.at_threshold[at]:
+            sheet.notes.append(
+                f"{name} lies at a threshold, such as a breakaway. Its interval holds on the side where it lies."
+            )
         sheet.notes += [
-            f"{key} and {other.key} can hardly be told apart (correlation {found.correlation[at, before]:.3f})."
-            for before, other in enumerate(found.estimates[:at])
+            f"{name} and {other} can hardly be told apart (correlation {found.correlation[at, before]:.3f})."
+            for before, other in enumerate(names[:at])
             if abs(found.correlation[at, before]) > 0.98
         ]
     if found.serial_correlation > 0.5:
@@ -159,51 +157,28 @@ def fit_sheet(found: Fit) -> Sheet:
     return sheet
 
 
-def _unknowns(scenario: Scenario, keys: Sequence[str]) -> tuple[list[str], list[Quantity], Any]:
-    names, kinds, starts = [], [], []
-    for key in keys:
-        target = find_key(scenario, key)
-        if not target.arrayed or target.quantity is None or target.quantity.whole or target.key in names:
-            raise InputError(
-                f"{key}: cannot be fitted. Choose, once each, continuous numbers of elements, [initial] or [site]."
-            )
-        if not target.present:
-            example = target.quantity.dimension.example
-            raise InputError(
-                f'{key}: has no value to start from. Give one other than zero, like --key "{key}={example}".'
-            )
-        names.append(target.key)
-        kinds.append(target.quantity)
-        starts.append(target.present)
-    if not names:
-        raise InputError("there is no key to fit. Name one, like --key rope.axial_stiffness.")
-    return names, kinds, np.array(starts)
+def _is_own(one: Unknown, run: MeasuredRun, each: Sequence[str]) -> bool:
+    return one.always_own or one.key in (unknown(run, key, 0).key for key in each)
 
 
-def _bounds(kind: Quantity) -> tuple[float, float]:
-    low = next((bound for bound in (kind.above, kind.least) if bound is not None), -np.inf)
-    return low, np.inf if kind.most is None else kind.most
+def _put(run: MeasuredRun, at: int, unknowns: list[Unknown], values: list[float]) -> MeasuredRun:
+    return with_values(run, {one: value for one, value in zip(unknowns, values, strict=True) if at in one.runs})
 
 
-def _searched(model: _Model, multiples: Any) -> Any:
-    """Along one key at a time, always taking the move that gains most."""
-    for _ in multiples:
-        trials = np.vstack([np.where(own, _SEARCH[:, None], multiples) for own in np.eye(len(multiples), dtype=bool)])
-        costs = np.concatenate(
-            [np.sum(model.residuals(part) ** 2, axis=1) for part in np.split(trials, len(multiples))]
-        )
-        multiples = trials[np.nanargmin(costs)] if np.isfinite(costs).any() else multiples
-    return multiples
+def _residuals(runs: Sequence[MeasuredRun], shifted: Sequence[MeasuredRun], unknowns: list[Unknown]) -> Residuals:
+    """Of the points of `runs` that lie in the window once they are `shifted`."""
+    parts = []
+    for at, (run, moved) in enumerate(zip(runs, shifted, strict=True)):
+        traces = []
+        for trace, whole, cut in zip(run.traces, moved.traces, moved.compared(), strict=True):
+            inside = (whole.time >= cut.time[0]) & (whole.time <= cut.time[-1])
+            traces.append(trace._replace(time=trace.time[inside], values=trace.values[inside]))
+        parts.append(RunResiduals(run, at, unknowns, traces))
+    if sum(part.size for part in parts) <= len(unknowns):
+        raise InputError("there are no more measured points than keys. Measure more, or fit fewer.")
+    return Residuals(parts)
 
 
-def _uncertainty(jacobian: Any, residuals: Any) -> tuple[Any, Any]:
-    """Half of each interval from s²·(JᵀJ)⁻¹ and Student's t, and the keys' correlation."""
-    freedom = len(residuals) - jacobian.shape[1]
-    _, sizes, directions = np.linalg.svd(jacobian, full_matrices=False)
-    # Below this, a direction's slope is the integrator's noise.
-    seen = sizes > 1e-5 * max(sizes[0], 1e-300)
-    inverse = directions[seen].T / sizes[seen] ** 2 @ directions[seen]
-    deviations = np.sqrt(np.diag(inverse))
-    undetermined = np.abs(directions[~seen]).max(axis=0, initial=0.0) > 1e-2
-    half = special.stdtrit(freedom, (1 + CONFIDENCE) / 2) * np.sqrt(residuals @ residuals / freedom) * deviations
-    return np.where(undetermined, np.inf, half), inverse / np.maximum(np.outer(deviations, deviations), 1e-300)
+def _windowed(run: MeasuredRun, first: float, last: float) -> MeasuredRun:
+    measurement = run.scenario.measurement.with_value(["window"], (float(first), float(last)))
+    return replace(run, scenario=replace(run.scenario, measurement=measurement))

@@ -1,19 +1,28 @@
 """Measured traces, and how far a simulation is from them."""
 
+import logging
 import os
 from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from cranedyn.description.commands import check_order
+from cranedyn.description.loader import load
+from cranedyn.description.measurement import MeasuredSignal, Measurement
+from cranedyn.description.readings import read_series
+from cranedyn.description.recorded import in_measurement
+from cranedyn.description.scenario import Scenario
 from cranedyn.errors import InputError, located
 from cranedyn.files import units
 from cranedyn.files.documents import matching, plain_key
-from cranedyn.files.tables import read_table
+from cranedyn.files.recordings import remark
 from cranedyn.results.display import Sheet, quantity
 from cranedyn.results.result import Result
+
+_log = logging.getLogger(__name__)
 
 
 class Trace(NamedTuple):
@@ -36,44 +45,90 @@ class Deviation(NamedTuple):
         """The root mean square."""
         return float(np.sqrt(np.mean(self.errors**2)))
 
+    @property
+    def over_range(self) -> float:
+        """The root mean square over the measured range; NaN for a constant trace."""
+        return self.rms / (float(np.ptp(self.trace.values)) or np.nan)
+
+
+@dataclass(frozen=True)
+class MeasuredRun:
+    """A scenario, and the whole traces that were recorded of it."""
+
+    scenario: Scenario
+    traces: list[Trace]
+    label: str = "the measurement"
+    origins: dict[str, str] = field(default_factory=dict)
+    """By signal, the columns that it was read from."""
+
+    def compared(self, end: float | None = None, *, warn: bool = False) -> list[Trace]:
+        """The traces inside the run, up to its `end`, and inside the measurement's window."""
+        end = self.scenario.duration or 0.0 if end is None else end
+        first, last = self.scenario.measurement.window or (0.0, end)
+        if first >= end:
+            raise InputError(f"measurement: window: starts after the run's end at {end:g} s. Give the run's times.")
+        first, last = max(first, 0.0), min(last, end)
+        with located(self.label):
+            traces = [within(trace, last, first) for trace in self.traces]
+        for trace in self.traces if warn else ():
+            self._tell_coverage(trace, first, last)
+        return traces
+
+    def _tell_coverage(self, trace: Trace, first: float, last: float) -> None:
+        slack = min(1.5 * np.median(np.diff(trace.time)), 0.1 * (last - first))
+        span = f"{self.label}: {trace.signal} is measured from {trace.time[0]:g} to {trace.time[-1]:g} s"
+        part = f"the {'window' if self.scenario.measurement.window else 'run'}'s {first:g} to {last:g} s"
+        if trace.time[0] > first + slack or trace.time[-1] < last - slack:
+            remark(f"{span}, and does not cover {part}. Only the part that both have is compared.")
+        elif trace.time[0] < first - slack or trace.time[-1] > last + slack:
+            _log.info("%s, and is cut to %s.", span, part)
+
+
+def measured_run(
+    scenario: Scenario | str | os.PathLike[str],
+    file: str | os.PathLike[str] | None = None,
+    signals: Sequence[str] = (),
+    known: Mapping[str, str] | None = None,
+) -> MeasuredRun:
+    """A scenario with the traces of its `[measurement]`, or of another `file` of that form.
+
+    Each of `signals` is a name, or `signal=column`. `known` gives the signals' units, where a result has them.
+    """
+    values = {"measurement.file": str(file)} if file else {}
+    if not isinstance(scenario, Scenario):
+        scenario = load(scenario, values)
+    elif values:
+        scenario = scenario.with_values(values, warn=False)
+    if not scenario.measurement.file:
+        raise InputError(
+            f'{scenario.source}: names no recording. Give its path too, or file = "test.csv" under [measurement].'
+        )
+    if known is None:
+        from cranedyn.studies.batch import signal_units
+
+        known = signal_units(scenario)
+    measurement = _with_signals(scenario.measurement, known, signals)
+    traces, origins = _read(measurement, known)
+    label = Path(scenario.measurement.file).name + (f" from {measurement.start:g} s" if measurement.start else "")
+    return MeasuredRun(replace(scenario, measurement=measurement, sweep=None), traces, label, origins)
+
 
 def read_traces(path: str | os.PathLike[str], known: Mapping[str, str], wanted: Sequence[str] = ()) -> list[Trace]:
-    """The columns of a CSV file that measure signals, whose units `known` gives by name.
+    """The columns of a recording that measure signals, whose units `known` gives by name.
 
     Each of `wanted` is a signal, or `signal=column`. By default, every column that is named like a signal.
     """
-    sheet = read_table(Path(path))
-    clock = sheet.time_column()
-    time = sheet.column(clock, units.TIME)
-    others = [name for at, name in enumerate(sheet.names) if at != clock]
-    with located(path):
-        check_order(time, [f"line {line}" for line, _ in sheet.rows])
-        wanted = wanted or [name for name in others if plain_key(name) in map(plain_key, known)]
-        if not wanted:
-            raise InputError(
-                'has no column named like a signal. Say which is which, like --signals "rope.force=Force".'
-            )
-    traces = []
-    for entry in wanted:
-        name, _, column = entry.partition("=")
-        signal = matching(name, known, "signal")
-        only = (
-            others[0]
-            if len(others) == len(wanted) == 1 and plain_key(others[0]) not in map(plain_key, known)
-            else signal
-        )
-        values = sheet.column(sheet.find(column or only), units.dimension_of(known[signal]))
-        traces.append(Trace(signal, known[signal], time, values))
-    return traces
+    return _read(_with_signals(Measurement(file=str(path)), known, wanted), known)[0]
 
 
-def within(trace: Trace, duration: float) -> Trace:
-    """The part of a trace from 0 to `duration`."""
-    inside = (trace.time >= 0) & (trace.time <= duration * (1 + 1e-9))
+def within(trace: Trace, duration: float, start: float = 0.0) -> Trace:
+    """The part of a trace from `start` to `duration`."""
+    inside = (trace.time >= start) & (trace.time <= duration * (1 + 1e-9))
     if inside.sum() < 2:
         raise InputError(
             f"{trace.signal}: is measured from {trace.time[0]:g} to {trace.time[-1]:g} s, outside the run's "
-            f"0 to {duration:g} s. Check the time's unit and its zero."
+            f"{start:g} to {duration:g} s. Check the time's unit, and say when the run starts with "
+            f"{in_measurement('start', 'TIME')}."
         )
     return trace._replace(time=trace.time[inside], values=trace.values[inside])
 
@@ -89,6 +144,47 @@ def deviation_sheet(deviations: list[Deviation]) -> Sheet:
     sheet = Sheet("Simulated less measured", ["Signal", "RMS error", "Largest error", "Mean error", "RMS over range"])
     for found in deviations:
         sheet.add(found.trace.signal, found.trace.unit, found.rms, np.abs(found.errors).max(), found.errors.mean())
-        spread = np.ptp(found.trace.values)
-        sheet.rows[-1].append(quantity(found.rms / spread if spread else np.nan, "%", 3))
+        sheet.rows[-1].append(quantity(found.over_range, "%", 3))
     return sheet
+
+
+def _with_signals(measurement: Measurement, known: Mapping[str, str], wanted: Sequence[str]) -> Measurement:
+    """The measurement with just the signals to read, each under its right name and with its column."""
+    recording, spelled = measurement.recording(), set(map(plain_key, known))
+    with located("measurement: signals"):
+        stated = {matching(name, known, "signal"): entry for name, entry in measurement.signals.items()}
+    wanted = wanted or list(stated) or [c.name for c in recording.channels if plain_key(c.name) in spelled]
+    columns = recording.measured()
+    if not wanted:
+        names = [channel.label for channel in columns] or ["Force"]
+        raise InputError(
+            f'{recording.path}: has no column named like a signal. Say which is which, like --signals "rope.force='
+            f'{names[0]}", or under [measurement.signals]. Its columns are: {", ".join(names[:30])}.'
+        )
+    signals = {}
+    for text in wanted:
+        name, _, column = text.partition("=")
+        signal = matching(name, known, "signal")
+        entry = stated.get(signal, MeasuredSignal())
+        lone = len(columns) == len(wanted) == 1 and plain_key(columns[0].name) not in spelled
+        signals[signal] = entry.with_value(["column"], column or entry.column or (columns[0].label if lone else signal))
+    return measurement.with_value(["signals"], signals)
+
+
+def _read(measurement: Measurement, known: Mapping[str, str]) -> tuple[list[Trace], dict[str, str]]:
+    traces, origins = [], {}
+    for signal, entry in measurement.signals.items():
+        advice = partial(_in_signal, signal)
+        series = read_series(measurement, entry, units.dimension_of(known[signal]), advice, in_measurement)
+        if series.gaps:
+            remark(
+                f"{measurement.file}: {series.origin}: has {len(series.gaps)} gap{'s' * (len(series.gaps) > 1)}, "
+                f"from {series.gaps[0]} on. Those rows are left out."
+            )
+        traces.append(Trace(signal, known[signal], series.times + measurement.shift + entry.shift, series.values))
+        origins[signal] = series.origin
+    return traces, origins
+
+
+def _in_signal(signal: str, name: str, example: str) -> str:
+    return f'--set "measurement.{signal}.{name}={example}" (or that key under [measurement.signals])'

@@ -1,53 +1,193 @@
-"""`fit`: the commands that take a measurement."""
+"""`compare` and `fit`: the commands that take a measurement."""
 
+from collections.abc import Sequence
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
 from cranedyn.cli import options
-from cranedyn.cli.console import guarded, save_figure, show, show_json
-from cranedyn.errors import located
+from cranedyn.cli.console import guarded, save_figure, say, show, show_json
+from cranedyn.errors import InputError, located, quoted
+
+if TYPE_CHECKING:
+    from cranedyn.analysis.comparison import Comparison
+    from cranedyn.analysis.measurement import MeasuredRun
+    from cranedyn.results.result import Result
+
+_RECORDING = "A CSV, xlsx or MAT file; by default the one under [measurement]. FILE@60s starts the run at its 60 s."
+
+
+def _listed(name: str, metavar: str, help: str) -> Any:
+    return typer.Option(name, metavar=metavar, help=help, show_default=False)
+
+
+def compare(
+    scenario: Annotated[Path, typer.Argument(help="A scenario, which is run, or a result.", show_default=False)],
+    measured: Annotated[str | None, typer.Argument(help=_RECORDING, show_default=False)] = None,
+    signals: options.Signals = None,
+    overrides: options.Overrides = None,
+    output: options.Output = None,
+    plot: Annotated[bool, typer.Option(help="Draw the overlay.")] = True,
+    as_json: options.Json = False,
+) -> None:
+    """Hold a run against a measurement: the overlay, and the errors of RMS, peak and main frequency.
+
+    --signals SIGNAL=COLUMN names the columns.
+    """
+    with guarded():
+        from cranedyn.analysis.comparison import compare_run
+        from cranedyn.results.hdf5 import read_result
+
+        stored = scenario.suffix.lower() in options.RESULT_SUFFIXES
+        default = (scenario.parent if stored else Path("results")) / f"{scenario.stem}_measured.png"
+        path = _figure_path(output, default) if plot else None
+        names = options.split_names(signals)
+        if stored and all(entry.strip().lower().startswith("measurement.") for entry in overrides or ()):
+            found = _of_result(read_result(scenario, lazy=True), measured, names, overrides)
+        else:
+            found = compare_run(_run(scenario, measured, names, overrides or []), warn=True)
+        if as_json:
+            show_json(found.document())
+        else:
+            show(found.sheets())
+        if path:
+            from cranedyn.plots.overlays import overlay
+
+            save_figure(overlay(found), path, aside=as_json)
+
+
+def measured_figure(result: "Result", file: Path, signals: Sequence[str], overrides: Sequence[str] | None) -> Any:
+    """For `plot --measured`: print the errors, and give the overlay."""
+    from cranedyn.plots.overlays import overlay
+
+    found = _of_result(result, str(file), signals, overrides)
+    show(found.sheets())
+    return overlay(found)
 
 
 def fit(
     scenario: options.File,
-    measured: Annotated[Path, typer.Argument(help="A CSV file with a time column.", show_default=False)],
-    keys: Annotated[list[str], typer.Option("--key", metavar="KEY[=START]", help="A key to fit; repeat it for more.")],
+    measured: Annotated[
+        list[str] | None, typer.Argument(help=f"{_RECORDING} Several, or scenarios, are runs.", show_default=False)
+    ] = None,
+    keys: Annotated[list[str] | None, _listed("--key", "KEY[=START]", "A key to fit; repeat it for more.")] = None,
     signals: options.Signals = None,
     overrides: options.Overrides = None,
     output: options.Output = None,
     as_json: options.Json = False,
+    each: Annotated[
+        list[str] | None, _listed("--each", "KEY[=START]", "A key of which each run has its own value.")
+    ] = None,
+    left_out: Annotated[list[str] | None, _listed("--leave-out", "RUN", "A run to predict, and not to fit.")] = None,
+    lead_in: Annotated[
+        str | None, options.typed("How much of a run that is left out gives its own keys; by default a fifth.")
+    ] = None,
+    write_model: Annotated[Path | None, _listed("--write-model", "TOML", "Write the fitted machine.")] = None,
+    write_scenario: Annotated[Path | None, _listed("--write-scenario", "TOML", "Write the fitted first run.")] = None,
 ) -> None:
-    """Fit keys to a measurement, with confidence intervals. --signals SIGNAL=COLUMN names columns; -o draws."""
+    """Fit keys to measurements, with confidence intervals.
+
+    --signals SIGNAL=COLUMN names the columns, and -o draws. Initial values and measurement.shift are fitted for each
+    run.
+    """
     with guarded():
-        import math
+        from cranedyn.analysis import fit_report, fitting
+        from cranedyn.analysis.comparison import compare_run
 
-        from cranedyn.analysis import fitting, measurement
-        from cranedyn.studies.batch import signal_units
-        from cranedyn.studies.simulate import simulate
-
-        loaded = options.scenario_from(scenario, [*(overrides or ()), *(key for key in keys if "=" in key)])
-        traces = measurement.read_traces(measured, signal_units(loaded), options.split_names(signals))
+        keys, each, names = keys or [], each or [], options.split_names(signals)
+        lead = options.quantity_option("lead-in", lead_in, "TIME")
+        path = _figure_path(output, Path("fit.png")) if output else None
+        for target in filter(None, (write_model, write_scenario)):
+            _check_fitted_path(target)
+        changes = [*(overrides or ()), *(key for key in (*keys, *each) if "=" in key)]
+        entries: list[str | None] = list(measured or ())
+        # Among scenarios the first is a run too, while recordings take the place of its own.
+        entries = [None] * all(_is_scenario(entry) for entry in entries) + entries
+        runs, others = ([_run(scenario, e, names, changes) for e in group] for group in (entries, left_out or ()))
+        for run in (*runs, *others):
+            if run.scenario.duration:
+                run.compared(warn=True)
         with located(scenario):
-            found = fitting.fit(loaded, traces, [key.partition("=")[0].strip() for key in keys])
-        result = simulate(found.scenario.with_values({"solver.engine": "compiled"}, warn=False))
-        deviations = [measurement.deviation(result, trace) for trace in found.traces]
+            found = fitting.fit_runs(runs, *([key.partition("=")[0].strip() for key in own] for own in (keys, each)))
+            predicted = [fitting.predict(found, run, lead) for run in others]
+        fitted = [compare_run(run) for run in found.runs]
         if as_json:
-            rows = [
-                {k: None if isinstance(v, float) and math.isinf(v) else v for k, v in e._asdict().items()}
-                for e in found.estimates
-            ]
-            errors = {one.trace.signal: one.rms for one in deviations}
-            show_json(
-                {"keys": {row.pop("key"): row for row in rows}, "rms_errors": errors, "converged": found.converged}
-            )
+            show_json(fit_report.fit_document(found, fitted, predicted))
         else:
-            show([fitting.fit_sheet(found), measurement.deviation_sheet(deviations)])
-        if output:
-            from cranedyn.plots.histories import against_measurement
+            show(fit_report.fit_sheets(found, fitted, predicted))
+        for label, file in (("Model", write_model), ("Scenario", write_scenario)):
+            if file:
+                fit_report.write_fitted(found, file, model=label == "Model")
+                say(f"{label}: {file}", aside=as_json)
+        if path:
+            from cranedyn.plots.overlays import overlays
 
-            save_figure(against_measurement(result, deviations), output, aside=as_json)
+            save_figure(overlays(fitted, [one.comparison for one in predicted]), path, aside=as_json)
 
 
-COMMANDS = (fit,)
+def _is_scenario(entry: str | None) -> bool:
+    return _split(entry)[0].lower().endswith(".toml")
+
+
+def _split(entry: str | None) -> tuple[str, str]:
+    """The file and the start in FILE@START."""
+    file, mark, start = (entry or "").rpartition("@")
+    starts = mark and start.lstrip("+- ")[:1].isdigit() and Path(file).suffix and not Path(entry or "").is_file()
+    return (file, start) if starts else (entry or "", "")
+
+
+def _recording_keys(entry: str | None) -> dict[str, str]:
+    file, start = _split(entry)
+    keys = {"measurement.file": "" if _is_scenario(entry) else file, "measurement.start": start}
+    return {key: value for key, value in keys.items() if value}
+
+
+def _run(scenario: Path, entry: str | None, signals: Sequence[str], overrides: Sequence[str]) -> "MeasuredRun":
+    from cranedyn.analysis.measurement import measured_run
+
+    own = [f"{key}={value}" for key, value in _recording_keys(entry).items()]
+    path = Path(_split(entry)[0]) if _is_scenario(entry) else scenario
+    return measured_run(options.scenario_from(path, [*overrides, *own]), None, signals)
+
+
+def _of_result(
+    result: "Result", entry: str | None, signals: Sequence[str], overrides: Sequence[str] | None
+) -> "Comparison":
+    from cranedyn.analysis.comparison import compare_result
+    from cranedyn.files.documents import parse_value
+
+    if _is_scenario(entry):
+        raise InputError(f"{entry}: is a scenario, not a recording. Give a CSV, xlsx or MAT file.")
+    keys = {}
+    for text in overrides or ():
+        key, equals, value = text.partition("=")
+        if not equals:
+            raise InputError(f'--set {quoted(text)}: is not KEY=VALUE. Write it like --set "measurement.shift=20 ms".')
+        keys[key.strip()] = parse_value(value)
+    return compare_result(result, keys | _recording_keys(entry), signals)
+
+
+def _figure_path(given: Path | None, default: Path) -> Path:
+    """Checked first, since a fit may take long."""
+    from cranedyn.plots.style import FORMATS
+
+    path = options.output_path(given, default)
+    if path.suffix.lower().lstrip(".") not in FORMATS:
+        raise InputError(f"{path}: is not a kind of figure that can be written. End it in .png, .svg or .pdf.")
+    return path
+
+
+def _check_fitted_path(path: Path) -> None:
+    """A fit replaces only what a fit wrote: a file written by hand has comments and units that would be lost."""
+    from cranedyn.analysis.fit_report import is_fitted
+    from cranedyn.files.writing import check_target
+
+    check_target(path)
+    if path.suffix.lower() != ".toml":
+        raise InputError(f"{path}: a model or scenario is TOML. End the name in .toml.")
+    if path.exists() and not is_fitted(path):
+        raise InputError(f"{path}: exists, and was not written by a fit. Choose a new name, like fitted.toml.")
+
+
+COMMANDS = (compare, fit)

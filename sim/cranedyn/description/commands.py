@@ -1,24 +1,28 @@
-"""Commands as they are written: a constant, points, a sine, or a column of a CSV file."""
+"""Commands as they are written: a constant, points, a sine, or a column of a recording."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
-from pathlib import Path
 from typing import Annotated, Any, Literal
 
 import numpy as np
 from numpy.typing import NDArray
 
 from cranedyn import limits
-from cranedyn.elements.spec import CHOICE, Angle, Duration, Length, Quantity, Spec, key, positive
+from cranedyn.description import recorded
+from cranedyn.description.readings import Source
+from cranedyn.elements.spec import CHOICE, Angle, Duration, Length, Quantity, Rule, Spec, key, positive
 from cranedyn.errors import InputError, located, quoted
 from cranedyn.files import units
 from cranedyn.files.documents import Document, table
-from cranedyn.files.tables import read_table
+from cranedyn.files.recordings import check_order as check_order
 from cranedyn.files.units import Dimension, parse_quantity, write_quantity
 
 Frequency = Annotated[float, positive(units.FREQUENCY)]
-FORMS = ("value", "points", "sine", "csv")
-CSV_KEYS = ("column", "time", "unit", "time_unit")
-KEYS = (*FORMS, *CSV_KEYS, "shaper")
+FORMS = ("value", "points", "sine", *recorded.FORMS)
+CSV_KEYS = (*recorded.KEYS, "stored")
+ALL_KEYS = (*FORMS, *CSV_KEYS, "shaper")
+KEYS = ("value", "points", "sine", "csv", "measured", "column", "time", "unit", "time_unit", "shaper")
+"""Those that mark a table as a command. The others, like `radius`, are also keys of elements."""
 
 
 class Sine(Spec):
@@ -50,6 +54,7 @@ class Command:
     values: NDArray[np.float64]
     sine: Sine | None = None
     shaper: Shaper | None = None
+    origin: recorded.Recorded | None = None
 
     @classmethod
     def constant(cls, value: float, dimension: Dimension) -> "Command":
@@ -57,49 +62,63 @@ class Command:
         return cls(dimension, np.zeros(1), np.array([value]))
 
     def document(self) -> Document:
-        """The command as TOML would hold it, with a CSV file's content written in."""
+        """The command as TOML would hold it, with a recording's content written in."""
         form: Document
-        if self.sine:
+        if self.origin and self.origin.keys:
+            points = {"times": self.times.tolist(), "values": self.values.tolist()}
+            form = self.origin.keys | {"stored": self.origin.keys["stored"] | points}
+        elif self.sine:
             form = {"sine": self.sine.document() | {"amplitude": write_quantity(self.sine.amplitude, self.dimension)}}
         else:
             pairs = zip(self.times, self.values, strict=True)
             form = {"points": [[write_quantity(t, units.TIME), write_quantity(v, self.dimension)] for t, v in pairs]}
         return form | ({"shaper": self.shaper.document()} if self.shaper else {})
 
+    def doubts(self, name: str, duration: float | None) -> Iterator[Rule]:
+        """Whether a recording is cut to the run, or does not cover it."""
+        if self.origin and duration and len(self.times) > 1:
+            remark = self.origin.coverage(duration, float(np.median(np.diff(self.times))))
+            yield Rule(bool(remark), f"commands: {name}", remark)
+
 
 def as_table(raw: Any) -> Document:
     """Any form of a command as a table."""
-    return table(raw, KEYS) if isinstance(raw, dict) else {"points" if isinstance(raw, list) else "value": raw}
+    return table(raw, ALL_KEYS) if isinstance(raw, dict) else {"points" if isinstance(raw, list) else "value": raw}
 
 
-def parse_command(raw: Any, dimension: Dimension) -> Command:
-    """A command whose values have `dimension`."""
+def parse_command(
+    raw: Any, dimension: Dimension, measurement: Source | None = None, duration: float | None = None
+) -> Command:
+    """A command whose values have `dimension`. A `measured` one is read from `measurement`, as far as `duration`."""
     keys = as_table(raw)
     if sum(form in keys for form in FORMS) != 1:
         raise InputError(f"needs exactly one of {', '.join(FORMS)}.")
-    if "csv" not in keys and (stray := set(keys) & set(CSV_KEYS)):
-        raise InputError(f"{stray.pop()}: belongs with csv. Remove it, or name a file.")
+    from_file = any(form in keys for form in recorded.FORMS)
+    if not from_file and (stray := set(keys) & set(CSV_KEYS)):
+        raise InputError(f"{stray.pop()}: belongs with csv, file or measured. Remove it, or name a file.")
     with located("shaper"):
         shape = keys.get("shaper", "none")
         shaper = Shaper.parse(shape if isinstance(shape, dict) else {"kind": shape}).enforce()
-    sine = None
+    sine = origin = None
     if "sine" in keys:
         with located("sine"):
             sine = Sine.parse(keys["sine"]).enforce()
             with located("amplitude"):
                 sine = sine.with_value(["amplitude"], parse_quantity(sine.amplitude, dimension))
         times, values = np.zeros(1), np.zeros(1)
-    elif "csv" in keys:
-        times, values = _from_csv(keys, dimension)
+    elif from_file:
+        times, values, origin = recorded.recorded_points(keys, dimension, measurement, duration)
     else:
         times, values = _from_points(keys["points"] if "points" in keys else [[0, keys["value"]]], dimension)
-    return Command(dimension, times, values, sine, None if shaper.kind == "none" else shaper)
+    return Command(dimension, times, values, sine, None if shaper.kind == "none" else shaper, origin)
 
 
 def _from_points(points: Any, dimension: Dimension) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
     if not isinstance(points, list) or not 0 < len(points) <= limits.COMMAND_POINTS:
         raise InputError(f'needs 1 to {limits.COMMAND_POINTS} points, like [["0 s", 0], ["1 s", 1]].')
     found = np.empty((2, len(points)))
+    if _as_written(points, dimension, found):
+        return found[0], found[1]
     for at, point in enumerate(points):
         with located(f"point {at + 1}"):
             if not isinstance(point, list) or len(point) != 2:
@@ -109,25 +128,13 @@ def _from_points(points: Any, dimension: Dimension) -> tuple[NDArray[np.float64]
     return found[0], found[1]
 
 
-def _from_csv(keys: Document, dimension: Dimension) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
-    sheet = read_table(Path(str(keys["csv"])))
-    time = sheet.find(str(keys["time"])) if "time" in keys else sheet.time_column()
-    others = [at for at in range(len(sheet.names)) if at != time]
-    if "column" not in keys and len(others) != 1:
-        raise InputError(f"column: is missing. Name one of: {', '.join(sheet.names[at] for at in others)}.")
-    column = sheet.find(str(keys["column"])) if "column" in keys else others[0]
-    time_unit, unit = (str(keys[name]) if name in keys else None for name in ("time_unit", "unit"))
-    times = sheet.column(time, units.TIME, time_unit)
-    with located(sheet.path):
-        check_order(times, [f"line {line}" for line, _ in sheet.rows])
-    return times, sheet.column(column, dimension, unit)
-
-
-def check_order(times: NDArray[np.float64], places: list[str]) -> None:
-    """Refuse times that go back."""
-    if len(back := np.flatnonzero(np.diff(times) < 0)):
-        at = back[0] + 1
-        raise InputError(
-            f"{places[at]}: the time {times[at]:g} s comes after {times[at - 1]:g} s, so the times are out of "
-            "order. List them rising, and repeat a time for a step."
-        )
+def _as_written(points: list[Any], dimension: Dimension, found: NDArray[np.float64]) -> bool:
+    """Read the many points of a recording quickly, if they are just as `document` writes them."""
+    try:
+        for row, (kind, texts) in enumerate(zip((units.TIME, dimension), zip(*points, strict=True), strict=True)):
+            found[row] = numbers = [float(str(text).partition(" ")[0]) for text in texts]
+            if any(write_quantity(number, kind) != text for number, text in zip(numbers, texts, strict=True)):
+                return False
+    except (TypeError, ValueError):
+        return False
+    return bool(np.isfinite(found).all() and (np.diff(found[0]) >= 0).all())

@@ -20,8 +20,8 @@ _CODE_PAGES = ("cp1252", "cp1251", "cp1250", "cp850", "mac_roman", "cp866")
 _SIGNS = "°·²³µ×–—’“”«»€±\u00a0"
 
 
-def read_text(path: Path, most_bytes: int) -> str:
-    """The text of a file in UTF-8, UTF-16, UTF-32 or a legacy code page, with plain line ends."""
+def read_bytes(path: Path, most_bytes: int) -> bytes:
+    """The content of a regular file that is within a size limit."""
     try:
         if not path.is_file():
             what = "is not a file" if path.exists() else "no such file"
@@ -34,7 +34,12 @@ def read_text(path: Path, most_bytes: int) -> str:
         raise InputError(f"cannot be read: {getattr(error, 'strerror', error)}. Check the path.") from None
     if len(data) > most_bytes:
         raise InputError(f"is larger than the limit of {most_bytes // 2**20} MiB. Shorten or split it.")
-    text = _decode(data, path).lstrip("\ufeff").rstrip("\x1a\0")
+    return data
+
+
+def read_text(path: Path, most_bytes: int) -> str:
+    """The text of a file in UTF-8, UTF-16, UTF-32 or a legacy code page, with plain line ends."""
+    text = _decode(read_bytes(path, most_bytes), path).lstrip("\ufeff").rstrip("\x1a\0")
     if "\0" in text:
         raise InputError("is not a text file. Save it as plain text, best in UTF-8.")
     return unicodedata.normalize("NFC", re.sub(r"\r*\n|\r", "\n", text))

@@ -1,0 +1,179 @@
+"""A run against its measurement: the errors of RMS, peak and main frequency."""
+
+import math
+import os
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from cranedyn.analysis.measurement import Deviation, MeasuredRun, Trace, deviation, deviation_sheet, measured_run
+from cranedyn.description.scenario import Scenario
+from cranedyn.description.sizes import check_size
+from cranedyn.errors import InputError, located
+from cranedyn.results.display import Sheet, quantity
+from cranedyn.results.result import OK, Result
+
+_MOST_SAMPLES = 200_000
+_LEAST_CYCLES = 2
+
+
+class Pair(NamedTuple):
+    """One figure of the measured and of the simulated signal."""
+
+    measured: float
+    simulated: float
+
+    @property
+    def error(self) -> float:
+        """Simulated less measured."""
+        return self.simulated - self.measured
+
+    @property
+    def relative_error(self) -> float:
+        """The error over the measured figure."""
+        return self.error / (self.measured or math.nan)
+
+
+class Agreement(NamedTuple):
+    """One signal. Both sides are taken at the measured times, so that neither sees more than the other."""
+
+    deviation: Deviation
+    rms: Pair
+    peak: Pair
+    """The largest size, of either sign."""
+    main_frequency: Pair
+    """In Hz; NaN where a signal does not oscillate."""
+
+
+@dataclass(frozen=True)
+class Comparison:
+    """A run, and by signal how it agrees with the measurement."""
+
+    run: MeasuredRun
+    result: Result
+    signals: dict[str, Agreement]
+
+    @property
+    def deviations(self) -> list[Deviation]:
+        """Each signal's errors against time."""
+        return [agreement.deviation for agreement in self.signals.values()]
+
+    def document(self) -> dict[str, Any]:
+        """The figures for JSON, in SI, with None for what is undefined."""
+        signals = {}
+        for name, (found, *pairs) in self.signals.items():
+            figures = {
+                "from": found.trace.time[0],
+                "to": found.trace.time[-1],
+                "rms_error": found.rms,
+                "rms_error_over_range": found.over_range,
+                "largest_error": np.abs(found.errors).max(),
+                "mean_error": found.errors.mean(),
+            }
+            signals[name] = {"unit": found.trace.unit, "points": len(found.errors)} | finite(figures)
+            for label, pair in zip(Agreement._fields[1:], pairs, strict=True):
+                signals[name][label] = finite(
+                    pair._asdict() | {"error": pair.error, "relative_error": pair.relative_error}
+                )
+        return {"measurement": self.run.label, "status": self.result.status, "signals": signals}
+
+    def sheets(self) -> list[Sheet]:
+        """The same for people."""
+        errors = deviation_sheet(self.deviations)
+        for name, origin in self.run.origins.items():
+            time = self.signals[name].deviation.trace.time
+            errors.notes.append(f"{name} is {origin}: {len(time)} points from {time[0]:g} to {time[-1]:g} s.")
+        errors.notes += [f"The run {self.result.message}"] * (self.result.status != OK)
+        figures = Sheet("Figures of both", ["Signal", "Figure", "Measured", "Simulated", "Error"])
+        for name, (found, *pairs) in self.signals.items():
+            rows = (("RMS value", found.trace.unit), ("Peak", found.trace.unit), ("Main frequency", "Hz"))
+            for (label, unit), pair in zip(rows, pairs, strict=True):
+                figures.add(label, unit, *pair)
+                error = quantity(round(pair.relative_error, 5), "%", 3)
+                figures.rows[-1] = [name * (pair is pairs[0]), *figures.rows[-1], error]
+        return [errors, figures]
+
+
+def compare(
+    subject: MeasuredRun | Result | Scenario | str | os.PathLike[str],
+    file: str | os.PathLike[str] | None = None,
+    signals: Sequence[str] = (),
+) -> Comparison:
+    """Hold a result, or a scenario once it is run, against its `[measurement]` or against another `file`."""
+    if isinstance(subject, Result):
+        return compare_result(subject, {"measurement.file": str(file)} if file else {}, signals)
+    run = subject if isinstance(subject, MeasuredRun) else measured_run(subject, file, signals)
+    return compare_run(run, warn=True)
+
+
+def compare_result(result: Result, keys: dict[str, Any], signals: Sequence[str] = ()) -> Comparison:
+    """Hold a finished run against a measurement, with `keys` of `[measurement]` changed."""
+    if result.is_sweep:
+        raise InputError("a measurement is held against a single run, and this is a sweep. Run one of its cases.")
+    scenario = replace(result.scenario, measurement=result.scenario.measurement.with_keys(keys))
+    run = measured_run(scenario, None, signals, {name: result.units[name] for name in result.signals})
+    return _held(run, result, True)
+
+
+def compare_run(run: MeasuredRun, *, warn: bool = False) -> Comparison:
+    """Run the scenario, on the compiled engine unless it names one, and hold it against the traces."""
+    from cranedyn.studies.simulate import simulate
+
+    with located(run.scenario.source):
+        check_size(run.scenario)
+    scenario = sampled_for(run.scenario, run.compared())
+    solver = scenario.solver.with_value(["engine"], scenario.solver.engine or "compiled")
+    return _held(run, simulate(replace(scenario, solver=solver)), warn)
+
+
+def sampled_for(scenario: Scenario, traces: Sequence[Trace]) -> Scenario:
+    """The scenario, sampled at least as finely as the traces."""
+    spacing = min(float(np.median(np.diff(np.unique(trace.time)))) for trace in traces)
+    sample = min(scenario.header.sample, max(spacing, (scenario.duration or 0.0) / _MOST_SAMPLES))
+    # A logger's jitter should not move the samples off the round times.
+    sample = scenario.header.sample if sample > 0.99 * scenario.header.sample else float(f"{sample:.3g}")
+    return replace(scenario, header=scenario.header.with_value(["sample"], sample))
+
+
+def main_frequency(time: Any, values: Any) -> float:
+    """The highest peak of the spectrum that has two cycles in the trace, or NaN. A straight line is taken out first."""
+    count = len(time)
+    if count < 8 or not np.ptp(time):
+        return math.nan
+    even = np.linspace(0, np.ptp(time), count)
+    wave = np.interp(even, time - time[0], values)
+    wave = wave - np.polyval(np.polyfit(even, wave, 1), even)
+    if np.ptp(wave) <= 1e-7 * np.abs(values).max():
+        return math.nan
+    size = 2 ** math.ceil(math.log2(8 * count))
+    spectrum, frequencies = np.abs(np.fft.rfft(wave * np.hanning(count), size)), np.fft.rfftfreq(size, even[1])
+    left, middle, right = spectrum[:-2], spectrum[1:-1], spectrum[2:]
+    # A slow bend leaves side lobes of under 3 % of itself, which are no oscillation.
+    peaks = (middle > left) & (middle >= right) & (frequencies[1:-1] * even[-1] >= _LEAST_CYCLES)
+    at = int(np.argmax(middle * peaks))
+    cycles = frequencies[at + 1] * even[-1]
+    if not peaks[at] or middle[at] < spectrum.max() * min(0.05, 1.5 / max(cycles - 1, 1) ** 3):
+        return math.nan
+    between = (left[at] - right[at]) / (2 * (left[at] - 2 * middle[at] + right[at]))
+    return float(frequencies[1] * (at + 1 + between))
+
+
+def finite(figures: dict[str, Any]) -> dict[str, Any]:
+    """Numbers as strict JSON takes them."""
+    return {name: float(value) if math.isfinite(value) else None for name, value in figures.items()}
+
+
+def _held(run: MeasuredRun, result: Result, warn: bool) -> Comparison:
+    signals = {}
+    for trace in run.compared(float(result.time[-1]), warn=warn):
+        found = deviation(result, trace)
+        sides = found.trace.values, found.trace.values + found.errors
+        signals[trace.signal] = Agreement(
+            found,
+            Pair(*(float(np.sqrt(np.mean(side**2))) for side in sides)),
+            Pair(*(float(np.abs(side).max()) for side in sides)),
+            Pair(*(main_frequency(found.trace.time, side) for side in sides)),
+        )
+    return Comparison(run, result, signals)

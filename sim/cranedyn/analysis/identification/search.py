@@ -1,0 +1,139 @@
+"""The least sum of squares, among the false minima of oscillating traces and the steps that friction makes."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+from scipy import optimize
+
+from cranedyn.analysis.identification.residuals import STEP, Residuals
+
+_WIDE = np.geomspace(1 / 4, 4, 57)
+_NEAR = np.array([0.8, 0.9, 0.95, 0.98, 0.995, 1.005, 1.02, 1.05, 1.1, 1.25])
+_EITHER_WAY = 1 + np.concatenate([-np.geomspace(0.25, 4096, 15), np.geomspace(0.25, 4096, 15)])
+_SCATTERED = 24
+_ROUNDS = 6
+
+
+class Minimum(NamedTuple):
+    """A point, its cost, and whether least squares ended there by its own tests."""
+
+    x: Any
+    cost: float
+    converged: bool
+
+
+def find_minimum(residuals: Residuals) -> Minimum | None:
+    """The best that least squares reaches from the start, from a search along each key, and from scattered points.
+
+    None if no run reaches the end of its measurement.
+    """
+    first = np.ones(len(residuals.unknowns))
+    starts = [first, _along_keys(residuals, first), *_scattered(residuals)]
+    starts = [x for x in np.unique(starts, axis=0) if np.isfinite(residuals.costs(x[None])[0])]
+    if not starts:
+        return None
+    return settle(residuals, min((descend(residuals, x) for x in starts), key=lambda found: found.cost))
+
+
+def settle(residuals: Residuals, best: Minimum) -> Minimum:
+    """Least squares stops where the residuals jump. So look around, across any threshold, until nothing is better."""
+    for _ in range(_ROUNDS):
+        slopes, jumps = residuals.slopes(best.x)
+        step = np.linalg.lstsq(slopes, -residuals(best.x), rcond=1e-5)[0]
+        stalled = jumps.any() or np.linalg.norm(slopes @ step) ** 2 / 2 > 1e-3 * best.cost + 1e-12 * len(slopes)
+        trials = np.vstack([*_moves(residuals, best.x, _NEAR), best.x + np.outer([0.25, 0.5, 1], step)])
+        trials = np.clip(trials, *residuals.bounds)
+        costs = residuals.costs(trials)
+        starts = [trials[np.argmin(costs)]] * bool(costs.min() < best.cost)
+        found = []
+        if stalled:
+            # Over the threshold the other keys are wrong at first, so those points are tried although they are worse.
+            across = np.clip(best.x + 3 * STEP * np.vstack([np.eye(len(step)), -np.eye(len(step))]), *residuals.bounds)
+            starts += [trials[-1], *across[np.tile(jumps, 2)]]
+            found.append(_along_threshold(residuals, best, jumps))
+        found += [descend(residuals, x) for x in starts if np.isfinite(residuals.costs(x[None])[0])]
+        better = min([best, *found], key=lambda one: one.cost)
+        if better.cost > (1 - 1e-4) * best.cost - 1e-14 * len(slopes):
+            return better
+        best = better
+    return best
+
+
+def descend(residuals: Residuals, start: Any, free: Any = None) -> Minimum:
+    """scipy's bounded least squares, on the unknowns that are `free`."""
+    free = np.ones(len(start), bool) if free is None else free
+    low, high = (bound[free] for bound in residuals.bounds)
+
+    def whole(part: Any) -> Any:
+        x = start.copy()
+        x[free] = part
+        return x
+
+    try:
+        with np.errstate(all="ignore"):  # Where nothing moves, the Jacobian is zero.
+            solution = optimize.least_squares(
+                lambda part: residuals(whole(part)),
+                np.clip(start[free], low, high),
+                lambda part: residuals.slopes(whole(part))[0][:, free],
+                (low, high),
+                x_scale="jac",
+                max_nfev=60 + 10 * len(start),
+            )
+    except ValueError:  # It moves a start off its bound, which may make it invalid.
+        return Minimum(start, residuals.costs(start[None])[0], False)
+    return Minimum(whole(solution.x), solution.cost, bool(solution.success))
+
+
+def _along_threshold(residuals: Residuals, best: Minimum, jumps: Any) -> Minimum:
+    """Hold the keys that make the jump and fit the rest. If several make it, a simplex follows their edge."""
+    if jumps.any() and not jumps.all():
+        best = min(best, descend(residuals, best.x, ~jumps), key=lambda found: found.cost)
+    if jumps.sum() < 2:
+        return best
+    corners = best.x + np.vstack([np.zeros(len(jumps)), 0.02 * np.eye(len(jumps))])
+    options = {"initial_simplex": corners, "maxfev": 100 * len(jumps), "xatol": STEP / 10, "fatol": 1e-6 * best.cost}
+    with np.errstate(invalid="ignore"):
+        found = optimize.minimize(lambda x: residuals.costs(x[None])[0], best.x, method="Nelder-Mead", options=options)
+    inside = (found.x >= residuals.bounds[0]).all() and (found.x <= residuals.bounds[1]).all()
+    return Minimum(found.x, found.fun, best.converged) if inside and found.fun < best.cost else best
+
+
+def _moves(residuals: Residuals, x: Any, factors: Any) -> list[Any]:
+    """For each key of the machine, points that differ from `x` in that key alone."""
+    unit = np.eye(len(x), dtype=bool)
+    return [np.where(unit[at], factors[:, None] * x[at], x) for at in _sizes(residuals)]
+
+
+def _sizes(residuals: Residuals) -> list[int]:
+    return [
+        at for at, one in enumerate(residuals.unknowns) if not one.role and one.size == one.start and not one.signed
+    ]
+
+
+def _along_keys(residuals: Residuals, first: Any) -> Any:
+    """Along one key at a time, always taking the move that gains most."""
+    unit, x = np.eye(len(first), dtype=bool), first.copy()
+    states = [at for at, one in enumerate(residuals.unknowns) if not one.role and at not in _sizes(residuals)]
+    for _ in range(min(len(_sizes(residuals)) + bool(states), 5) or 1):
+        trials = [x[None], *(np.where(unit[at], _WIDE[:, None], x) for at in _sizes(residuals))]
+        points = np.clip(np.vstack(trials), *residuals.bounds)
+        costs = residuals.costs(points, align=True)
+        moved = points[np.argmin(costs)]
+        for at in states:
+            points = np.clip(np.where(unit[at], np.append(moved[at], _EITHER_WAY)[:, None], moved), *residuals.bounds)
+            moved = points[np.argmin(residuals.costs(points, align=True))]
+        if np.array_equal(moved, x):
+            break
+        x = moved
+    return x
+
+
+def _scattered(residuals: Residuals) -> list[Any]:
+    """The two best of some seeded points at which all keys differ, as when only two together free a stuck drive."""
+    sizes = _sizes(residuals)
+    if len(sizes) < 2:
+        return []
+    points = np.ones((_SCATTERED * len(sizes), len(residuals.unknowns)))
+    points[:, sizes] = 4 ** np.random.default_rng(0).uniform(-1, 1, (len(points), len(sizes)))
+    points = np.clip(points, *residuals.bounds)
+    return list(points[np.argsort(residuals.costs(points, align=True))[:2]])

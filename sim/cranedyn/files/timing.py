@@ -1,0 +1,157 @@
+"""Which column of a recording is a channel's time. Where two could be, the user is asked."""
+
+import re
+from collections.abc import Callable
+
+import numpy as np
+
+from cranedyn.errors import InputError
+from cranedyn.files import units
+from cranedyn.files.channels import Channel, Floats
+from cranedyn.files.headings import fits, trailing_unit
+from cranedyn.files.units import unit_factor
+
+Advice = Callable[[str, str], str]
+"""From a key and an example of its value, to the words that tell this user where to write it."""
+
+_TIME_WORDS = {"time", "times", "timestamp", "datetime", "elapsed", "zeit", "zeitstempel", "temps", "tijd", "tiempo"}
+_TIME_WORDS |= {"czas", "время", "час", "tout"}
+_UNIT_WORDS = {"seconds": "s", "secs": "s", "sec": "s", "ms": "ms", "millis": "ms", "milliseconds": "ms"}
+_COUNTER_WORDS = {"sample", "samples", "index", "no", "nr", "n", "i", "count", "counter", "record", "row", "unnamed"}
+
+
+def time_unit(channel: Channel) -> str:
+    """The unit of time that a column's heading, name or cells state."""
+    if channel.is_clock:
+        return "s"
+    if channel.unit:
+        return channel.unit
+    words = _words(channel)
+    if len(words) == 1 and words[0] in _UNIT_WORDS:
+        return _UNIT_WORDS[words[0]]
+    in_cell = re.sub(r"^[\d\s.,+\-]+(?:[eE][+\-]?\d+)?\s*", "", channel.first_cell)
+    in_name = trailing_unit(channel.name, units.TIME) if _TIME_WORDS & {*words} or words[:1] == ["t"] else ""
+    return in_cell if fits(in_cell, units.TIME) else in_name
+
+
+def is_time(channel: Channel) -> bool:
+    """Whether a column says that it holds a time."""
+    if unit := time_unit(channel):
+        return fits(unit, units.TIME) or (_is_named_time(channel) and not units.is_unit(unit))
+    return _is_named_time(channel) and _numbers(channel) is not None
+
+
+def is_counter(channel: Channel) -> bool:
+    """Whether a column only numbers the rows."""
+    if channel.unit or not {word for word in _words(channel) if not word.isdigit()} <= _COUNTER_WORDS:
+        return False
+    values = _numbers(channel)
+    return values is not None and bool((np.diff(values) == 1).all())
+
+
+def time_of(channel: Channel | None, channels: list[Channel], advice: Advice) -> Channel:
+    """The column that holds the times of `channel`, or with None those of the whole recording."""
+    others = [other for other in channels if other is not channel and (channel is None or _beside(channel, other))]
+    found = [other for other in others if is_time(other)]
+    # A cycle time or a timer that stands still is no time axis, nor is a clock that is too coarse.
+    found = [other for other in found if _rises(other)] or [other for other in found if _is_named_time(other)] or found
+    if not found:
+        found = [other for other in others if not other.unit and _rises(other, 0.0) and not _is_row_number(other)]
+        if channel is None and len(others) == 2:
+            found = found[:1]
+    if not found:
+        raise InputError(
+            f"has no column of times that rise. Name it with {advice('time', 'COLUMN')}; "
+            f"if there is none, give the time between rows with {advice('interval', '4 ms')}."
+        )
+    if len(found) > 1 and channel is not None:
+        found = _own(channel, found, others)
+    found.sort(key=lambda other: (not time_unit(other), other.is_clock))
+    if not all(_agree(found[0], other) for other in found[1:]):
+        names = [other.label if sum(o.label == other.label for o in others) == 1 else other.number for other in found]
+        listed = " or ".join(f'"{name}"' for name in names[:6])
+        whose = "the time" if channel is None else f'the time of "{channel.label}"'
+        raise InputError(f"{whose} may be column {listed}. Say which, like {advice('time', str(names[0]))}.")
+    return found[0]
+
+
+def _beside(channel: Channel, other: Channel) -> bool:
+    return other.source is channel.source if channel.number else len(other) == len(channel)
+
+
+def _own(channel: Channel, times: list[Channel], others: list[Channel]) -> list[Channel]:
+    """Of several times, those that the file ties to a channel by name or by place."""
+    if not channel.number:
+        depths = [sum(channel.home[: at + 1] == time.home[: at + 1] for at in range(len(time.home))) for time in times]
+        times = [time for time, depth in zip(times, depths, strict=True) if depth == max(depths)]
+    if named := [time for time in times if _names(time, channel)]:
+        return named
+    data = [other for other in others if other not in times and not is_counter(other) and not is_time(other)]
+    free = [time for time in times if not any(_names(time, other) for other in data)] or times
+    if len(free) == 1 or not channel.number:
+        return free
+    # Blocks of a time and its channels: headed alike, or else strictly in pairs.
+    places, taken = [time.number for time in times], {other.number for other in (channel, *data)}
+    alike = len({re.sub(r"[\W\d_]+", "", time.name.casefold()) for time in times}) == 1
+    paired = len(taken) == len(times) and all(map(_is_named_time, times))
+    if (alike or paired) and min(taken) > places[0] and all(place + 1 in taken for place in places):
+        return [time for time in times if time.number < channel.number][-1:]
+    return free
+
+
+def _names(time: Channel, channel: Channel) -> bool:
+    """Whether a time is called after a channel, as `Time (velocity)` and `force_t` are."""
+    own = set(_words(time)) - _TIME_WORDS - {"t", "x", "s", "ms"}
+    return bool(own) and own == set(_words(channel)) - {"y", "value", trailing_unit(channel.name, units.FORCE).lower()}
+
+
+def _words(channel: Channel) -> list[str]:
+    name = channel.name if channel.number else channel.name.rpartition(".")[2]
+    return re.findall(r"[^\W\d_]+|\d+", re.sub(r"(?<=[a-z])(?=[A-Z][a-z])", " ", name).casefold())
+
+
+def _is_named_time(channel: Channel) -> bool:
+    words = _words(channel)
+    if channel.is_clock or _TIME_WORDS & {*words, *channel.aliases}:
+        return True
+    # T is as often a torque or a temperature.
+    return "t" in words and (channel.name == "t" or _rises(channel))
+
+
+def _is_row_number(channel: Channel) -> bool:
+    return bool(channel.name or any(getattr(channel.source, "names", ()))) and is_counter(channel)
+
+
+def _numbers(channel: Channel) -> Floats | None:
+    try:
+        values, own = channel.content
+    except InputError:
+        # A faulty cell is reported when the column is used, so it must not hide the column.
+        return np.zeros(0) if re.fullmatch(r"[\d.,eE+\- ]+", channel.first_cell) and channel.name else None
+    if own and not all(fits(unit, units.TIME) for unit in set(own.values())):
+        return None
+    sizes = np.ones(len(values))
+    sizes[list(own)] = [unit_factor(unit, units.TIME) for unit in own.values()]
+    return (values * sizes)[np.isfinite(values)]
+
+
+def _rises(channel: Channel, share: float = 0.6) -> bool:
+    """Whether more than a `share` of the steps go up, and next to none down."""
+    values = _numbers(channel)
+    if values is None or len(values) < 2:
+        return values is not None and share > 0
+    steps = np.diff(values)
+    return bool(np.mean(steps > 0) > share and np.mean(steps < 0) <= 0.01)
+
+
+def _agree(first: Channel, second: Channel) -> bool:
+    """Whether two columns tell the same times, to a tenth of a step. A clock has no zero of its own."""
+    pair = [_numbers(first), _numbers(second)]
+    stated = [time_unit(first), time_unit(second)]
+    if pair[0] is None or pair[1] is None or len(pair[0]) != len(pair[1]) or len(pair[0]) < 2:
+        return False
+    sizes = [unit_factor(unit, units.TIME) if fits(unit, units.TIME) else 1.0 for unit in stated]
+    one, other = pair[0] * sizes[0], pair[1] * sizes[1]
+    if first.is_clock != second.is_clock or other[0] > 1e9:
+        other = other - other[0] + one[0]
+    return bool(np.abs(one - other).max() <= 0.1 * np.median(np.diff(one)))
