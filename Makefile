@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --constraint constraints.txt
 
-.PHONY: demo test lint wheel bench docs
+.PHONY: demo test lint wheel bench docs validate
 
 demo: .venv/.product
 	$(BIN)/cranedyn run scenarios/hoist_lift.toml
@@ -25,6 +25,9 @@ docs: .venv/.product
 	PYTHONPATH=docs $(BIN)/python -m manual
 	$(BIN)/cranedyn run scenarios/hoist_lift.toml --no-plot
 	$(BIN)/cranedyn plot results/hoist_lift.h5 -o docs/hoist_lift.png
+
+validate: .venv/.product
+	PYTHONPATH=docs $(BIN)/python -m manual.measured "$(DATA)"
 
 .venv/pyvenv.cfg:
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Python 3.11 or later is needed: make PYTHON=python3.11")'
