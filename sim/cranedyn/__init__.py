@@ -10,6 +10,9 @@ from cranedyn.version import __version__
 if TYPE_CHECKING:
     from cranedyn import bearings as bearings
     from cranedyn import studies as studies
+    from cranedyn.analysis.comparison import compare
+    from cranedyn.analysis.fitting import fit_runs
+    from cranedyn.analysis.measurement import measured_run
     from cranedyn.description.loader import load
     from cranedyn.description.scenario import Scenario
     from cranedyn.equations.reduction import reduce
@@ -28,7 +31,10 @@ __all__ = [
     "Stop",
     "StorageError",
     "__version__",
+    "compare",
+    "fit_runs",
     "load",
+    "measured_run",
     "read_result",
     "reduce",
     "simulate",
@@ -41,7 +47,10 @@ _HOMES = {
     "Result": "results.result",
     "Scenario": "description.scenario",
     "Stop": "results.result",
+    "compare": "analysis.comparison",
+    "fit_runs": "analysis.fitting",
     "load": "description.loader",
+    "measured_run": "analysis.measurement",
     "read_result": "results.hdf5",
     "reduce": "equations.reduction",
     "simulate": "studies.simulate",
