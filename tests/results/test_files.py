@@ -1,5 +1,4 @@
 import csv
-import resource
 import signal
 
 import h5py
@@ -53,6 +52,8 @@ def test_a_failed_run_is_kept_beside_a_good_file(cli, tmp_path):
     "more", [[], ["--set", 'sweep.load.mass=["1 t", "2 t"]', "--set", "sweep.signals=true"]], ids=["run", "sweep"]
 )
 def test_a_disk_that_fills_up_loses_nothing(tmp_path, hoist, more):
+    resource = pytest.importorskip("resource", reason="only POSIX can limit a file's size")
+
     def small_disk():
         signal.signal(signal.SIGXFSZ, signal.SIG_IGN)
         resource.setrlimit(resource.RLIMIT_FSIZE, (300_000, 300_000))

@@ -74,3 +74,11 @@ def test_stops_are_a_table_of_the_file(drum, tmp_path):
         assert file["stops"].dtype.names == ("drive", "start", "duration", "speed", "distance", "angle")
         assert file["stops"]["speed"].tolist() == [-150.0, 0.1]
     assert cranedyn.read_result(ROOT / "tests/released/v1_run.h5").stops == []
+
+
+def test_a_sweep_with_more_figures_than_a_scale_can_list(drum, tmp_path):
+    summary = {f"part{number}.loss.max": np.array([0.0, number]) for number in range(4200)}
+    sweep = replace(drum, signals={}, summary=summary, cases={"load.mass": np.array([1.0, 2.0])})
+    with h5py.File(cranedyn.write_result(sweep, tmp_path / "s.h5")) as file:
+        assert file["summary/part4199.loss.max"][1] == 4199
+        assert file["cases/load.mass"].dims[0][0] == file["case"]

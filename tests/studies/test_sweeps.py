@@ -19,6 +19,7 @@ GRID = {
     "sweep.solver.reduction": ["full", "rigid"],
     "sweep.brake.delay": ["0 s", "0.1 s"],
 }
+KILL = getattr(signal, "SIGKILL", signal.SIGTERM)
 MANY = {"sweep.load.mass": {"from": "5 t", "to": "10 t", "count": 1500}}
 
 
@@ -107,7 +108,8 @@ def test_the_number_of_workers_changes_nothing(engine_name):
     same(cranedyn.simulate(sweep, workers=1), cranedyn.simulate(sweep, workers=2))
 
 
-@pytest.mark.parametrize("stop", [signal.SIGKILL, signal.SIGINT])
+@pytest.mark.skipif(os.name != "posix", reason="it sends POSIX signals")
+@pytest.mark.parametrize("stop", [KILL, signal.SIGINT])
 def test_a_stopped_sweep_resumes_with_its_finished_chunks(tmp_path, stop):
     sweep, out = changed(HOIST, MANY), tmp_path / "out.h5"
     (tmp_path / "s.toml").write_text(tomli_w.dumps(sweep.document()))
@@ -122,7 +124,7 @@ def test_a_stopped_sweep_resumes_with_its_finished_chunks(tmp_path, stop):
         process.send_signal(stop)
         said = process.communicate()[1]
     assert out.read_bytes() == b"earlier"
-    assert stop == signal.SIGKILL or (process.returncode == 130 and "--resume" in said and "Traceback" not in said)
+    assert stop == KILL or (process.returncode == 130 and "--resume" in said and "Traceback" not in said)
 
     with pytest.raises(InputError, match="other inputs"):
         run_sweep(changed(sweep, {"rope.length": "11 m"}), out, resume=True)
@@ -157,7 +159,7 @@ def test_a_dask_cluster_that_loses_a_worker_gives_the_same_numbers(tmp_path):
         def stop_a_worker(cases):
             finished.append(cases)
             if len(finished) == 5:
-                os.kill(cluster.workers[0].pid, signal.SIGKILL)
+                os.kill(cluster.workers[0].pid, KILL)
 
         path = run_sweep(sweep, tmp_path / "out.h5", scheduler=cluster.scheduler_address, progress=stop_a_worker)
         assert not before <= set(client.nthreads())

@@ -24,6 +24,8 @@ _EVENT = np.dtype([("time", "f8"), ("element", TEXT), ("event", TEXT)])
 _STOP = np.dtype([("drive", TEXT), *((name, "f8") for name in Stop._fields[1:])])
 _LIBRARIES = ("numpy", "scipy", "sympy", "numba", "h5py")
 _GROUPS = ("signals", "summary", "cases", "outcomes")
+_MOST_ATTACHED = 4000
+"""A scale lists its datasets in an attribute of at most 64 kB. Figures get half of that, to leave room for signals."""
 _Edition = tuple[int, int, int]
 """What tells a file from the next one of its name: its number on the disk, its size, and when it was written."""
 
@@ -97,12 +99,17 @@ def add_dataset(file: Any, group: str, name: str, unit: str | None, **content: A
     if unit is not None:
         dataset.attrs["units"] = unit
     if group == "signals":
-        dataset.dims[dataset.ndim - 1].attach_scale(file["time"])
+        _attach(dataset.dims[dataset.ndim - 1], file["time"], _MOST_ATTACHED)
     if dataset.ndim == 1 + (group == "signals"):
         if "case" not in file:
             file.create_dataset("case", data=np.arange(len(dataset))).make_scale("case")
-        dataset.dims[0].attach_scale(file["case"])
+        _attach(dataset.dims[0], file["case"], _MOST_ATTACHED // 2 if group == "summary" else _MOST_ATTACHED)
     return dataset
+
+
+def _attach(axis: Any, scale: Any, most: int) -> None:
+    if "REFERENCE_LIST" not in scale.attrs or scale.attrs.get_id("REFERENCE_LIST").shape[0] < most:
+        axis.attach_scale(scale)
 
 
 def read_result(path: str | os.PathLike[str], *, lazy: bool = False) -> Result:
