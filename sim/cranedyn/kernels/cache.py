@@ -3,11 +3,13 @@
 An entry is keyed by the package's files that it is made of, so a change elsewhere leaves it valid.
 """
 
+import gc
 import hashlib
 import json
 import logging
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from functools import cache
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -19,9 +21,9 @@ from cranedyn.kernels.machine_code import Library, processor
 
 log = logging.getLogger("cranedyn")
 
-_COMPILER = ("kernels/runtime.py", "kernels/machine_code.py")
+_COMPILER = ("kernels/runtime.py", "kernels/machine_code.py", "kernels/arithmetic.py")
 ENGINE = (*_COMPILER, "integration/state.py", "integration/native")
-KERNELS = (*_COMPILER, "bearings/rings.py", "bearings/wheels.py")
+KERNELS = (*_COMPILER, "kernels/lowering.py", "bearings/wheels.py")
 DERIVATION = ("algebra", "bearings", "elements", "description", "equations", "kernels")
 
 _lock = threading.RLock()
@@ -56,7 +58,8 @@ def cached(
 
     def compiled() -> bytes:
         log.info("Compiling %s. This is done once, and then cached.", what)
-        code, facts = build()
+        with _no_collection():
+            code, facts = build()
         return json.dumps(facts).encode() + b"\n" + code
 
     name = repr(key)
@@ -65,6 +68,18 @@ def cached(
             facts, _, code = stored(name, files, compiled).partition(b"\n")
             _loaded[name] = Entry(Library(code), revive(json.loads(facts)))
         return _loaded[name]
+
+
+@contextmanager
+def _no_collection() -> Iterator[None]:
+    """sympy and numba make many objects that stay, which the collector would search again and again."""
+    collecting = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if collecting:
+            gc.enable()
 
 
 @cache

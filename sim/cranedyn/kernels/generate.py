@@ -1,4 +1,4 @@
-"""The source and the layout of a system's kernels."""
+"""The program and the layout of a system's kernels."""
 
 from collections.abc import Iterable
 from itertools import accumulate
@@ -7,65 +7,31 @@ from typing import Any
 import sympy
 
 from cranedyn.algebra.functions import Expr
-from cranedyn.algebra.system import System, dependencies
+from cranedyn.algebra.system import System
 from cranedyn.equations.jacobian import jacobian
+from cranedyn.kernels.graph import Graph, Program, Store, extract, needed
 from cranedyn.kernels.layout import Layout, Slot, Sparsity
-from cranedyn.kernels.printer import kernel_source
+from cranedyn.kernels.printer import Printer
 
 
 class _Places:
     """The order of the states and of the parameter vector."""
 
     def __init__(self, system: System) -> None:
-        rates = list(system.rates.values())
-        read = {
-            symbol
-            for value in (*rates, *(system.definitions[s] for s in dependencies(system.definitions, rates)))
-            for symbol in value.free_symbols
-        }
-        # Along the chain, which keeps the Jacobian banded, and the mere integrals last.
-        self.states = sorted(system.states, key=lambda state: (state.symbol not in read, state.owner))
-        self.dynamic = sum(state.symbol in read for state in self.states)
         pieces = [symbol for piece in system.inputs.values() for symbol in piece]
         self.p = {symbol: at for at, symbol in enumerate([*system.parameters.values(), *pieces, *system.modes])}
+        self.y = {state.symbol: at for at, state in enumerate(system.states)}
+        self.time, graph = system.time, Graph()
+        rates = list(map(Printer(graph, system.definitions, self.leaves()), system.rates.values()))
+        read = {graph.nodes[at][1] for at in needed(graph.nodes, rates) if graph.nodes[at][0] == "y"}
+        # The mere integrals last, since a step's stages can leave them out.
+        self.states = sorted(system.states, key=lambda state: (self.y[state.symbol] not in read, state.owner))
+        self.dynamic = len(read)
         self.y = {state.symbol: at for at, state in enumerate(self.states)}
 
-    def text(self) -> dict[Expr, str]:
-        return {s: f"p[{at}]" for s, at in self.p.items()} | {s: f"y[{at}]" for s, at in self.y.items()}
-
-
-class _Hoister:
-    """Moves all that is constant between switches out of the kernels that run at every step."""
-
-    def __init__(self, system: System, places: _Places) -> None:
-        self.system, self.places = system, places
-        self.steady = set(places.p)
-        self.constants: dict[Expr, Expr] = {}
-        self.definitions: dict[Expr, Expr] = {}
-
-    def rewrite(self, values: Iterable[Expr]) -> list[Expr]:
-        values = list(values)
-        for symbol in dependencies(self.system.definitions, values):
-            value = self.system.definitions[symbol]
-            if value.free_symbols <= self.steady:
-                self.steady.add(symbol)
-            elif symbol not in self.definitions:
-                self.definitions[symbol] = self._split(value)
-        return [self._split(value) for value in values]
-
-    def _split(self, value: Expr) -> Expr:
-        if (value.is_Atom and value not in self.steady) or value in self.places.p:
-            return value
-        if value.free_symbols <= self.steady:
-            if value not in self.constants:
-                self.constants[value] = symbol = self.system.symbol()
-                self.places.p[symbol] = len(self.places.p)
-            return self.constants[value]
-        if value.is_Add or value.is_Mul:
-            steady = [part for part in value.args if part.free_symbols <= self.steady]
-            varying = [self._split(part) for part in value.args if part not in steady]
-            return value.func(self._split(value.func(*steady)), *varying)
-        return value.func(*map(self._split, value.args))
+    def leaves(self) -> dict[Expr, tuple[str, int]]:
+        arrays = {"t": {self.time: 0}, "y": self.y, "p": self.p}
+        return {symbol: (array, at) for array, places in arrays.items() for symbol, at in places.items()}
 
 
 class _Outputs:
@@ -85,12 +51,12 @@ class _Outputs:
         return self.slots[meaning]
 
 
-def _numbered(values: Iterable[Expr]) -> dict[str, Expr]:
-    return {f"out[{at}]": value for at, value in enumerate(values)}
+def _numbered(printer: Printer, values: Iterable[Expr]) -> list[Store]:
+    return [Store("out", at, printer(value)) for at, value in enumerate(values)]
 
 
-def generate(system: System) -> tuple[dict[str, str], Layout]:
-    """The source of each kernel but the Jacobian's, and their layout."""
+def generate(system: System) -> tuple[Program, Layout]:
+    """Each kernel but the Jacobian's, and their layout."""
     places = _Places(system)
     guards = sorted(system.guards, key=lambda guard: guard.rank)
     searched = [guard.value for guard in guards if not guard.instant]
@@ -115,23 +81,22 @@ def generate(system: System) -> tuple[dict[str, str], Layout]:
         "reset_sources": [decisions.slot(source) for _, source in resets],
     }
 
-    hoister = _Hoister(system, places)
+    graph, leaves = Graph(), places.leaves()
+    printer = Printer(graph, system.definitions, leaves)
     stepwise = {
-        "rates": hoister.rewrite(system.rates[state.symbol] for state in places.states),
-        "observe": hoister.rewrite([*searched, *signals.values]),
-        "decide": hoister.rewrite(decisions.values),
+        "rates": _numbered(printer, (system.rates[state.symbol] for state in places.states)),
+        "observe": _numbered(printer, [*searched, *signals.values]),
+        "decide": _numbered(printer, decisions.values),
     }
-    text = places.text()
-    sources = {name: kernel_source(name, _numbered(out), hoister.definitions, text) for name, out in stepwise.items()}
-    constants = {text[symbol]: value for value, symbol in hoister.constants.items()}
-    sources["refresh"] = kernel_source("refresh", constants, system.definitions, text)
+    kernels, constants = graph.hoist(stepwise, len(places.p))
     first = {state.symbol: state.initial for state in places.states} | system.modes
-    sources["initial"] = kernel_source("initial", {text[s]: s for s in first}, system.definitions | first, text)
+    at_start = Printer(graph, system.definitions | first, leaves)
+    kernels |= {"refresh": constants, "initial": [Store(*leaves[symbol], at_start(symbol)) for symbol in first]}
 
     layout = Layout(
         parameters=list(system.parameters),
         inputs=[(owner, channel, places.p[piece.start]) for (owner, channel), piece in system.inputs.items()],
-        size=len(places.p),
+        size=len(places.p) + len(constants),
         state_owners=[state.owner for state in places.states],
         state_scales=[state.scale for state in places.states],
         dynamic_states=places.dynamic,
@@ -143,16 +108,19 @@ def generate(system: System) -> tuple[dict[str, str], Layout]:
         endings=[places.p[mode] for mode in system.endings],
         ending_labels=list(system.endings.values()),
         decisions=len(decisions.values),
-        calls=[places.p[mode] for mode in getattr(system, "calls", [])],
-        handles={name: places.p[mode] for name, mode in getattr(system, "handles", {}).items()},
+        calls=[places.p[mode] for mode in system.calls],
+        handles={name: places.p[mode] for name, mode in system.handles.items()},
         **described,
     )
-    return sources, layout
+    return extract(graph.nodes, kernels), layout
 
 
-def generate_jacobian(system: System) -> tuple[dict[str, str], Sparsity]:
-    """The source of the Jacobian's kernel, and where its outputs belong."""
+def generate_jacobian(system: System) -> tuple[Program, Sparsity]:
+    """The Jacobian's kernel, and where its outputs belong."""
     places = _Places(system)
     entries = jacobian(system, list(places.y))
-    source = kernel_source("jacobian", _numbered(entries.values()), system.definitions, places.text())
-    return {"jacobian": source}, Sparsity([row for row, _ in entries], [column for _, column in entries])
+    graph = Graph()
+    stores = _numbered(Printer(graph, system.definitions, places.leaves()), entries.values())
+    return extract(graph.nodes, {"jacobian": stores}), Sparsity(
+        [row for row, _ in entries], [column for _, column in entries]
+    )

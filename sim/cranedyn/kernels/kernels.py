@@ -1,18 +1,47 @@
 """The kernels of a scenario's structure, from the cache or freshly derived."""
 
+import json
+from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 from cranedyn.description.scenario import Scenario
 from cranedyn.kernels.cache import DERIVATION, KERNELS, cached, stored
+from cranedyn.kernels.graph import Program, Store, extract
 from cranedyn.kernels.layout import Layout, Slot, Sparsity
 from cranedyn.kernels.machine_code import Library, emit
 
 
 class Kernels(NamedTuple):
-    """Loaded kernels and their layout."""
+    """Loaded kernels for one case at a time, and their layout."""
 
     library: Library
     layout: Layout
+    program: str
+    """As JSON."""
+
+    def in_lanes(self, width: int) -> Library:
+        """`rates` and `observe` for so many cases at once."""
+        if width == 1:
+            return self.library
+
+        def build() -> tuple[bytes, None]:
+            nodes, kernels = json.loads(self.program)
+            return _compiled(extract(nodes, {name: kernels[name] for name in ("rates", "observe")}), width), None
+
+        key = ("lanes", self.library.digest, width)
+        return cached(key, DERIVATION, "this machine's equations for many cases at once", build).library
+
+    def sampler(self, slots: Sequence[int], width: int) -> tuple[int, int]:
+        """The address of a kernel that gives just these signals, and how many of the states it reads."""
+
+        def build() -> tuple[bytes, int]:
+            nodes, kernels = json.loads(self.program)
+            signals = kernels["observe"][self.layout.searched_guards :]
+            program = extract(nodes, {"sample": [Store("out", at, signals[slot][2]) for at, slot in enumerate(slots)]})
+            return _compiled(program, width), max((node[1] + 1 for node in program.nodes if node[0] == "y"), default=0)
+
+        library, states = cached(("sampler", self.library.digest, slots, width), DERIVATION, "the kept signals", build)
+        return library.address("sample"), states
 
 
 def structure_of(scenario: Scenario) -> tuple[object, ...]:
@@ -22,35 +51,47 @@ def structure_of(scenario: Scenario) -> tuple[object, ...]:
 
 def load_kernels(scenario: Scenario) -> Kernels:
     """The kernels that every run needs."""
-    key = ("kernels", structure_of(scenario))
-    return Kernels(*cached(key, DERIVATION, "this machine's equations", lambda: _build(scenario), _layout))
+
+    def build() -> tuple[bytes, Any]:
+        from cranedyn.equations.derive import derive
+        from cranedyn.kernels.generate import generate
+
+        program, layout = generate(derive(scenario))
+        return _compiled(program, 1), (layout, json.dumps(program))
+
+    library, facts = cached(("kernels", scenario.structure()), DERIVATION, "this machine's equations", build, _revive)
+    return Kernels(library, *facts)
 
 
-def _layout(facts: Any) -> Layout:
-    layout = Layout(*facts)
+def _revive(facts: Any) -> tuple[Layout, str]:
+    layout = Layout(*facts[0])
     return layout._replace(
         signals=[Slot(*slot) for slot in layout.signals],
         figures=[Slot(*slot) for slot in layout.figures],
         milestones=[(pace, Slot(*goal)) for pace, goal in layout.milestones],
-    )
+    ), facts[1]
 
 
 def load_jacobian(scenario: Scenario) -> tuple[int, Sparsity]:
     """The address of the Jacobian's kernel, and where its outputs belong."""
-    key = ("jacobian", structure_of(scenario))
-    library, facts = cached(key, DERIVATION, "this machine's Jacobian", lambda: _build(scenario, jacobian=True))
+
+    def build() -> tuple[bytes, Sparsity]:
+        from cranedyn.equations.derive import derive
+        from cranedyn.kernels.generate import generate_jacobian
+
+        program, sparsity = generate_jacobian(derive(scenario))
+        return _compiled(program, 1), sparsity
+
+    library, facts = cached(("jacobian", scenario.structure()), DERIVATION, "this machine's Jacobian", build)
     return library.address("jacobian"), Sparsity(*facts)
 
 
-def _build(scenario: Scenario, jacobian: bool = False) -> tuple[bytes, Any]:
-    from cranedyn.equations.derive import derive
-    from cranedyn.kernels.generate import generate, generate_jacobian
-
-    sources, facts = (generate_jacobian if jacobian else generate)(derive(scenario))
+def _compiled(program: Program, width: int) -> bytes:
+    """The machine code, which is also found by the program itself: other structures may lead to the same."""
 
     def compiled() -> bytes:
-        from cranedyn.kernels.runtime import compile_kernels
+        from cranedyn.kernels.lowering import compile_kernels
 
-        return emit(compile_kernels(sources))
+        return emit(compile_kernels(program, width), optimise=False)
 
-    return stored(repr(sources), KERNELS, compiled), facts
+    return stored(json.dumps([program, width]), KERNELS, compiled)

@@ -5,6 +5,8 @@ numba imported and warmed up to load one, which takes longer than most runs. So 
 compiled is kept as an object file, which llvmlite loads in milliseconds.
 """
 
+import hashlib
+import os
 from collections.abc import Mapping
 from typing import Any
 
@@ -12,7 +14,9 @@ import llvmlite.binding as llvm
 
 
 def processor() -> tuple[str, str, str]:
-    """What machine code is specific to."""
+    """What machine code is specific to. numba's NUMBA_CPU_NAME and NUMBA_CPU_FEATURES name another processor."""
+    if name := os.environ.get("NUMBA_CPU_NAME"):
+        return llvm.get_process_triple(), name, os.environ.get("NUMBA_CPU_FEATURES", "")
     try:
         features = llvm.get_host_cpu_features().flatten()
     except RuntimeError:
@@ -20,8 +24,11 @@ def processor() -> tuple[str, str, str]:
     return llvm.get_process_triple(), llvm.get_host_cpu_name(), features
 
 
-def emit(functions: Mapping[str, Any]) -> bytes:
-    """The object file of numba cfuncs, under the given names, after a line of the outside symbols that it needs."""
+def emit(functions: Mapping[str, Any], optimise: bool = True) -> bytes:
+    """The object file of numba cfuncs, under the given names, after a line of the outside symbols that it needs.
+
+    Kernels need not `optimise`: their graph has done that.
+    """
     machine = _target_machine()
     whole = _empty_module(machine)
     for name, function in functions.items():
@@ -32,13 +39,19 @@ def emit(functions: Mapping[str, Any]) -> bytes:
             elif not value.is_declaration:
                 value.linkage = "internal"
         whole.link_in(module)
-    passes = llvm.create_pass_builder(machine, llvm.create_pipeline_tuning_options(speed_level=2))
+    tuning = llvm.create_pipeline_tuning_options(speed_level=2)
+    tuning.loop_unrolling = tuning.loop_interleaving = False  # The loops are short.
+    passes = llvm.create_pass_builder(machine, tuning)
     manager = llvm.create_new_module_pass_manager()
     # Once the functions are internal, these can see that nothing raises, and drop the calls into numba.
+    manager.add_sroa_pass()
     manager.add_ipsccp_pass()
     manager.add_simplify_cfg_pass()
     manager.add_global_dead_code_eliminate_pass()
     manager.run(whole, passes)
+    if optimise:
+        passes = llvm.create_pass_builder(machine, tuning)
+        passes.getModulePassManager().run(whole, passes)
     needed = [f.name for f in whole.functions if f.is_declaration and not f.name.startswith("llvm.")]
     return " ".join(needed).encode() + b"\n" + bytes(machine.emit_object(whole))
 
@@ -48,6 +61,7 @@ class Library:
 
     def __init__(self, emitted: bytes) -> None:
         needed, _, code = emitted.partition(b"\n")
+        self.digest = hashlib.sha256(code).hexdigest()
         machine = _target_machine()
         self._engine = llvm.create_mcjit_compiler(_empty_module(machine), machine)
         if not all(map(llvm.address_of_symbol, needed.decode().split())):

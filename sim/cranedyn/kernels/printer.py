@@ -1,59 +1,108 @@
-"""sympy expressions as the source of a kernel."""
+"""sympy expressions as nodes of a graph."""
 
 from collections.abc import Mapping
+from functools import reduce
 
 import sympy
-from sympy.printing.pycode import PythonCodePrinter
 
 from cranedyn.algebra.functions import Expr
-from cranedyn.algebra.nodes import Numeric
-from cranedyn.algebra.system import dependencies
+from cranedyn.kernels.graph import Graph, Node
 
 
-class _Printer(PythonCodePrinter):  # type: ignore[misc]
-    """Every number is a float, and every function is one of `runtime.FUNCTIONS`."""
+class Printer:
+    """Prints into a graph. A symbol is one of the `leaves`, or has a definition."""
 
-    def _print_Integer(self, number: Expr) -> str:
-        return repr(float(number))
+    def __init__(self, graph: Graph, definitions: Mapping[Expr, Expr], leaves: Mapping[Expr, Node]) -> None:
+        self.graph, self.definitions = graph, definitions
+        self._printed = {symbol: graph.node(*leaf) for symbol, leaf in leaves.items() if symbol not in definitions}
 
-    _print_Float = _print_Rational = _print_Half = _print_Zero = _print_Pi = _print_Integer
+    def __call__(self, value: Expr) -> int:
+        """The node of an expression. Definitions nest as deep as the machine is long, so this does not recurse."""
+        value, printed, opened = sympy.sympify(value, strict=True), self._printed, set()
+        stack = [(value, False)]
+        while stack:
+            part, ready = stack.pop()
+            if ready:
+                printed[part] = self._print(part)
+            elif part not in printed:
+                if part in opened:
+                    raise ValueError(f"the definition of {part} is circular")
+                opened.add(part)
+                stack.append((part, True))
+                stack += [(operand, False) for operand in self._operands(part)]
+        return printed[value]
 
-    def _print_NaN(self, _: Expr) -> str:
-        return "nan"
+    def _operands(self, value: Expr) -> list[Expr]:
+        if not value.is_Symbol:
+            return list(value.args)
+        if value not in self.definitions:
+            raise ValueError(f"{value} is used, but never defined")
+        return [sympy.sympify(self.definitions[value], strict=True)]
 
-    def _print_Pow(self, power: Expr, rational: bool = False) -> str:
-        count = abs(int(power.exp))
-        assert count == abs(power.exp), "laws use Power and Root for other than whole powers"
-        product = "*".join([f"({self._print(power.base)})"] * count)
-        return f"({product})" if power.exp > 0 else f"(1.0/({product}))"
+    def _print(self, value: Expr) -> int:
+        operands = [self._printed[operand] for operand in self._operands(value)]
+        if value.is_Symbol:
+            return operands[0]
+        if value.is_Atom:
+            number = float(value)
+            return self._signed(self.graph.node("number", repr(abs(number))), number < 0)
+        if value.is_Add:
+            return self._sum(operands)
+        if value.is_Mul:
+            return self._product(operands)
+        if value.is_Pow:
+            count = abs(int(value.exp))
+            assert count == abs(value.exp), "laws use Power and Root for other than whole powers"
+            power = self._product([operands[0]] * count)
+            return power if value.exp > 0 else self.graph.node("inverse", power)
+        name = type(value).__name__
+        return self._select(value, *operands) if name == "Select" else self.graph.node(name, *operands)
 
-    def _print_Entry(self, entry: Expr) -> str:
-        return f"p[int({self._print(entry.args[0])})]"
+    def _signed(self, node: int, negative: bool) -> int:
+        if not negative:
+            return node
+        operation, *operands = self.graph.nodes[node]
+        return int(operands[0]) if operation == "neg" else self.graph.node("neg", node)
 
-    def _print_call(self, call: Expr) -> str:
-        return f"{type(call).__name__}({', '.join(map(self._print, call.args))})"
+    def _without(self, operation: str, node: int) -> tuple[int, bool]:
+        """A node's operand if it is that operation, or else itself; and which."""
+        found = self.graph.nodes[node]
+        return (found[1], True) if found[0] == operation else (node, False)
 
-    _print_Select = _print_Power = _print_Root = _print_Wave = _print_call
-    _print_Arctan = _print_sin = _print_cos = _print_tanh = _print_call
+    def _in_order(self, nodes: list[int]) -> list[int]:
+        """The steady ones first, so that they can be hoisted together, and what takes longest last."""
+        return sorted(nodes, key=lambda node: (not self.graph.steady[node], self.graph.depth[node]))
 
+    def _sum(self, terms: list[int]) -> int:
+        def add(left: int, right: int) -> int:
+            (a, minus_a), (b, minus_b) = self._without("neg", left), self._without("neg", right)
+            if minus_a == minus_b:
+                return self._signed(self.graph.node("add", a, b), minus_a)
+            return self.graph.node("sub", *((b, a) if minus_a else (a, b)))
 
-for _function in Numeric.__subclasses__():
-    setattr(_Printer, f"_print_{_function.__name__}", _Printer._print_call)
+        return reduce(add, self._in_order(terms))
 
+    def _product(self, factors: list[int]) -> int:
+        graph, one = self.graph, self.graph.node("number", "1.0")
+        above, below, negative = [], [], False
+        for signed in factors:
+            factor, minus = self._without("neg", signed)
+            negative ^= minus
+            divisor, divides = self._without("inverse", factor)
+            if divides and not graph.steady[factor]:
+                below.append(divisor)
+            elif factor != one:
+                above.append(factor)
+        numerator, denominator = (
+            reduce(lambda a, b: graph.node("mul", a, b), self._in_order(part or [one])) for part in (above, below)
+        )
+        return self._signed(graph.node("div", numerator, denominator) if below else numerator, negative)
 
-def kernel_source(
-    name: str, outputs: Mapping[str, Expr], definitions: Mapping[Expr, Expr], places: Mapping[Expr, str]
-) -> str:
-    """A function that works out each of `outputs`, reading undefined symbols from their `places`.
-
-    Each value is read or worked out just before its first use, which keeps few alive and spares registers.
-    """
-    printer, lines = _Printer({"order": "none"}), []
-    pending = dict(definitions) | {symbol: sympy.S.Zero for symbol in places if symbol not in definitions}
-    for target, output in outputs.items():
-        value = sympy.sympify(output, strict=True)
-        for symbol in dependencies(pending, [value]):
-            meaning = pending.pop(symbol)
-            lines.append(f"{symbol} = {printer.doprint(meaning) if symbol in definitions else places[symbol]}")
-        lines.append(f"{target} = {printer.doprint(value)}")
-    return "\n    ".join([f"def {name}(t, y, p, out):", *lines, "return\n"])
+    def _select(self, value: Expr, test: int, above: int, otherwise: int) -> int:
+        """`above(a, b, x, y)` is x where a > b, and y elsewhere."""
+        graph, zero = self.graph, self.graph.node("number", "0.0")
+        if test == above and value.args[2] == -value.args[1]:
+            return graph.node("abs", test)
+        operation, *operands = graph.nodes[test]
+        sides = operands if operation == "sub" else [zero, *operands] if operation == "neg" else [test, zero]
+        return graph.node("above", *sides, above, otherwise)

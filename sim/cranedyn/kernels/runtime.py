@@ -1,36 +1,92 @@
-"""numba's side of the kernels: the functions that they call, and how they are called and compiled."""
+"""How numba compiles our functions, and how they call each other by address."""
 
-# mypy: disable-error-code="untyped-decorator"
+# mypy: disable-error-code="untyped-decorator,misc"
 
-import math
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from functools import cache
 from typing import Any, TypeVar, cast
 
 import numba
 from llvmlite import ir
 from numba import types
-from numba.extending import intrinsic, register_jitable
-
-from cranedyn.bearings import rings, wheels
+from numba.core import cgutils, codegen, compiler, typed_passes, untyped_passes
+from numba.core.compiler_machinery import PassManager
+from numba.extending import intrinsic
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 DOUBLES = types.CPointer(types.float64)
-KERNEL = types.void(types.float64, DOUBLES, DOUBLES, DOUBLES)
+
+
+class _Unoptimised(codegen.AOTCodeLibrary):
+    """Only gathers the IR. numba would optimise and load each function, and again inside each of its callers."""
+
+    def _optimize_functions(self, module: Any) -> None:
+        pass
+
+    def _optimize_final_module(self) -> None:
+        pass
+
+    def get_pointer_to_function(self, name: str) -> int:
+        self._ensure_finalized()
+        return 0
+
+
+class _Gatherer(codegen.AOTCPUCodegen):
+    _library_class = _Unoptimised
+
+    def set_env(self, name: str, environment: Any) -> None:
+        pass
+
+
+_gatherer = cache(lambda: _Gatherer("cranedyn"))
+
+
+class _Lean(compiler.CompilerBase):
+    """The few of numba's passes that plain loops over pointers need. `machine_code.emit` does the rest, once."""
+
+    def define_pipelines(self) -> list[Any]:
+        self.state.library = _gatherer().create_library(self.state.func_id.func_qualname)
+        self.state.library.enable_object_caching()
+        passes = PassManager("lean")
+        for step in (
+            untyped_passes.TranslateByteCode,
+            untyped_passes.FixupArgs,
+            untyped_passes.IRProcessing,
+            typed_passes.NopythonTypeInference,
+            typed_passes.NativeLowering,
+            typed_passes.NoPythonBackend,
+        ):
+            passes.add_pass(step, step.name())
+        passes.finalize()
+        return [passes]
+
 
 # Nothing allocates or raises, so the machine code stands alone and can be loaded without numba.
-_OPTIONS = {"error_model": "numpy", "_nrt": False}
+_OPTIONS = {"error_model": "numpy", "_nrt": False, "pipeline_class": _Lean}
+
+
+@contextmanager
+def _enabled() -> Iterator[None]:
+    """NUMBA_DISABLE_JIT is meant for the user's own functions. These cannot run as Python."""
+    disabled, numba.config.DISABLE_JIT = numba.config.DISABLE_JIT, False  # type: ignore[attr-defined]
+    try:
+        yield
+    finally:
+        numba.config.DISABLE_JIT = disabled  # type: ignore[attr-defined]
 
 
 def native(function: Function) -> Function:
-    """Compile a function that only other compiled functions call. It may fuse a multiplication with an addition."""
-    options = _OPTIONS | {"no_cpython_wrapper": True, "no_cfunc_wrapper": True, "fastmath": {"contract"}}
-    return cast(Function, numba.njit(**options)(function))
+    """Compile a function that only other compiled functions call."""
+    with _enabled():
+        return cast(Function, numba.njit(no_cpython_wrapper=True, no_cfunc_wrapper=True, **_OPTIONS)(function))
 
 
 def entry_point(function: Callable[..., Any], signature: Any) -> Any:
     """Compile a function with C's calling convention."""
-    return numba.cfunc(signature, **_OPTIONS)(function)
+    with _enabled():
+        return numba.cfunc(signature, **_OPTIONS)(function)
 
 
 @intrinsic
@@ -38,11 +94,13 @@ def call_kernel(context: Any, address: Any, time: Any, y: Any, p: Any, out: Any)
     """Call the kernel at an address."""
 
     def lower(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        kind = ir.FunctionType(ir.VoidType(), [arg.type for arg in args[1:]])
-        builder.call(builder.inttoptr(args[0], kind.as_pointer()), args[1:])
+        address, time, *arrays = args
+        passed = [cgutils.alloca_once_value(builder, time) if isinstance(time.type, ir.VectorType) else time, *arrays]
+        kind = ir.FunctionType(ir.VoidType(), [arg.type for arg in passed])
+        builder.call(builder.inttoptr(address, kind.as_pointer()), passed)
         return context.get_dummy_value()
 
-    return types.void(types.int64, *KERNEL.args), lower
+    return types.void(types.int64, y.dtype, y, p, out), lower
 
 
 @intrinsic
@@ -54,58 +112,3 @@ def call_entry(context: Any, address: Any, record: Any) -> Any:
         return builder.call(builder.inttoptr(args[0], kind.as_pointer()), args[1:])
 
     return types.int64(types.int64, record), lower
-
-
-@intrinsic
-def _select(context: Any, test: Any, above: Any, otherwise: Any) -> Any:
-    """A choice without a branch: numba's compile time grows steeply with branches."""
-
-    def lower(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        return builder.select(builder.fcmp_ordered(">", args[0], args[0].type(0)), args[1], args[2])
-
-    return types.float64(types.float64, types.float64, types.float64), lower
-
-
-@native
-def _power(base: float, exponent: float) -> float:
-    return math.pow(base, exponent) if base > 0 else 0.0
-
-
-@native
-def _root(value: float) -> float:
-    return math.sqrt(value) if value > 0 else 0.0
-
-
-@native
-def _wave(amplitude: float, angle: float) -> float:
-    return amplitude * math.sin(angle) if amplitude != 0 else 0.0
-
-
-@native
-def _tanh(value: float) -> float:
-    return math.tanh(value) if abs(value) < 20 else math.copysign(1.0, value)
-
-
-register_jitable(**_OPTIONS)(rings.body_load)
-
-FUNCTIONS = {
-    "Select": _select,
-    "Power": _power,
-    "Root": _root,
-    "Wave": _wave,
-    "RingLoadSum": native(rings.load_sum),
-    "FixedRollerSum": native(wheels.fixed_roller_sum),
-    "Arctan": math.atan2,
-    "sin": math.sin,
-    "cos": math.cos,
-    "tanh": _tanh,
-    "nan": math.nan,
-}
-
-
-def compile_kernels(sources: Mapping[str, str]) -> dict[str, Any]:
-    """Compile generated functions, which hold nothing but numbered symbols and numbers."""
-    namespace: dict[str, Any] = FUNCTIONS | {"__name__": "cranedyn_kernel"}
-    for source in sources.values():
-        exec(source, namespace)
-    return {name: entry_point(namespace[name], KERNEL) for name in sources}

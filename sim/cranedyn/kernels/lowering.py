@@ -1,0 +1,172 @@
+"""A program's kernels as numba functions.
+
+numba takes seconds to type and lower thousands of lines of Python. So a kernel's body is one intrinsic, which
+builds its instructions straight from the graph, for one case or for several in the lanes of a vector.
+"""
+
+import math
+import operator
+from collections.abc import Callable
+from functools import partial, reduce
+from typing import Any
+
+from llvmlite import ir
+from numba import types
+from numba.core import cgutils
+from numba.extending import intrinsic
+
+from cranedyn.bearings import wheels
+from cranedyn.kernels import arithmetic
+from cranedyn.kernels.arithmetic import DOUBLE, INTEGER, Real, constant, lane_by_lane, vector
+from cranedyn.kernels.graph import Program, Store, needed
+from cranedyn.kernels.runtime import DOUBLES, entry_point
+
+_BODIES = 4
+"""The rolling bodies of a ring that are summed at a time."""
+
+
+def compile_kernels(program: Program, width: int) -> dict[str, Any]:
+    """Each kernel, for `width` cases at once. With more than one, the time is passed by its address."""
+    signature = types.void(DOUBLES if width > 1 else types.float64, DOUBLES, DOUBLES, DOUBLES)
+
+    def compiled(stores: list[Store]) -> Any:
+        def lower(context: Any, builder: Any, _: Any, arguments: Any) -> Any:
+            _Kernel(context, builder, arguments, width).build(program, stores)
+            return context.get_dummy_value()
+
+        body = intrinsic(lambda context, t, y, p, out: (signature, lower))
+        return entry_point(lambda t, y, p, out: body(t, y, p, out), signature)
+
+    return {name: compiled(stores) for name, stores in program.kernels.items()}
+
+
+class _Kernel:
+    """Builds one kernel's instructions."""
+
+    def __init__(self, context: Any, builder: Any, arguments: Any, width: int) -> None:
+        self.context, self.builder, self.width = context, builder, width
+        self.arrays = dict(zip(("t", "y", "p", "out"), arguments, strict=True))
+        self.operations: dict[str, Callable[..., Real]] = _OPERATIONS | {
+            "Entry": self._entry,
+            "FixedRollerSum": partial(self._loop, wheels.fixed_roller_sum),
+        }
+
+    def build(self, program: Program, stores: list[Store]) -> None:
+        """Each value is worked out just before its first use, which keeps few alive and spares registers."""
+        values: dict[int, Real] = {}
+        for array, index, wanted in stores:
+            for at in needed(program.nodes, [wanted], values):
+                if at not in values:
+                    operation, *operands = program.nodes[at]
+                    if operation in self.operations:
+                        values[at] = self.operations[operation](*map(values.get, operands))
+                    else:
+                        values[at] = Real(self.builder, self._leaf(operation, *operands))
+            self.builder.store(values[wanted].value, self._address(array, index), align=8)
+
+    def _leaf(self, kind: str, which: Any, *_: Any) -> Any:
+        if kind == "number":
+            return constant(DOUBLE, self.width, float(which))
+        if kind not in self.arrays:
+            raise NotImplementedError(f"kernels have no function {kind}")
+        if kind == "t" and self.width == 1:
+            return self.arrays["t"]
+        return self.builder.load(self._address(kind, which), align=8)
+
+    def _address(self, array: str, index: int) -> Any:
+        address = self.builder.gep(self.arrays[array], [INTEGER(index * self.width)], inbounds=True)
+        return self.builder.bitcast(address, vector(DOUBLE, self.width).as_pointer())
+
+    def _entry(self, index: Real) -> Real:
+        builder, lanes = self.builder, iter(range(self.width))
+
+        def load(at: Any) -> Any:
+            place = builder.add(builder.mul(builder.fptosi(at, INTEGER), INTEGER(self.width)), INTEGER(next(lanes)))
+            return builder.load(builder.gep(self.arrays["p"], [place]))
+
+        return lane_by_lane(load, index.above(0, index, 0))
+
+    def _loop(self, function: Callable[..., float], *operands: Real) -> Real:
+        signature = types.float64(*[types.float64] * len(operands))
+        context = self.context
+        return lane_by_lane(
+            lambda *values: context.compile_internal(self.builder, function, signature, values), *operands
+        )
+
+
+def _from_c(name: str, *operands: Real) -> Real:
+    return lane_by_lane(partial(arithmetic.call, operands[0].builder, name), *operands)
+
+
+def _shared(name: str, build: Callable[..., Real], *operands: Real) -> Real:
+    """Call a function that is built once for the module, rather than at each use."""
+    builder, kinds = operands[0].builder, [operand.value.type for operand in operands]
+    if name not in builder.module.globals:
+        function = ir.Function(builder.module, ir.FunctionType(kinds[0], kinds), name)
+        function.linkage = "internal"
+        inside = ir.IRBuilder(function.append_basic_block())
+        inside.ret(build(*(Real(inside, argument) for argument in function.args)).value)
+    return Real(builder, builder.call(builder.module.globals[name], [operand.value for operand in operands]))
+
+
+def _wave(amplitude: Real, angle: Real) -> Real:
+    builder, zero = amplitude.builder, amplitude.like(0).value
+    before, waving = builder.block, builder.fcmp_unordered("!=", amplitude.value, zero)
+    with builder.if_then(builder.icmp_unsigned("!=", arithmetic.bits_of(builder, waving), INTEGER(0)), likely=False):
+        wave = builder.select(waving, (amplitude * _shared("sine", arithmetic.sin, angle)).value, zero)
+        inside = builder.block
+    either = builder.phi(zero.type)
+    either.add_incoming(zero, before)
+    either.add_incoming(wave, inside)
+    return amplitude.like(either)
+
+
+def _ring_sum(*scalars: Real) -> Real:
+    """`bearings.rings.load_sum` for one case, with neighbouring bodies in the lanes."""
+    builder = scalars[0].builder
+    first = Real(builder, vector(DOUBLE, _BODIES)([DOUBLE(body) for body in range(_BODIES)]))
+    count, crossed, axial, tilt, radial, exponent = (first.like(scalar.value) for scalar in scalars)
+    side = first.like(vector(DOUBLE, _BODIES)([DOUBLE(2 * (-1) ** body) for body in range(_BODIES)]))
+    pitch = first.like(math.tau) / count
+    # cos(a + d) = 2·cos d·cos a − cos(a − d) takes the cosines from one set of bodies to the next.
+    stride = arithmetic.cos(pitch * _BODIES) * 2
+    starts = (first, arithmetic.cos(first * pitch), arithmetic.cos((first - _BODIES) * pitch), first.like(0))
+    cells = [cgutils.alloca_once_value(builder, start.value) for start in starts]
+    turns = builder.fptosi((scalars[0] / (2 * _BODIES) + 1).value, INTEGER)
+    with cgutils.for_range(builder, turns):
+        body, cosine, earlier, total = (first.like(builder.load(cell)) for cell in cells)
+        line = axial + tilt * cosine
+        share = crossed.above(0, (side * line).above(0, side * line, 0), abs(line))
+        load = share + radial * cosine * arithmetic.root(cosine)
+        twins = body.above(0, count.above(body * 2, 2, (body * 2).above(count, 0, 1)), 1)
+        total += twins * arithmetic.power(load, exponent)
+        for cell, value in zip(cells, (body + _BODIES, stride * cosine - earlier, cosine, total), strict=True):
+            builder.store(value.value, cell)
+    return Real(builder, reduce(builder.fadd, Real(builder, builder.load(cells[-1])).lanes()))
+
+
+def _ring_load_sum(*operands: Real) -> Real:
+    builder = operands[0].builder
+    return lane_by_lane(lambda *one: _shared("ring", _ring_sum, *(Real(builder, x) for x in one)).value, *operands)
+
+
+_OPERATIONS: dict[str, Callable[..., Real]] = {
+    "add": operator.add,
+    "sub": operator.sub,
+    "mul": operator.mul,
+    "div": operator.truediv,
+    "neg": operator.neg,
+    "abs": abs,
+    "inverse": lambda x: x.like(1) / x,
+    "above": Real.above,
+    "Power": arithmetic.power,
+    "Root": arithmetic.root,
+    "Wave": _wave,
+    "RingLoadSum": _ring_load_sum,
+    "Arctan": partial(_from_c, "atan2"),
+    "sin": arithmetic.sin,
+    "cos": arithmetic.cos,
+    "tanh": arithmetic.tanh,
+    "exp": lambda x: arithmetic.exp2(x * (1 / math.log(2))),
+    "log": lambda x: arithmetic.log2(x) * math.log(2),
+}
