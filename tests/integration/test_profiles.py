@@ -52,3 +52,17 @@ def test_a_shaper_s_impulses_cancel_its_pole(kind, damping):
     pole = np.pi * (-damping + 1j * np.sqrt(1 - damping**2))
     assert [weights.sum(), abs(weights @ np.exp(-pole * times))] == pytest.approx([1, 0], abs=1e-12)
     assert (abs(weights * times @ np.exp(-pole * times)) < 1e-12) == (kind == "zvd")
+
+
+@settings(max_examples=40)
+@given(st.lists(st.integers(1, 25), min_size=1, max_size=7, unique=True), st.sampled_from([(1, 3), (4, 0)]))
+def test_two_delays_and_two_rates(switches, delays):
+    times = np.repeat(sorted(switches), 2) / 10
+    source = Profile.through(times, (np.arange(len(times)) + 1) // 2 % 2.0)
+    window = source.at((GRID[:, None] - np.linspace(*delays, 41) / 10).ravel()).reshape(len(GRID), -1)
+    late = window.max(axis=1) if delays[0] < delays[1] else window.min(axis=1)
+    lagged, value, expected = source.lagged(delays[0] / 10, delays[1] / 10), 0.0, []
+    assert lagged.at(GRID) == pytest.approx(late)
+    for wanted in late:
+        expected.append(value := value + max(wanted - value, -3 * STEP))
+    assert lagged.rate_limited(np.inf, 3, 3.0).at(GRID) == pytest.approx(expected, abs=6 * STEP)

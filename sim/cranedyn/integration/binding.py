@@ -20,7 +20,7 @@ def parameters(scenario: Scenario, layout: Layout, cases: int, speeds: list[Any]
         peers = machine.peers(drive)
         for index in span:
             element = machine.elements[index]
-            own = {"table_start": layout.size + len(tables), "initial.speed": speeds[index]}
+            own = {"table_start": layout.size + len(tables), "initial.speed": speeds[index], "infinity": np.inf}
             derived.append(element.coupled(peers) | own)
             tables += element.table
 

@@ -1,6 +1,8 @@
 """Functions of time in pieces, and the filters that turn a command into what its element feels."""
 
+import math
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 from numpy.typing import NDArray
@@ -11,7 +13,10 @@ from cranedyn.errors import InputError
 
 Floats = NDArray[np.float64]
 START, OFFSET, SLOPE, CURVE, AMPLITUDE, FREQUENCY, PHASE = range(7)
+Segment = tuple[float, float, float, float]
+"""A start, an end, and the values at both."""
 _PAST = -1e6
+_AT_ONCE = 1e200
 _POINTS_PER_PERIOD = 128
 
 
@@ -33,6 +38,11 @@ class Profile:
         spans = times[1:] - times[:-1]
         np.divide(values[1:] - values[:-1], spans, out=rows[1:-1, SLOPE], where=spans > 0)
         return cls(rows[np.concatenate([[True], spans > 0, [True]])])
+
+    @classmethod
+    def constant(cls, value: float) -> "Profile":
+        """One value for all time."""
+        return cls(np.array([[_PAST, value, 0, 0, 0, 0, 0]]))
 
     @classmethod
     def of(cls, command: Command) -> "Profile":
@@ -66,9 +76,26 @@ class Profile:
         rows = self.restarted(times)
         return np.asarray(rows[:, OFFSET] + rows[:, AMPLITUDE] * np.sin(rows[:, PHASE]))
 
-    def between(self, duration: float) -> Floats:
-        """The pieces from time 0 to `duration`."""
-        return self.restarted(np.concatenate([[0.0], self.starts[(self.starts > 0) & (self.starts < duration)]]))
+    def before(self, time: float) -> float:
+        """The value that is reached at a time, before any step."""
+        start, offset, slope, curve, amplitude, frequency, phase = self.rows[
+            self.starts.searchsorted(time) - 1
+        ].tolist()
+        span = time - start
+        return float(offset + span * (slope + span * curve) + amplitude * math.sin(frequency * span + phase))
+
+    def between(self, duration: float, since: float = 0.0) -> Floats:
+        """The pieces from `since` to `duration`."""
+        starts = self.starts
+        return self.restarted(np.concatenate([[since], starts[(starts > since) & (starts < duration)]]))
+
+    def spliced(self, time: float, later: "Profile", memory: float = 0.0) -> "Profile":
+        """This for at least `memory` before `time`, and `later` from then on."""
+        first, last = self.starts.searchsorted((time - memory, time))
+        rows = np.concatenate([self.rows[max(first - 2, 0) : last], later.between(np.inf, time)])
+        if first > 2:
+            rows[0] = _PAST, rows[1, OFFSET], 0, 0, 0, 0, 0
+        return Profile(rows)
 
     def after(self, value: float) -> "Profile":
         """The same from time 0 on, and `value` before."""
@@ -79,6 +106,48 @@ class Profile:
         rows = self.rows.copy()
         rows[1:, START] += delay
         return Profile(rows)
+
+    def lagged(self, rising: float, falling: float) -> "Profile":
+        """Straight pieces, each later by one of two delays. A change overtakes those that are still waiting."""
+        points = [(_PAST / 2, float(self.rows[0, OFFSET]))]
+        for start, end, first, last in self.changes():
+            delay, bound = (rising, max) if last > first else (falling, min)
+            start, end = start + delay, end + delay
+            cut = None
+            while points[-1][0] > start - 1e-12:
+                cut = points.pop()
+            time, value = points[-1]
+            if cut is not None and cut[0] > time:
+                value += (cut[1] - value) * (start - time) / (cut[0] - time)
+            share = (bound(value, first) - first) / (last - first)
+            points.append((start, value))
+            if share < 1:
+                points += [(start + share * (end - start), bound(value, first)), (end, last)]
+        return Profile.through(*np.array(points).T)
+
+    def segments(self) -> list[Segment]:
+        """Every piece, with a parabola as its chord. The last is held for ever."""
+        rows = self.rows[:, :AMPLITUDE].tolist()
+        found = [
+            (start, end, offset, offset + (end - start) * (slope + (end - start) * curve))
+            for (start, offset, slope, curve), (end, *_) in pairwise(rows)
+        ]
+        return [*found, (rows[-1][START], np.inf, rows[-1][OFFSET], rows[-1][OFFSET])]
+
+    def changes(self) -> list[Segment]:
+        """The steps and the ramps."""
+        found = []
+        for (*_, before), (start, end, first, last) in pairwise(self.segments()):
+            if abs(first - before) > 1e-12 * max(abs(before), 1.0):
+                found.append((start, start, before, first))
+            if abs(last - first) > 1e-12 * max(abs(first), 1.0):
+                found.append((start, end, first, last))
+        return found
+
+    @property
+    def has_sine(self) -> bool:
+        """Whether any piece has one."""
+        return bool(self.rows[:, FREQUENCY].any())
 
     def convolved(self, impulses: list[tuple[float, float]]) -> "Profile":
         """The sum of copies, each with its delay and weight. Sines of one frequency add to one sine."""
@@ -93,14 +162,14 @@ class Profile:
         rows[:, START], rows[:, AMPLITUDE], rows[:, PHASE] = times, np.abs(wave), np.angle(wave)
         return Profile(rows)
 
-    def lines(self, duration: float) -> tuple[Floats, Floats, Floats, Floats]:
-        """Straight pieces from 0 to `duration`: their starts, ends, first and last values. Sines become chords."""
-        times = self.between(duration)[:, START]
+    def lines(self, duration: float, since: float = 0.0) -> tuple[Floats, Floats, Floats, Floats]:
+        """Straight pieces up to `duration`: their starts, ends, first and last values. Sines become chords."""
+        times = self.between(duration, since)[:, START]
         if fastest := self.rows[:, FREQUENCY].max():
-            count = _POINTS_PER_PERIOD * fastest * duration / (2 * np.pi)
+            count = _POINTS_PER_PERIOD * fastest * (duration - since) / (2 * np.pi)
             if count > limits.COMMAND_POINTS:
                 raise InputError("commands: a sine through a ramp has too many periods. Lower its frequency.")
-            times = np.union1d(times, np.linspace(0, duration, int(count) + 1, endpoint=False))
+            times = np.union1d(times, np.linspace(since, duration, int(count) + 1, endpoint=False))
         rows, ends = self.restarted(times), np.append(times[1:], duration)
         first, last = (
             rows[:, OFFSET]
@@ -112,7 +181,7 @@ class Profile:
 
     def clipped(self, duration: float) -> "Profile":
         """Held between 0 and 1, with a corner where it meets either. The kernels clip a sine themselves."""
-        if self.rows[:, FREQUENCY].any():
+        if self.has_sine:
             return self
         if not self.rows[:, SLOPE].any():
             return Profile(np.column_stack([self.starts, self.rows[:, OFFSET].clip(0, 1), self.rows[:, SLOPE:]]))
@@ -124,27 +193,33 @@ class Profile:
         times, values = np.array(points).T
         return Profile.through(times, np.clip(values, 0, 1))
 
-    def rate_limited(self, rate: float, duration: float) -> "Profile":
-        """What follows the profile from its value before the run, but never faster than `rate`."""
-        value = float(self.rows[0, OFFSET])
-        points = [(0.0, value)]
-        for start, end, first, last in zip(*(part.tolist() for part in self.lines(duration)), strict=True):
+    def rate_limited(
+        self, rate: float, duration: float, falling_rate: float | None = None, origin: tuple[float, float] | None = None
+    ) -> "Profile":
+        """What follows the profile, never faster than the rates. `origin` is a time and the value then."""
+        since, value = origin or (0.0, float(self.rows[0, OFFSET]))
+        up, down = min(rate, _AT_ONCE), -min(falling_rate or rate, _AT_ONCE)
+        points = [(since, value)]
+        for start, end, first, last in zip(*(part.tolist() for part in self.lines(duration, since)), strict=True):
             slope, gap = (last - first) / (end - start), first - value
-            chase = rate if gap > 0 else -rate
+            chase = up if gap > 0 else down
             closing = (chase - slope) * gap
             caught = start if abs(gap) <= 1e-14 * abs(first) else start + gap**2 / closing if closing > 0 else end
             if caught >= end:
                 value += chase * (end - start)
             else:
+                if caught - start < 1e-100:
+                    points.append((start, value))
+                    caught = start
                 value = first + slope * (caught - start)
                 points.append((caught, value))
-                value = last if abs(slope) <= rate else value + np.sign(slope) * rate * (end - caught)
+                value = last if down <= slope <= up else value + (up if slope > 0 else down) * (end - caught)
             points.append((end, value))
         return Profile.through(*np.array(points).T)
 
     def averaged(self, window: float, duration: float) -> "Profile":
         """The moving average of straight pieces, which rounds their corners into parabolas."""
-        source = self.rate_limited(1e300, duration) if self.rows[:, FREQUENCY].any() else self
+        source = self.rate_limited(np.inf, duration) if self.has_sine else self
         rows = source.convolved([(0.0, 1 / window), (window, -1 / window)]).rows
         rows[:, CURVE], rows[:, SLOPE] = rows[:, SLOPE] / 2, rows[:, OFFSET]
         spans = np.diff(rows[:, START])

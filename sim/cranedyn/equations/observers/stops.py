@@ -1,39 +1,65 @@
-"""Start time, stop time and stopping distance, taken during the run so that a sweep needs no signals."""
+"""Starts and stops, timed during the run so that a sweep needs no signals."""
 
-from functools import partial
+from collections import namedtuple
 
 import sympy
 
-from cranedyn.algebra.functions import Select, absolute, sign
-from cranedyn.algebra.system import Milestone, Output, Rank, System
-from cranedyn.equations.observers.motion import Motion
+from cranedyn.algebra.functions import Expr, Select, absolute, by_sign, maximum
+from cranedyn.algebra.system import Milestone, Output
+from cranedyn.equations.observers.logbook import Logbook, flag
+from cranedyn.equations.observers.order import HOLDS
 
+Watch = namedtuple("Watch", "owner value labels values")
 START_SHARE = 0.95
 """A start is over at this share of the running speed."""
+_SETTLING = 0.05
+"""Under this share of a stop's speed, what follows is part of that stop until the drive is told to go again."""
+_LEAST_TRAVEL_SPEED, _LEAST_SHAFT_SPEED = 1e-4, 0.1
+"""Below both, a drive that is held by its speed loop counts as standing."""
 
 
-def time_drive(system: System, motion: Motion) -> None:
-    """A stop runs from the first command to stop until the timed shaft's speed reaches zero.
+def time_stops(book: Logbook, unasked: Expr) -> tuple[Expr, Expr]:
+    """A stop runs from a request to a moving drive until its timed shaft stands, or the request is withdrawn.
 
-    The running speed is the one at that command, or else at the end.
+    `unasked` is 1 during a motion that nothing has asked for. Gives whether it stops before and after an entry.
     """
-    speed, travel, time, guard = motion.speed, motion.travel, system.time, partial(system.guard, motion.owner)
-    asked = system.input(motion.first, "stop").offset
-    timing, done, began, origin, running, took, went = (system.mode() for _ in range(7))
-    start = {timing: 1, began: time, origin: travel, running: speed}
-    guard(-asked, start, when=1 - timing, rank=Rank.RECORD, instant=True)
-    finish = {done: 1, took: time - began, went: absolute(travel - origin)}
-    guard(sign(running) * speed - 1e-9 * absolute(running), finish, when=running**2 * (1 - done), rank=Rank.RECORD)
+    system, motion, order = book.system, book.motion, book.order
+    let, time, speed = system.let, system.time, motion.speed
+    stopping, count, began, origin, running, settled, fell = (system.mode() for _ in range(7))
+    request = let(by_sign(book.direction, order.stop_forward, order.stop_backward, 0))
+    ends = let(stopping * (1 - book.same_way))
+    moving = flag(maximum(absolute(motion.travel_speed) - _LEAST_TRAVEL_SPEED, absolute(speed) - _LEAST_SHAFT_SPEED))
+    fresh = flag(request - HOLDS) * flag(order.start + 1e-9 - time)
+    begins = let((1 - stopping) * fresh * moving * flag(absolute(speed) - settled))
+    stops = let(begins + stopping * book.same_way * flag(request))
+    book.enter({stopping: stops, count: count + ends})
+    book.enter({began: time, origin: motion.travel, running: speed}, when=begins)
+    book.enter({fell: unasked}, when=begins * (1 - flag(count)))
+    idle = order.stop_forward * order.stop_backward
+    book.enter({settled: Select(begins, _SETTLING * absolute(speed), Select(idle + stops, settled, 0))})
 
-    name = f"{{d{motion.number}}}."
-    reached = system.let(Select(timing, running, speed))
-    system.figures += [
-        Output(name + "running_speed", "rad/s", reached),
-        Output(name + "stop_command", "s", Select(timing, began, sympy.nan)),
-        Output(name + "stop_time", "s", Select(done, took, sympy.nan)),
-        Output(name + "stopping_distance", "m", Select(done, went, sympy.nan))
-        if motion.straight
-        else Output(name + "stopping_angle", "rad", Select(done, went, sympy.nan)),
-    ]
-    goal = Select(system.mode(absolute(speed)), sympy.nan, START_SHARE * absolute(reached))
-    system.milestones.append(Milestone(absolute(speed), Output(name + "start_time", "s", goal)))
+    now = {"start": began, "speed": running, "duration": let(time - began)}
+    now["travel"] = let(absolute(motion.travel - origin))
+    first, last = ({name: system.mode() for name in now} for _ in range(2))
+    longest = {name: system.mode() for name in ("duration", "travel")}
+    book.enter({last[name]: value for name, value in now.items()}, when=ends)
+    book.enter({first[name]: value for name, value in now.items()}, when=ends * (1 - flag(count)))
+    book.enter({mode: maximum(mode, now[name]) for name, mode in longest.items()}, when=ends)
+    system.watches.append(Watch(motion.owner, count, {}, last))
+
+    nan, endless = sympy.nan, system.parameter(motion.first, "infinity")
+    measure, unit = ("stopping_distance", "m") if motion.straight else ("stopping_angle", "rad")
+    reached = let(Select(count, first["speed"], Select(stopping, running, speed)))
+    book.report("running_speed", "rad/s", reached)
+    book.report("stop_command", "s", Select(count, first["start"], Select(stopping, began, nan)))
+    book.report("stops", "1", count + stopping)
+    for name, key, in_unit in (("stop_time", "duration", "s"), (measure, "travel", unit)):
+        book.report(name, in_unit, Select(count, first[key], nan))
+        book.report("longest_" + name, in_unit, Select(stopping, endless, Select(count, longest[key], nan)))
+    book.report("open_stop_start", "s", Select(stopping, began, nan))
+    book.report("open_stop_speed", "rad/s", Select(stopping, running, nan))
+
+    no_start = system.mode(absolute(speed)) + Select(count + stopping, fell, unasked)
+    goal = Select(no_start, nan, START_SHARE * absolute(reached))
+    system.milestones.append(Milestone(absolute(speed), Output(book.prefix + "start_time", "s", goal)))
+    return stopping, stops

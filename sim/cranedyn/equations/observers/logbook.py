@@ -1,0 +1,63 @@
+"""The one guard through which a drive's observers keep their records.
+
+An entry is made whenever the timed shaft starts, stands or turns round, and whenever the drive's order changes.
+The run switches at all of those anyway, so the observers cost nothing between switches.
+"""
+
+from collections.abc import Mapping
+
+import sympy
+
+from cranedyn.algebra.functions import Expr, Rank, Select, absolute, sign
+from cranedyn.algebra.system import Output, System
+from cranedyn.equations.observers.motion import Motion
+from cranedyn.equations.observers.order import CHANNEL, Order
+
+_STANDS, _MOVES = 1e-9, 1e-6
+"""The speeds that tell the direction of a shaft without friction."""
+
+
+def flag(value: Expr) -> Expr:
+    """1 where `value` is positive, and else 0."""
+    return Select(value, 1, 0)
+
+
+class Logbook:
+    """`direction` and `order` are the present ones, and `was` is the direction since the last entry."""
+
+    def __init__(self, system: System, motion: Motion) -> None:
+        self.system, self.motion = system, motion
+        self.prefix = f"{{d{motion.number}}}."
+        self.order = Order(*system.input(motion.first, CHANNEL))
+        self.direction = _direction(system, motion)
+        self.was = system.mode(self.direction)
+        self.same_way = system.let(1 - flag((self.direction - self.was) ** 2))
+        self._resets: dict[Expr, Expr] = {self.was: self.direction}
+
+    def enter(self, values: Mapping[Expr, Expr], when: Expr = 1) -> None:
+        """Set modes at each entry at which `when` is positive."""
+        when = self.system.let(when)
+        self._resets |= {mode: Select(when, value, mode) for mode, value in values.items()}
+
+    def report(self, name: str, unit: str, value: Expr) -> None:
+        """Add one of the drive's figures."""
+        self.system.figures.append(Output(self.prefix + name, unit, value))
+
+    def close(self) -> None:
+        """Add the guard."""
+        system, order = self.system, self.order
+        start, code = system.mode(-1), system.mode()
+        content = system.let(order.stop_forward + 3 * order.stop_backward + 9 * order.way + 27 * order.excused)
+        changed = 1 - self.same_way + absolute(order.start - start) + absolute(content - code)
+        resets = self._resets | {start: order.start, code: content}
+        system.guard(self.motion.owner, -changed, resets, rank=Rank.RECORD, instant=True)
+
+
+def _direction(system: System, motion: Motion) -> Expr:
+    """A shaft with friction has a mode for its direction already."""
+    if not sympy.sympify(direction := getattr(motion, "direction", 1)).is_Number:
+        return direction
+    speed, mode = motion.speed, system.mode(sign(motion.speed))
+    reserve = Select(mode**2, mode * speed - _STANDS, _MOVES - absolute(speed))
+    system.guard(motion.owner, reserve, {mode: Select(absolute(speed) - _STANDS, sign(speed), 0)}, rank=Rank.RECORD)
+    return mode

@@ -1,0 +1,64 @@
+"""What a drive does against its orders: it rolls back, runs away, drops its load or stalls."""
+
+import sympy
+
+from cranedyn.algebra.functions import Expr, Rank, Select, maximum, minimum
+from cranedyn.equations.observers.logbook import Logbook, flag
+
+_HEADWAY = 1e-4
+"""The travel, in metres or radians, by which a drive must pass its furthest point to count as moving."""
+
+
+def watch_rollback(book: Logbook, unasked: Expr, stops: Expr) -> None:
+    """Keep the mode `unasked`, and measure each such go. A motion that was asked for stays so until it stands."""
+    system, motion, order, way = book.system, book.motion, book.order, book.direction
+    origin, began, worst, worst_began = (system.mode() for _ in range(4))
+    unwanted, adrift = flag(-way * order.way), 0
+    if motion.kind == "hoist":
+        idle = (1 - order.way**2) * (1 - order.loose)
+        unwanted, adrift = unwanted + idle * way**2, idle * flag(-way) * (1 - stops)
+    goes_on = system.let(unasked * book.same_way * unwanted)
+    begins = system.let((1 - goes_on) * flag(unwanted * (1 - book.same_way) + adrift))
+    gone = system.let(unasked * book.was * (motion.travel - origin))
+    greatest, when = system.let(maximum(gone, worst)), system.let(Select(gone - worst, began, worst_began))
+    book.enter({unasked: goes_on + begins, worst: greatest, worst_began: when})
+    book.enter({origin: motion.travel, began: system.time}, when=begins)
+
+    unit = "m" if motion.straight else "rad"
+    book.report("rollback", unit, greatest)
+    book.report("rollback_start", "s", Select(greatest, when, sympy.nan))
+    book.report("runaway", unit, maximum(gone, 0))
+
+
+def watch_stall(book: Logbook, stopping: Expr) -> None:
+    """Add up the time for which a drive is told to go one way and makes no headway, and keep the longest."""
+    system, order, travel, let = book.system, book.order, book.motion.travel, book.system.let
+    told, excused, since, mark, lost, began = (system.mode() for _ in range(6))
+    worst, worst_began, worst_way, overcome = (system.mode() for _ in range(4))
+    advances = let(flag(told * book.was) * flag(told * (travel - mark) - _HEADWAY))
+    stuck = let(lost + told**2 * (1 - advances) * (1 - stopping) * (1 - excused) * (system.time - since))
+    start, record = let(Select(lost, began, since)), let(stuck - worst)
+    longest = {
+        worst: let(maximum(stuck, worst)),
+        worst_began: let(Select(record, start, worst_began)),
+        worst_way: let(Select(record, told, worst_way)),
+        overcome: let(Select(record, 0, Select(advances * stuck * (1 - flag(-record)), 1, overcome))),
+    }
+    anew = let(advances + stopping + (order.way - told) ** 2)
+    book.enter(longest | {told: order.way, excused: order.excused, since: system.time, began: start})
+    book.enter({lost: Select(anew, 0, stuck), mark: Select(anew, travel, mark)})
+
+    book.report("stall_time", "s", longest[worst])
+    for name, unit, mode in (("start", "s", worst_began), ("way", "1", worst_way), ("overcome", "1", overcome)):
+        book.report(f"stall_{name}", unit, Select(longest[worst], longest[mode], sympy.nan))
+
+
+def watch_drop(book: Logbook, breaks: list[Expr]) -> None:
+    """The hook's greatest fall below where it was when a shaft broke. `breaks` are the commands that do that."""
+    system, travel = book.system, book.motion.travel
+    broken, origin, lowest = (system.mode() for _ in range(3))
+    resets = {broken: 1, origin: travel, lowest: travel}
+    system.guard(book.motion.owner, -sum(breaks), resets, when=1 - broken, rank=Rank.RECORD, instant=True)
+    deepest = system.let(minimum(lowest, travel))
+    book.enter({lowest: deepest})
+    book.report("drop", "m", Select(broken, origin - deepest, sympy.nan))

@@ -1,0 +1,1 @@
+"""Operating a machine: triggers, steps and the table of stops."""
