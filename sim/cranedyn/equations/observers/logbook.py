@@ -29,7 +29,7 @@ class Logbook:
         self.system, self.motion = system, motion
         self.prefix = f"{{d{motion.number}}}."
         self.order = Order(*system.input(motion.first, CHANNEL))
-        self.direction = _direction(system, motion)
+        self.direction = _direction(system, motion, self.order)
         self.was = system.mode(self.direction)
         self.same_way = system.let(1 - flag((self.direction - self.was) ** 2))
         self._resets: dict[Expr, Expr] = {self.was: self.direction}
@@ -46,18 +46,20 @@ class Logbook:
     def close(self) -> None:
         """Add the guard."""
         system, order = self.system, self.order
-        start, code = system.mode(-1), system.mode()
+        start, code = system.mode(), system.mode()
         content = system.let(order.stop_forward + 3 * order.stop_backward + 9 * order.way + 27 * order.excused)
         changed = 1 - self.same_way + absolute(order.start - start) + absolute(content - code)
         resets = self._resets | {start: order.start, code: content}
         system.guard(self.motion.owner, -changed, resets, rank=Rank.RECORD, instant=True)
 
 
-def _direction(system: System, motion: Motion) -> Expr:
-    """A shaft with friction has a mode for its direction already."""
+def _direction(system: System, motion: Motion, order: Order) -> Expr:
+    """A shaft with friction has a mode for its direction already. Any other gets one, which follows under orders."""
     if not sympy.sympify(direction := getattr(motion, "direction", 1)).is_Number:
         return direction
     speed, mode = motion.speed, system.mode(sign(motion.speed))
     reserve = Select(mode**2, mode * speed - _STANDS, _MOVES - absolute(speed))
-    system.guard(motion.owner, reserve, {mode: Select(absolute(speed) - _STANDS, sign(speed), 0)}, rank=Rank.RECORD)
+    resets = {mode: Select(absolute(speed) - _STANDS, sign(speed), 0)}
+    ordered = order.way**2 + order.stop_forward + order.stop_backward + int(motion.kind == "hoist")
+    system.guard(motion.owner, reserve, resets, when=ordered, rank=Rank.RECORD)
     return mode
