@@ -43,7 +43,7 @@ def is_time(channel: Channel) -> bool:
 
 def is_counter(channel: Channel) -> bool:
     """Whether a column only numbers the rows."""
-    if channel.unit or not {word for word in _words(channel) if not word.isdigit()} <= _COUNTER_WORDS:
+    if units.is_unit(channel.unit) or not {word for word in _words(channel) if not word.isdigit()} <= _COUNTER_WORDS:
         return False
     values = _numbers(channel)
     return values is not None and bool((np.diff(values) == 1).all())
