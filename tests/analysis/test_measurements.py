@@ -92,7 +92,9 @@ def test_what_does_not_oscillate_has_no_main_frequency(values):
 
 def test_the_main_frequency_is_found_on_a_slope_and_at_uneven_times():
     time = np.sort(np.random.default_rng(0).uniform(0, 4, 2000))
-    assert main_frequency(time, 5 * time + np.exp(-time / 2) * np.sin(3.3 * math.tau * time)) == pytest.approx(3.3, 1e-3)
+    assert main_frequency(time, 5 * time + np.exp(-time / 2) * np.sin(3.3 * math.tau * time)) == pytest.approx(
+        3.3, 1e-3
+    )
 
 
 def test_a_result_repeats_when_its_recording_is_gone(cli):
@@ -159,6 +161,14 @@ def test_a_gain_and_an_offset_are_fitted_and_written(cli):
     found = fitted(cli, logged(), *keys, "--write-scenario", "fitted.toml")["keys"]
     assert [key["value"] for key in found.values()] == pytest.approx([1.25, 0.5])
     assert compare("fitted.toml").deviations[0].rms == pytest.approx(0, abs=1e-6)
+
+
+def test_a_command_s_gain_and_offset_are_fitted(cli):
+    """The true torque is 1.2·M + 1 with M = 10 + 5t, so the speed is (9t + 3t²)/2."""
+    record("a.csv", (9 * TIME + 3 * TIME**2) / 2, torque=10 + 5 * TIME)
+    found = fitted(cli, logged(), "--key", "commands.torque.offset", "--key", "commands.torque.gain")
+    assert [key["value"] for key in found["keys"].values()] == pytest.approx([1, 1.2], rel=1e-5)
+    assert found["rms_errors"]["rotor.speed"] == pytest.approx(0, abs=1e-5)
 
 
 def test_the_fitted_model_is_written_but_never_over_one_s_own(cli):

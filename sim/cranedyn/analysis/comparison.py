@@ -12,11 +12,13 @@ from cranedyn.analysis.measurement import Deviation, MeasuredRun, Trace, deviati
 from cranedyn.description.scenario import Scenario
 from cranedyn.description.sizes import check_size
 from cranedyn.errors import InputError, located
+from cranedyn.files.recordings import remark
 from cranedyn.results.display import Sheet, quantity
 from cranedyn.results.result import OK, Result
 
 _MOST_SAMPLES = 200_000
 _LEAST_CYCLES = 2
+_PLACE = ("file", "sheet", "start", "start_clock")
 
 
 class Pair(NamedTuple):
@@ -113,6 +115,12 @@ def compare_result(result: Result, keys: dict[str, Any], signals: Sequence[str] 
     if result.is_sweep:
         raise InputError("a measurement is held against a single run, and this is a sweep. Run one of its cases.")
     scenario = replace(result.scenario, measurement=result.scenario.measurement.with_keys(keys))
+    moved = any(getattr(scenario.measurement, key) != getattr(result.scenario.measurement, key) for key in _PLACE)
+    if moved and any(command.origin and command.origin.keys for command in scenario.commands.values()):
+        remark(
+            f"this run took its commands from {result.scenario.measurement.file}, at its own start. "
+            "To take them from the recording that is compared, give `compare` the scenario."
+        )
     run = measured_run(scenario, None, signals, {name: result.units[name] for name in result.signals})
     return _held(run, result, True)
 

@@ -61,6 +61,11 @@ class Command:
         """A command that never changes."""
         return cls(dimension, np.zeros(1), np.array([value]))
 
+    @property
+    def offset(self) -> float:
+        """What has been added to a recording's values."""
+        return self.origin.offset if self.origin else 0.0
+
     def document(self) -> Document:
         """The command as TOML would hold it, with a recording's content written in."""
         form: Document

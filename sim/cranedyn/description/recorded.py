@@ -25,6 +25,7 @@ class Recorded(NamedTuple):
     first: float
     last: float
     """The run's times between which the whole recording lies."""
+    offset: float = 0.0
     keys: Document | None = None
     """For a `measured` command: its keys, with a stamp of all that its points depend on."""
 
@@ -52,8 +53,9 @@ def recorded_points(
     spec = {name: keys[name] for name in field_names(Reading) if name in keys}
     if "measured" not in keys:
         source = Source.parse(own | {"file": keys.get("csv", keys.get("file"))}).enforce()
-        times, values = _read(source, Reading.parse(spec).enforce(), dimension, keys, _in_command)
-        return times, values, Recorded(str(source.file), times[0], times[-1])
+        reading = Reading.parse(spec).enforce()
+        times, values = _read(source, reading, dimension, keys, _in_command)
+        return times, values, Recorded(str(source.file), times[0], times[-1], reading.offset_in(dimension))
     if stray := {*own, *spec} & {"column", *field_names(Source)} - {"time"}:
         raise InputError(f"{stray.pop()}: does not go with measured, which names a column of [measurement]. Remove it.")
     if measurement is None or not measurement.file:
@@ -72,7 +74,7 @@ def recorded_points(
         low, high = np.searchsorted(times, 0.0, "left"), np.searchsorted(times, end, "right")
         times, values = (series[max(low - 1, 0) : high + 1] for series in (times, values))
     kept["stored"] = {"stamp": stamp, "span": [float(first), float(last)]}
-    return times, values, Recorded(measurement.file, first, last, kept)
+    return times, values, Recorded(measurement.file, first, last, reading.offset_in(dimension), kept)
 
 
 def in_measurement(name: str, example: str) -> str:

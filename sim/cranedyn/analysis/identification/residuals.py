@@ -63,17 +63,29 @@ class RunResiduals:
     def _runs(self, points: Any) -> Any:
         names, valid = [trace.signal for trace in self.traces], np.flatnonzero(self.valid(points))
         samples = len(names) * (self.scenario.duration or 0.0) / self.scenario.header.sample
-        for cases in np.array_split(valid, int(len(valid) * samples / _VALUES_AT_ONCE) + 1):
-            if len(cases):
+        # Cases can share a batch only if they share their commands.
+        commanded = [at for at, column in enumerate(self.simulated) if self.unknowns[column].command]
+        groups = np.unique(points[valid][:, commanded], axis=0, return_inverse=True)[1].ravel()
+        for alike in (valid[groups == group] for group in np.unique(groups)):
+            for cases in np.array_split(alike, min(int(len(alike) * samples / _VALUES_AT_ONCE) + 1, len(alike))):
                 batch = run_batch(self._with(points[cases]), len(cases), "compiled", names)
                 for at, case in enumerate(cases):
                     if batch.statuses[at] != FAILED:
                         yield case, [batch.signals[name][at] for name in names]
 
     def _with(self, points: Any) -> Scenario:
-        values = self.starts[self.simulated] + (points - 1) * self.sizes[self.simulated]
-        keys = [self.unknowns[column].key for column in self.simulated]
-        return self.scenario.with_arrays(dict(zip(keys, values.T, strict=True)))
+        """The scenario with a case for each point, and with the commands of the first."""
+        arrays, commands = {}, dict(self.scenario.commands)
+        fitted = [(self.unknowns[column], x) for column, x in zip(self.simulated, points.T, strict=True)]
+        for one, x in sorted(fitted, key=lambda pair: pair[0].key):  # A gain comes before its offset.
+            if not one.command:
+                arrays[one.key] = one.start + (x - 1) * one.size
+                continue
+            command = commands[one.command]
+            scaled = (command.values - command.offset) * x[0] + command.offset
+            values = scaled if one.key.endswith("gain") else command.values + (x[0] - 1) * one.size
+            commands[one.command] = replace(command, values=values)
+        return replace(self.scenario.with_arrays(arrays), commands=commands)
 
     def _columns(self, at: int, role: str) -> list[int]:
         signals = ("", self.traces[at].signal)

@@ -12,7 +12,7 @@ from cranedyn.elements.spec import Quantity, positive
 from cranedyn.errors import InputError, located
 from cranedyn.files import units
 from cranedyn.files.documents import matching, plain_key
-from cranedyn.files.units import write_quantity
+from cranedyn.files.units import parse_quantity, write_quantity
 
 # The size of an initial value that starts at or near zero, in SI.
 _SMALL = 0.05
@@ -30,6 +30,8 @@ class Unknown(NamedTuple):
     signal: str = ""
     role: str = ""
     """For a key of the measurement, which costs no run: shift, gain or offset."""
+    command: tuple[int, str] | None = None
+    """For the gain or offset of a `measured` command, its element and channel."""
 
     @property
     def bounds(self) -> tuple[float, float]:
@@ -71,11 +73,14 @@ def unknown(run: MeasuredRun, key: str, at: int) -> Unknown:
     if plain_key(owner) == "measurement" and path:
         with located(key):
             return _of_measurement(run, path[plain_key(path[0]) == "signals" :] or [""], at)
+    if plain_key(owner) == "commands" and path[1:] and plain_key(path[-1]) in ("gain", "offset"):
+        with located(key):
+            return _of_command(run, path, at)
     target = find_key(run.scenario, key)
     if not target.arrayed or target.quantity is None or target.quantity.whole:
         raise InputError(
             f"{key}: cannot be fitted. Choose continuous numbers of elements, [initial] or [site], "
-            "or the measurement's shift, gain or offset."
+            "a measured signal's shift, gain or offset, or a measured command's gain or offset."
         )
     start = target.present or 0.0
     if target.key.startswith("initial.") and (not start or Unknown(target.key, target.quantity, 0, 0, ()).signed):
@@ -115,6 +120,20 @@ def with_values(run: MeasuredRun, values: dict[Unknown, float]) -> MeasuredRun:
     if keys := {one.key: write_quantity(value, one.kind.dimension) for one, value in values.items() if not one.role}:
         scenario = scenario.with_values(keys, warn=False)
     return replace(run, scenario=scenario, traces=traces)
+
+
+def _of_command(run: MeasuredRun, path: list[str], at: int) -> Unknown:
+    machine = run.scenario.machine
+    place = machine.index(path[0]), plain_key(".".join(path[1:-1])) or "command"
+    command, role = run.scenario.commands.get(place), plain_key(path[-1])
+    if not (command and command.origin and command.origin.keys):
+        raise InputError('can be fitted only for a command like { measured = "Torque" }. Write it so.')
+    key = ".".join(["commands", machine.elements[place[0]].name, *map(plain_key, path[1:])])
+    if role == "gain":
+        gain = parse_quantity(command.origin.keys.get("gain", 1), units.NUMBER)
+        return Unknown(key, positive(units.NUMBER), gain, gain, (at,), command=place)
+    size = float(np.abs(command.values).max()) / 100 or 1.0
+    return Unknown(key, Quantity(command.dimension), command.offset, size, (at,), command=place)
 
 
 def _of_measurement(run: MeasuredRun, path: list[str], at: int) -> Unknown:
