@@ -30,25 +30,27 @@ SWING = ("load.sway_radial", "load.sway_radial_speed")
 _TEXT = """## Measurements
 
 Two laboratory rigs have been measured, by others. No rope force, no slewing crane and no crane of working size has.
-The recordings are not part of cranedyn. `make validate DATA=folder` finds `{files}` in or under that folder, reads them
-unchanged through the scenarios in `scenarios/measured/`, and writes this part. An error is the RMS of simulated less
+The recordings are not part of cranedyn. `make validate DATA=folder` finds `{files}` in or under that folder,
+reads them unchanged through the scenarios in `scenarios/measured/`, and writes this part.
+An error is the RMS of simulated less
 measured, over the measured range.
 
 ![Measured and simulated sway of the Leuven crane, and position of EMPS](measured.png)
 
 ### Sway of the Leuven crane
 
-The overhead crane of the MECO Research Team, KU Leuven, from `meco-group/lc_toolbox` (LGPL-3.0). The trolley is moved as
-it was measured to move, and the rope's angle is compared. The angle's zero is its mean over each whole recording.
+The overhead crane of the MECO Research Team, KU Leuven, from `meco-group/lc_toolbox` (LGPL-3.0).
+The trolley is moved as it was measured to move, and the rope's angle is compared.
+The angle's zero is its mean over each whole recording.
 
 The rope's length and the sway's damping are fitted to the first minute of run 1. Ten separate minutes of run 2 are then
-predicted, one every {spacing} s from its start. Each takes its initial sway and sway speed from its first {lead_in:g} s, and
-its error is over the rest. The first row fits only those initial values.
+predicted, one every {spacing} s from its start. Each takes its initial sway and sway speed from its first
+{lead_in:g} s, and its error is over the rest. The first row fits only those initial values.
 
 {crane}
 
-The fitted minutes, in their order: {minutes} %. An independent pendulum of 0.458 m with ζ = 0.0019, fitted and started in
-the same way, reaches a median of 2.0 % and a worst of 3.8 % on ten minutes of run 2 of its own choice.
+The fitted minutes, in their order: {minutes} %. An independent pendulum of 0.458 m with ζ = 0.0019,
+fitted and started in the same way, reaches a median of 2.0 % and a worst of 3.8 % on another ten minutes of run 2.
 
 ### Friction of EMPS
 

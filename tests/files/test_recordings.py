@@ -59,6 +59,11 @@ def stamped(*stamps):
         '"TOA5","rig"|"TIMESTAMP","RECORD","F"|"TS","RN","kN"|"","","Smp"|'
         '"2022-06-06 10:00:00",7,1|"2022-06-06 10:00:00.5",8,2.5|"2022-06-06 10:00:01",9,2',
         "Name\tHoist||Name\tF|SampleTime[ms]\t500|Unit\tkN|Offset\t0||0\t1|500\t2,5|1000\t2||EOF",
+        "Time [s]   F [kN]|  0   1|  0.5   2.5|  1   2",
+        "Calibration|1,2|3,4|5,6||time [s],F [kN]|0,1|0.5,2.5|1,2|3 samples,exported today",
+        "Time,F|s,kN|min,1|max,2.5|0,1|0.5,2.5|1,2",
+        "Sample,Elapsed,F [kN]|-,ms,-|0,0,1|1,500,2.5|2,1000,2",
+        "Samples\t3|Y_Unit_Label\tkN|X0\t0|***End_of_Header***|X_Value\tF\tComment|0\t1|0.5\t2.5|1\t2",
         "% rig 2|% time[s] F[kN]|0 1|0.5   2.5|1 2",
     ],
 )
@@ -70,7 +75,7 @@ def test_a_file_with_one_channel_needs_nothing(csv, text):
     ("text", "keys"),
     [
         ("T [Nm],Timestamp [s],F [kN]|1,0,1|2,0.5,2.5|3,1,2", {}),
-        ("T,Time [s],F [kN]|20,0,1|21,0.5,2.5|22,1,2", {"time": "Time"}),
+        ("T [°C],t [s],F [kN]|20,0,1|21,0.5,2.5|22,1,2", {}),
         ("Time [s],n [rpm],Time [s],F [kN]|0.1,5,0,1|0.2,5,0.5,2.5|0.3,5,1,2|0.4,5,,", {}),
         ("Time1 [s],a,b,Time2 [ms],c,F [kN]|0.1,5,5,0,5,1|0.2,5,5,500,5,2.5|0.3,5,5,1000,5,2", {}),
         ("Time (F) (s),Time (s),n [rpm],F [kN]|0,0.1,5,1|0.5,0.2,5,2.5|1,0.3,5,2", {}),
@@ -91,6 +96,10 @@ def test_a_file_with_one_channel_needs_nothing(csv, text):
 )
 def test_keys_say_what_the_file_does_not(csv, text, keys):
     assert csv(text, **{"column": "F"} | keys) == RIGHT
+
+
+def test_a_footer_may_hold_numbers(csv):
+    assert csv("t [s],F [N]|" + "".join(f"{at},7|" for at in range(20)) + "Statistics|Min,Max|30,40")[19:21] == [19, 7]
 
 
 def test_a_force_in_tonnes_is_their_weight(csv):

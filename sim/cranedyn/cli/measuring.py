@@ -103,7 +103,8 @@ def fit(
         changes = [*(overrides or ()), *(key for key in (*keys, *each) if "=" in key)]
         entries: list[str | None] = list(measured or ())
         # Among scenarios the first is a run too, while recordings take the place of its own.
-        entries = [None] * all(_is_scenario(entry) for entry in entries) + entries
+        if all(map(_is_scenario, entries)):
+            entries.insert(0, None)
         runs, others = ([_run(scenario, e, names, changes) for e in group] for group in (entries, left_out or ()))
         for run in (*runs, *others):
             if run.scenario.duration:

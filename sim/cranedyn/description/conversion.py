@@ -183,4 +183,4 @@ def _filtered(times: Floats, values: Floats, cutoff: float) -> Floats:
     smooth = signal.sosfiltfilt(
         signal.butter(2, cutoff, fs=rate, output="sos"), np.interp(even, times, values), padlen=padding
     )
-    return np.interp(times, even, smooth)
+    return np.asarray(np.interp(times, even, smooth))

@@ -1,7 +1,7 @@
 """From a column of a recording to a quantity against the run's time, for a measured signal and a command alike."""
 
 from pathlib import Path
-from typing import Annotated, NamedTuple
+from typing import Annotated, Any, NamedTuple
 
 import numpy as np
 
@@ -92,9 +92,7 @@ def _only(recording: Recording, source: Source, own: Advice, shared: Advice) -> 
     return found[0]
 
 
-def _times(
-    recording: Recording, channel: Channel, source: Source, name: str | None, advice: Advice
-) -> tuple[Floats, str]:
+def _times(recording: Recording, channel: Channel, source: Source, name: str | None, advice: Advice) -> tuple[Any, str]:
     """The run's time of each row, and what it was read from."""
     if source.interval and not name:
         if source.start_clock:

@@ -14,6 +14,7 @@ GAP = re.compile(r"|[+-]?nan|n/?a|null|none|-+|#N/A|#NV|#Н/Д", re.IGNORECASE)
 _NUMERIC = re.compile(r"[+\-−–]?\s*[.,]?\d(?!/(?!\d+/))")
 _SPREADSHEET_ERROR = re.compile(r"#(?:[^\s#]+[!?]|N/A|NV|Н/Д|#+)")
 _LOOKED_AT = 2000
+_FOOTER = 12
 
 
 def split_rows(text: str) -> tuple[list[Row], str]:
@@ -42,18 +43,27 @@ def find_body(rows: list[Row]) -> slice:
         lead = next((cells[at] for at in numeric if at < len(cells) and cells[at]), "")
         if len(cells) == 1:
             return _is_number(lead)
-        return bool(_is_value(lead) or _SPREADSHEET_ERROR.fullmatch(lead) or (lead and GAP.fullmatch(lead)))
+        if lead and GAP.fullmatch(lead):
+            return _is_data(cells) or all(GAP.fullmatch(cell) or _is_value(cell) for cell in cells)
+        if _SPREADSHEET_ERROR.fullmatch(lead) or _is_number(lead) or is_clock(lead):
+            return True
+        return _is_value(lead) and len(_shape(cells)) > 1
 
     while first and belongs(top[first - 1]) and not _heads(top[first - 1], numeric):
         first -= 1
     # Rows like these further up are the table's own start, before a remark or a repeated heading.
     for run in reversed([run for run in runs if run[0] < first and shapes[run[0]] == numeric]):
-        above = top[run[0] - 1] if run[0] else []
-        if len(top[run[0]]) == width and (len(run) > 2 or (len(above) >= width and len(top[first - 1]) < width)):
+        above, between = top[run[0] - 1] if run[0] else [], top[first - 1]
+        headed = len(between) >= width and not _shape(between) and between != above
+        if len(top[run[0]]) == width and not headed and (len(run) > 2 or len(above) >= width > len(between)):
             first = run[0]
     last = len(rows)
     while last > first + 1 and not belongs(rows[last - 1][1]):
         last -= 1
+    # A footer may have a row or two of numbers under words of its own.
+    words = [at for at in range(max(first + _FOOTER, last - _FOOTER), last) if not belongs(rows[at][1])]
+    if words and not _shape(rows[words[0]][1]) and last - words[0] - len(words) <= 2:
+        last = words[0]
     return slice(first, last)
 
 
@@ -71,6 +81,9 @@ def _rows(text: str, delimiter: str, most: int | None) -> list[Row]:
     comment = None
     for raw in islice(reader, most):
         cells = trimmed(raw)
+        if delimiter == " " and cells and not _is_value(cells[0]):
+            cells = re.split(r"\0(?![\[(])", "\0".join(cells))  # A unit in brackets belongs to the word before it.
+            cells = [cell.replace("\0", " ") for cell in cells]
         if cells and cells[0].startswith(("#", "%")) and not _SPREADSHEET_ERROR.fullmatch(cells[0]):
             words = [cells[0].lstrip("#% "), *cells[1:]]
             comment = (reader.line_num, words[delimiter == " " and not words[0] :] or [""])

@@ -112,6 +112,8 @@ def _joined(names: list[str], below: list[str], strict: bool = True) -> list[Hea
 
 def _holds_units(cells: list[str]) -> bool:
     filled = [cell for cell in cells if cell]
+    if any(_NUMBER.fullmatch(cell) and cell not in ("-", "1") for cell in filled):
+        return False
     known = [_bare(cell) for cell in filled if _is_unit(_bare(cell)) or (_bare(cell) != cell and cells[1:])]
     timed = any(fits(cell, units.TIME) or cell == "TS" for cell in (*known, cells[0]))
     return len(known) == len(filled) or (timed and 2 * len(known) >= len(filled) - 1)

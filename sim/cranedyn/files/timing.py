@@ -27,6 +27,8 @@ def time_unit(channel: Channel) -> str:
     if channel.unit:
         return channel.unit
     words = _words(channel)
+    if channel.name == "X_Value":  # LabVIEW's time
+        return "s"
     if len(words) == 1 and words[0] in _UNIT_WORDS:
         return _UNIT_WORDS[words[0]]
     in_cell = re.sub(r"^[\d\s.,+\-]+(?:[eE][+\-]?\d+)?\s*", "", channel.first_cell)
@@ -37,7 +39,7 @@ def time_unit(channel: Channel) -> str:
 def is_time(channel: Channel) -> bool:
     """Whether a column says that it holds a time."""
     if unit := time_unit(channel):
-        return fits(unit, units.TIME) or (_is_named_time(channel) and not units.is_unit(unit))
+        return fits(unit, units.TIME) or (bool(_TIME_WORDS & {*_words(channel)}) and not units.is_unit(unit))
     return _is_named_time(channel) and _numbers(channel) is not None
 
 

@@ -52,7 +52,8 @@ class Unknown(NamedTuple):
 
 def unknowns_of(runs: Sequence[MeasuredRun], keys: Sequence[str], each: Sequence[str]) -> list[Unknown]:
     """Keys that all runs share, then each run's own. Initial values and shifts are always a run's own."""
-    shared, own = [], []
+    shared: list[Unknown] = []
+    own: list[Unknown] = []
     for key in (*keys, *each):
         first = unknown(runs[0], key, 0)
         if first.key in (other.key for other in (*shared, *own)):
