@@ -61,7 +61,7 @@ def stamped(*stamps):
         "Name\tHoist||Name\tF|SampleTime[ms]\t500|Unit\tkN|Offset\t0||0\t1|500\t2,5|1000\t2||EOF",
         "Time [s]   F [kN]|  0   1|  0.5   2.5|  1   2",
         "Calibration|1,2|3,4|5,6||time [s],F [kN]|0,1|0.5,2.5|1,2|3 samples,exported today",
-        "Time,F|s,kN|min,1|max,2.5|0,1|0.5,2.5|1,2",
+        "Time,F|s,kN|min,0.9|max,2.5|0,1|0.5,2.5|1,2",
         "Sample,Elapsed,F [kN]|-,ms,-|0,0,1|1,500,2.5|2,1000,2",
         "Samples\t3|Y_Unit_Label\tkN|X0\t0|***End_of_Header***|X_Value\tF\tComment|0\t1|0.5\t2.5|1\t2",
         "% rig 2|% time[s] F[kN]|0 1|0.5   2.5|1 2",
