@@ -124,7 +124,7 @@ def test_a_recording_that_does_not_match_the_run_is_named(cli):
     assert "does not cover" in cli(*words, record("a.csv", TIME, TIME / 2)).err
     assert "is cut to the run" in cli(*words, record("a.csv", TIME, TIME * 2)).err
     assert "measurement.start" in cli(*words, record("a.csv", TIME, TIME + 60), status=2).err
-    assert "60 s" in cli(*words, "a.csv@1 min", "--json").out
+    assert "60 s" in cli(*words, "--json", "a.csv@1 min").out
     assert "1 gap" in cli(*words, record("a.csv", np.where(TIME == 1, np.nan, TIME))).err
 
 
