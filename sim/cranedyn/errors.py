@@ -26,6 +26,10 @@ class SimulationError(CranedynError):
         self.result = result
 
 
+class LawError(AttributeError):
+    """A slip in an element's law, such as a misspelt variable or parameter. It is for the law's author."""
+
+
 class InputWarning(UserWarning):
     """A value that is possible but unlikely to be meant."""
 

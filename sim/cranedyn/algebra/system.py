@@ -13,6 +13,7 @@ from typing import NamedTuple
 import sympy
 
 from cranedyn.algebra.functions import POSITION_MARGIN, SPEED_MARGIN, TORQUE_MARGIN, Expr, Rank, Select, Wave
+from cranedyn.errors import LawError
 
 __all__ = [
     "POSITION_MARGIN",
@@ -68,6 +69,8 @@ class Watch(NamedTuple):
     owner: int
     value: Expr
     labels: Mapping[int | None, str]
+    values: Mapping[str, Expr] = {}
+    """Logged with each change."""
 
 
 class Input(NamedTuple):
@@ -116,11 +119,18 @@ class System:
     handles: dict[str, Expr] = field(default_factory=dict)
     """Modes that Python reads or writes while the run is paused, by name."""
     milestones: list[Milestone] = field(default_factory=list)
+    promised: dict[Expr, str] = field(default_factory=dict)
+    """The symbols that wait for a definition, each with what it stands for."""
     _numbers: "count[int]" = field(default_factory=count)
 
     def symbol(self) -> Expr:
         """A new symbol."""
         return sympy.Symbol(f"x{next(self._numbers)}")
+
+    def awaited(self, meaning: str) -> Expr:
+        """A new symbol that is defined later."""
+        self.promised[symbol := self.symbol()] = meaning
+        return symbol
 
     def parameter(self, owner: int, key: str) -> Expr:
         """The symbol for a number that is supplied at run time."""
@@ -153,7 +163,7 @@ class System:
     def define(self, symbol: Expr, value: Expr) -> None:
         """Give a symbol its meaning."""
         if symbol in self.definitions:
-            raise ValueError(f"{symbol} is defined twice")
+            raise LawError(f"the variable {self.promised.get(symbol, symbol)} is defined twice.")
         self.definitions[symbol] = _expression(value)
 
     def let(self, value: Expr) -> Expr:
@@ -164,6 +174,12 @@ class System:
         symbol = self.symbol()
         self.definitions[symbol] = value
         return symbol
+
+    def watch(
+        self, owner: int, value: Expr, labels: Mapping[int | None, str], values: Mapping[str, Expr] | None = None
+    ) -> None:
+        """Log an event whenever `value` changes."""
+        self.watches.append(Watch(owner, self.let(value), labels, values or {}))
 
     def guard(
         self,

@@ -1,15 +1,16 @@
 """The `cranedyn` command. Each command imports what it needs when it runs, so `--help` is instant."""
 
-import io
-import os
 import sys
 from typing import Annotated
 
 import typer
 
 from cranedyn.cli import bearings, designing, inspecting, measuring, presenting, running, starting
+from cranedyn.cli.console import set_up_process
 from cranedyn.cli.options import RESULT_SUFFIXES
 from cranedyn.version import __version__
+
+_FILES = (*RESULT_SUFFIXES, ".toml", ".csv", ".xlsx", ".xlsm", ".mat", ".txt", ".tsv", ".dat", ".lvm")
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
 for _module in (starting, inspecting, running, designing, bearings, presenting, measuring):
@@ -40,18 +41,12 @@ def spread_signals(words: list[str]) -> list[str]:
     spread: list[str] = []
     for word in words:
         listing = spread[-2:-1] == ["--signals"]
-        is_name = (
-            "." in word and not word.startswith("-") and not word.lower().endswith((*RESULT_SUFFIXES, ".toml", ".csv"))
-        )
+        is_name = "." in word and not word.startswith("-") and not word.lower().partition("@")[0].endswith(_FILES)
         spread += ["--signals", word] if listing and is_name else [word]
     return spread
 
 
 def main() -> None:
     """Run the command line."""
-    # The matrices here are tiny, and idle BLAS threads would take time from a sweep's workers.
-    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-    for stream in (sys.stdout, sys.stderr):
-        if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="replace")  # A legacy console lacks η and ω.
+    set_up_process()
     app(spread_signals(sys.argv[1:]), prog_name="cranedyn")

@@ -4,25 +4,25 @@ import os
 import warnings
 from collections.abc import Mapping
 from dataclasses import replace
-from itertools import accumulate
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
+from cranedyn.description.assembly import assemble
+from cranedyn.description.branches import copies_of
 from cranedyn.description.commands import KEYS as COMMAND_KEYS
 from cranedyn.description.commands import Command, parse_command
+from cranedyn.description.initial import parse_initial
 from cranedyn.description.machine import Machine
 from cranedyn.description.overrides import TABLES, assign, locate, raw_elements
 from cranedyn.description.plausibility import doubts
 from cranedyn.description.scenario import Scenario
-from cranedyn.description.settings import Header, Initial, LoadInitial
+from cranedyn.description.settings import Header
 from cranedyn.description.sources import gather, with_paths
 from cranedyn.description.sweep import Target, parse_sweep
-from cranedyn.elements.base import Element
-from cranedyn.elements.catalogue import element_class, tags
 from cranedyn.errors import InputError, InputWarning, located
-from cranedyn.files.documents import Document, dotted, matching, read_document, table
+from cranedyn.files.documents import Document, dotted, matching, read_document
 
 
 def load(path: str | os.PathLike[str], values: Mapping[str, Any] | None = None) -> Scenario:
@@ -57,7 +57,8 @@ def from_document(
                 pinned.add(assign(document, key, value))
         # A fault in an element that has been overridden may not be the model's.
         for key in changed | pinned:
-            origins.pop(key.partition(".")[0], None)
+            for name in copies_of(raw_elements(document)).get(owner := key.partition(".")[0], [owner]):
+                origins.pop(name, None)
         scenario = _build(document, origins, source)
         with located("sweep"):
             sweep = parse_sweep(document.get("sweep", {}), lambda key: locate(scenario, document, key), pinned)
@@ -89,45 +90,21 @@ def _build(document: Document, origins: dict[str, Path], source: str) -> Scenari
     for name, spec in TABLES.items():
         with located(name):
             tables[name] = spec.parse(document.get(name, {}))
-    elements = []
-    for name, keys in raw_elements(document).items():
-        with located((f"model {origins[name]}: " if name in origins else "") + f'element "{name}"'):
-            elements.append(_element(keys))
-    ends = list(accumulate(map(len, document["drive"].values()), initial=0))
-    machine = Machine(tuple(elements), dict(zip(document["drive"], map(range, ends, ends[1:]), strict=False)))
-    machine.check_order()
+    machine = assemble(document["drive"], origins)
     with located("initial"):
-        initial = _initial(document["initial"], machine, tables["solver"].reduction)
+        initial, steady = parse_initial(document["initial"], machine, tables["solver"].reduction)
     with located("commands"):
         commands = dict(_command(key, raw, machine) for key, raw in document["commands"].items())
-    return Scenario(header, machine, **tables, initial=initial, commands=commands, source=source)
-
-
-def _element(keys: Document) -> Element:
-    kind = element_class(keys)
-    return kind.parse(keys | tags(kind))
-
-
-def _initial(entries: Document, machine: Machine, reduction: str) -> dict[int, Initial]:
-    tables: dict[int, Document] = {}
-    for key, value in entries.items():
-        name, _, quantity = key.partition(".")
-        index = machine.index(name)
-        with located(name):
-            quantity = matching(quantity, machine.elements[index].initials, "initial value")
-            if quantity.startswith("sway") and "jib" not in machine.peers(machine.drive_of(index)):
-                raise InputError(f"{quantity}: only a load under a jib can sway. Remove it.")
-            if quantity == "slack" and reduction == "rigid":
-                raise InputError('slack: a rigid rope cannot be slack. Use the reduction "two_mass" or "full".')
-        tables.setdefault(index, {})[quantity] = value
-    found = {}
-    for index, keys in tables.items():
-        element = machine.elements[index]
-        with located(element.name):
-            if element.type == "load" and "slack" in tables.get(index - 1, {}) and {"speed", "clearance"} & set(keys):
-                raise InputError("a load under a slack rope stands on the ground. Drop its speed or clearance.")
-            found[index] = (LoadInitial if element.type == "load" else Initial).parse(table(keys))
-    return found
+    return Scenario(
+        header,
+        machine,
+        **tables,
+        initial=initial,
+        commands=commands,
+        source=source,
+        steady=steady,
+        reader=from_document,
+    )
 
 
 def _command(key: str, raw: Any, machine: Machine) -> tuple[tuple[int, str], Command]:
@@ -135,8 +112,9 @@ def _command(key: str, raw: Any, machine: Machine) -> tuple[tuple[int, str], Com
     index = machine.index(name)
     element = machine.elements[index]
     with located(key):
-        if not element.channels:
-            raise InputError(f"a {element.type} takes no command. Command a motor, torque, brake or clutch.")
+        if not element.channels or not (channel or "command" in element.channels):
+            faults = "".join(f', or "{name}.{fault}"' for fault in element.faults)
+            raise InputError(f"a {element.type} takes no command. Command a motor, torque, brake or clutch{faults}.")
         channel = matching(channel or "command", element.channels, "command")
         command = parse_command(raw, element.channels[channel])
         shaper = command.shaper

@@ -1,172 +1,194 @@
-"""How the elements of a machine are joined: drives, rigid groups, and who is whose peer."""
+"""A machine: its elements, and what follows from how they are joined."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
-from cranedyn import limits
-from cranedyn.elements.base import Element, Peers
-from cranedyn.elements.rigging.rope import Rope
+from cranedyn.description.soundness import machine_rules
+from cranedyn.description.topology import NOWHERE, Group, Step, Topology
+from cranedyn.description.wiring import Part, wire
+from cranedyn.elements.base import Element, Hanging, Mesh, Peers
 from cranedyn.elements.spec import Rule
-from cranedyn.elements.transmission.gear import Gear
-from cranedyn.elements.transmission.shaft import Shaft
-from cranedyn.errors import InputError, located
-from cranedyn.files.documents import matching
-
-
-class Group(NamedTuple):
-    """Elements that move rigidly together, by index, and the shaft or clutch that follows them."""
-
-    members: list[int]
-    link: int | None
+from cranedyn.files.documents import Document, matching, plain_key
 
 
 @dataclass(frozen=True)
 class Machine:
-    """All elements in one row, and each drive's range in it."""
+    """All elements in one row, and each drive's range in it. In a sweep a number may hold one value a case."""
 
     elements: tuple[Element, ...]
     drives: dict[str, range]
+    lists: dict[str, range] = field(default_factory=dict)
+    """The lists as they were written, of which a drive has one or several."""
+
+    @cached_property
+    def topology(self) -> Topology:
+        """How the elements are joined."""
+        parts = tuple(Part(e.type, e.name, e.tied_to, getattr(e, "winding", "") == "opposite") for e in self.elements)
+        return wire(parts, tuple((self.lists or self.drives).values()), tuple(self.drives.items()))
+
+    def check_order(self) -> None:
+        """Refuse an order of elements that makes no physical sense."""
+        assert self.topology
+
+    def with_elements(self, elements: list[Element]) -> "Machine":
+        """The same machine with other numbers."""
+        return replace(self, elements=tuple(elements))
+
+    def document(self) -> Document:
+        """The `drive` table as TOML would hold it."""
+        return {
+            name: [self.elements[at].document() for at in span] for name, span in (self.lists or self.drives).items()
+        }
+
+    def structure(self, reduction: str) -> tuple[object, ...]:
+        """All of it that the equations depend on."""
+        elements = [(type(element).__name__, *element.structure()) for element in self.elements]
+        return elements, self.topology.key, sorted(self.rigid(reduction))
 
     def index(self, name: object) -> int:
         """The index of the element with a name, in any letter case."""
         names = [element.name for element in self.elements]
         return names.index(matching(name, names, "element"))
 
+    def named(self, name: str) -> list[int]:
+        """The element with a name, or all copies of the one in a counted branch."""
+        copies = [at for at, e in enumerate(self.elements) if e.copy_of and plain_key(e.copy_of) == plain_key(name)]
+        return copies or [self.index(name)]
+
     def drive_of(self, index: int) -> str:
         """The name of the drive that an element is in."""
         return next(name for name, span in self.drives.items() if index in span)
+
+    def number(self, drive: str) -> int:
+        """A drive's place among the drives."""
+        return list(self.drives).index(drive)
 
     def of_type(self, kind: str, drive: str | None = None) -> list[Any]:
         """The elements of a type, in one drive or in all."""
         span = self.drives[drive] if drive else range(len(self.elements))
         return [self.elements[index] for index in span if self.elements[index].type == kind]
 
+    def working_end(self, drive: str) -> int:
+        """What a drive is there to move: its jib or trolley, or else its first rope that lifts, or its last shaft."""
+        return self.topology.working_ends[self.number(drive)]
+
+    def kind(self, drive: str) -> str:
+        """ "hoist", "slew", "travel" or "shaft", by the working end."""
+        kinds = {"rope": "hoist", "jib": "slew", "trolley": "travel"}
+        return kinds.get(self.elements[self.working_end(drive)].type, "shaft")
+
     def hoists(self, drive: str) -> bool:
         """Whether a drive lifts a load."""
-        return bool(self.of_type("drum", drive) and self.of_type("rope", drive))
+        return self.kind(drive) == "hoist"
+
+    def steps(self, drive: str) -> list[Step]:
+        """A walk from a drive's first shaft through all of it."""
+        return self.topology.steps[self.number(drive)]
+
+    def groups(self, drive: str, rigid: frozenset[int]) -> list[Group]:
+        """The drive's rigid groups, from the motor. A rope and its load go with their drum."""
+        return self.topology.groups(self.number(drive), rigid)
 
     def neighbours(self, drive: str) -> list[int]:
-        """The drive's elements, then those of a drive that a rope joins it to."""
-        joined = [other for pair in self.joints if drive in pair for other in pair if other != drive]
-        return [index for name in (drive, *joined) for index in self.drives[name]]
+        """The drive's elements, then those of the drives that hang from it or that it hangs from."""
+        return self.topology.neighbours(self.number(drive))
+
+    @property
+    def joints(self) -> list[tuple[str, str]]:
+        """The pairs of a drive and the one that it hangs from."""
+        pairs = [(self.drive_of(lower), self.drive_of(upper)) for lower, upper in self.topology.carriers.items()]
+        return [pair for pair in pairs if pair[0] != pair[1]]
+
+    def peers_of(self, index: int) -> Peers:
+        """An element's neighbours by type, found by connection. "hanging" lists the ropes that it bears."""
+        shape, elements = self.topology, self.elements
+        hanging = [Hanging(elements[at], elements[shape.hooks[at]], self.rope_share(at)) for at in shape.hanging[index]]
+        return {kind: elements[at] for kind, at in shape.peers[index].items()} | {"hanging": hanging}
 
     def peers(self, drive: str) -> Peers:
-        """The first of each type among the `neighbours`."""
-        return {self.elements[index].type: self.elements[index] for index in reversed(self.neighbours(drive))}
+        """The neighbours of a drive's working end."""
+        return self.peers_of(self.working_end(drive))
 
-    @cached_property
-    def joints(self) -> list[tuple[str, str]]:
-        """The pairs of a hoist and the slew drive whose jib its rope hangs from."""
-        return [
-            (self.drive_of(index), self.drive_of(self.index(rope.hangs_from)))
-            for index, rope in enumerate(self.elements)
-            if isinstance(rope, Rope) and rope.hangs_from is not None
-        ]
+    def ropes_of(self, load: int) -> list[int]:
+        """The ropes that a load hangs on."""
+        return self.topology.ropes_of(load)
+
+    def rope_share(self, rope: int) -> Any:
+        """The part of its load's weight that a rope carries at rest: its part of their stiffness."""
+        ropes: dict[int, Any] = {at: self.elements[at] for at in self.ropes_of(self.topology.hooks[rope])}
+        return 1.0 if len(ropes) == 1 else ropes[rope].hook_stiffness / sum(r.hook_stiffness for r in ropes.values())
+
+    def mesh(self, index: int) -> Mesh | None:
+        """A gear's or a hoisting rope's ratio and efficiencies at the start."""
+        element = self.elements[index]
+        return element.mesh(self.peers_of(index) if element.type == "rope" else {})
 
     @cached_property
     def ratios(self) -> list[Any]:
         """For each element, the speed of its drive's first shaft over that of its own output side."""
-        found = []
-        for drive, span in self.drives.items():
-            ratio, drums = 1.0, self.of_type("drum", drive)
-            for element in self.elements[span.start : span.stop]:
-                if isinstance(element, Gear):
-                    ratio = ratio * element.ratio
-                elif isinstance(element, Rope) and drums:
-                    ratio = ratio * element.reeving / (drums[0].diameter / 2)
-                found.append(ratio)
-        return found
+        shape = self.topology
+        found: dict[int, Any] = {NOWHERE: 1.0}
+        for steps in shape.steps:
+            found[steps[0].near] = 1.0
+            for index, near, far, forward in steps:
+                ratio = self.elements[index].speed_ratio(self.peers_of(index) if index in shape.hooks else {})
+                found[far] = found[near] * ratio if forward else found[near] / ratio
+        loads = {load: shape.outputs[rope] for rope, load in reversed(shape.hooks.items())}
+        return [found[loads.get(index, flange)] for index, flange in enumerate(shape.outputs)]
+
+    def travel_ratio(self, drive: str) -> Any:
+        """The first shaft's speed over the working end's: in rad/m for a hook or a trolley."""
+        end: Any = self.elements[index := self.working_end(drive)]
+        return self.ratios[index] / (end.wheel_diameter / 2) if end.type == "trolley" else self.ratios[index]
+
+    def parallel(self, drive: str) -> list[list[int]]:
+        """The sets of like elements that work side by side, in different branches."""
+        shape, span = self.topology, self.drives[drive]
+        sets = [ropes for at in span if len(ropes := self.ropes_of(at)) > 1]
+        for kinds in (("motor", "torque"), ("brake",), ("clutch",), ("shaft",), ("gear",)):
+            alike = [index for index in span if shape.types[index] in kinds]
+            below = {index: shape.downstream(shape.outputs[index]) for index in alike}
+            places: dict[object, list[int]] = {}
+            for index in alike:
+                ends = {
+                    shape.hooks.get(at, at) for at in (index, *below[index]) if not shape.following(shape.outputs[at])
+                }
+                places.setdefault((frozenset(ends), sum(at in below for at in below[index])), []).append(index)
+            sets += [indices for indices in places.values() if len(indices) > 1]
+        return sets
 
     def kept_spring(self, drive: str) -> int | None:
-        """The spring of the two-mass model: the rope, or else the shaft that is softest at the first shaft."""
-        kept = int(np.ravel(self.kept_springs(drive))[0])
-        return kept if kept >= 0 else None
+        """The first spring of the two-mass model: the rope, or else the shaft that is softest at the first shaft."""
+        return next((int(np.ravel(kept)[0]) for kept in self._kept(drive)), None)
 
     def kept_springs(self, drive: str) -> Any:
-        """`kept_spring` for each case of a sweep, with −1 for none."""
-        span = self.drives[drive]
-        ropes = [index for index in span if self.elements[index].type == "rope"]
-        shafts = {
-            index: np.divide(shaft.spring_rate, np.square(self.ratios[index]))
-            for index in span
-            if isinstance(shaft := self.elements[index], Shaft)
-        }
-        if ropes or not shafts:
-            return ropes[0] if ropes else -1
-        return np.array(list(shafts))[np.argmin(np.broadcast_arrays(*shafts.values()), axis=0)]
+        """The two-mass model's springs for each case of a sweep, or one number if all cases agree."""
+        kept = self._kept(drive)
+        return np.column_stack(np.broadcast_arrays(*kept)) if any(map(np.ndim, kept)) else [*kept, -1][0]
 
-    def rigid(self, reduction: str) -> frozenset[int]:
-        """The shafts, ropes and loads whose own motion a reduction takes away."""
-        kinds = {"full": (), "two_mass": ("shaft",), "rigid": ("shaft", "rope", "load")}[reduction]
-        kept = {self.kept_spring(drive) for drive in self.drives} if reduction == "two_mass" else set()
-        return frozenset(at for at, element in enumerate(self.elements) if element.type in kinds) - kept
-
-    def groups(self, drive: str, rigid: frozenset[int]) -> list[Group]:
-        """The drive's rigid groups, from the motor. A rope and its load go with the last."""
-        found = [Group([], None)]
-        for index in self.drives[drive]:
-            if self.elements[index].type in ("shaft", "clutch") and index not in rigid:
-                found[-1:] = [Group(found[-1].members, index), Group([], None)]
-            else:
-                found[-1].members.append(index)
+    def _kept(self, drive: str) -> list[Any]:
+        """The ropes, or else the softest shaft of each branch."""
+        if ropes := [index for index in self.drives[drive] if index in self.topology.hooks]:
+            return ropes
+        elements: Any = self.elements
+        found = []
+        for shafts in self.topology.segments[self.number(drive)]:
+            rates = [np.divide(elements[index].spring_rate, np.square(self.ratios[index])) for index in shafts]
+            found.append(np.array(shafts)[np.argmin(np.broadcast_arrays(*rates), axis=0)])
         return found
 
+    def rigid(self, reduction: str) -> frozenset[int]:
+        """The shafts, supports, ropes and loads whose own motion a reduction takes away."""
+        if reduction == "full":
+            return frozenset()
+        kinds = ("shaft", "support") + ("rope", "load") * (reduction == "rigid")
+        kept = [np.ravel(at)[0] for drive in self.drives for at in self._kept(drive)] if reduction != "rigid" else []
+        return frozenset(at for at, kind in enumerate(self.topology.types) if kind in kinds and at not in kept)
+
     def rules(self, reduction: str) -> Iterator[Rule]:
-        """Every rigid group needs inertia."""
-        rigid = self.rigid(reduction)
-        for drive in self.drives:
-            for group in self.groups(drive, rigid):
-                members = [self.elements[index] for index in group.members]
-                if any(self.elements[index].type == "load" for index in rigid & set(group.members)):
-                    continue
-                names = ", ".join(f'"{member.name}"' for member in members[:6])
-                message = f"the rigid group of {names} has no inertia. Give it an inertia element."
-                yield Rule(sum(member.rotating_inertia for member in members) <= 0, f'drive "{drive}"', message)
-
-    def check_order(self) -> None:
-        """Refuse an order of elements that makes no physical sense."""
-        for drive, span in self.drives.items():
-            with located(f'drive "{drive}"'):
-                _check_drive(self.elements[span.start : span.stop])
-        hung: set[int] = set()
-        for index, rope in enumerate(self.elements):
-            if isinstance(rope, Rope) and rope.hangs_from is not None:
-                with located(f'element "{rope.name}": hangs_from'):
-                    jib = self.index(rope.hangs_from)
-                    if self.elements[jib].type != "jib" or not self.of_type("drum", self.drive_of(index)):
-                        raise InputError("must name a jib, and belongs on the rope of a drum.")
-                    if jib in hung or self.of_type("rope", self.drive_of(jib)):
-                        raise InputError("that jib has a rope already. Keep one rope and one load on it.")
-                    hung.add(jib)
-
-
-def _check_drive(elements: tuple[Element, ...]) -> None:
-    types = [element.type for element in elements]
-
-    def refuse(at: int, message: str) -> InputError:
-        return InputError(f'element "{elements[at].name}": {message}')
-
-    clutches = 0
-    for at, kind in enumerate(types):
-        before, after = types[:at], types[at + 1 :]
-        if kind in ("shaft", "clutch") and (not before or not after or after[0] in ("shaft", "clutch")):
-            raise refuse(at, "has a rigid group without inertia on one side. Put an inertia on both sides.")
-        if kind in ("drum", "jib") and {"drum", "jib"} & set(before):
-            raise refuse(at, "is a second drum or jib in this drive. Give each a drive of its own.")
-        if kind in ("slewing_ring", "pillar") and ("jib" not in types or {"slewing_ring", "pillar"} & set(before)):
-            raise refuse(at, "needs a jib in its drive, and only one ring or pillar can carry that.")
-        if kind == "load" and before[-1:] != ["rope"]:
-            raise refuse(at, "must follow a rope. Put a drum or a jib, then a rope, before it.")
-        if kind == "rope":
-            anchors = [other for other in before if other in ("drum", "jib", "gear", "shaft", "clutch")]
-            if anchors[-1:] not in (["drum"], ["jib"]):
-                raise refuse(at, "must follow a drum or a jib, with no gear, shaft or clutch between.")
-            if after != ["load"]:
-                raise refuse(at, "must be followed by one load, which ends the drive.")
-        clutches = 0 if kind == "shaft" else clutches + (kind == "clutch")
-        if clutches > limits.CLUTCHES_IN_A_ROW:
-            raise refuse(at, f"is past the limit of {limits.CLUTCHES_IN_A_ROW} clutches with no shaft between.")
+        """What must hold between the numbers of different elements."""
+        return machine_rules(self, self.rigid(reduction))

@@ -1,11 +1,14 @@
 """Dotted keys, as `--set`, `[set]` and `[sweep]` write them."""
 
+from copy import deepcopy
 from typing import Any, Literal, get_args, get_origin
 
+from cranedyn.description.branches import copies_of
 from cranedyn.description.commands import CSV_KEYS, FORMS, Sine, as_table
+from cranedyn.description.initial import STEADY, initial_type
 from cranedyn.description.measurement import Measurement
 from cranedyn.description.scenario import Scenario
-from cranedyn.description.settings import Checks, Figure, Header, Initial, LoadInitial, Site, Solver
+from cranedyn.description.settings import Checks, Figure, Header, Site, Solver
 from cranedyn.description.sweep import RANGE_KEYS, Target
 from cranedyn.elements.catalogue import element_class
 from cranedyn.elements.spec import Quantity, Spec, annotations, field_names, inner_spec, quantities
@@ -30,6 +33,7 @@ def raw_elements(document: Document) -> dict[str, Document]:
 def canonical(key: str, document: Document) -> list[str]:
     """A dotted key's parts, spelled as the document spells them. `rope.slack` is `initial.rope.slack`."""
     elements = raw_elements(document)
+    elements |= {name: elements[copies[0]] for name, copies in copies_of(elements).items()}
     first, *rest = key.split(".")
     owner = matching(
         first, [*elements, *(name for name in RESERVED if name not in ("energy", "run"))], "element or table"
@@ -38,6 +42,8 @@ def canonical(key: str, document: Document) -> list[str]:
         return [owner]
     if not rest or owner in Header.model_fields:
         raise InputError(f'{quoted(key)} is not a key. Write one like "load.mass", "solver.rtol" or "duration".')
+    if owner == "initial" and list(map(plain_key, rest)) == [STEADY]:
+        return [owner, STEADY]
     if owner in ("initial", "commands"):
         return [owner, matching(rest[0], elements, "element"), *map(plain_key, rest[1:])]
     if owner == "sweep":
@@ -57,7 +63,11 @@ def canonical(key: str, document: Document) -> list[str]:
 def assign(document: Document, key: str, value: Any) -> str:
     """Set a dotted key in a document, dropping any key that it stands in for. Returns the canonical key."""
     owner, *path = parts = canonical(key, document)
-    if not path:
+    at = int(owner in ("initial", "commands"))
+    if copies := copies_of(raw_elements(document)).get(parts[at]):
+        for name in copies:
+            assign(document, ".".join([*parts[:at], name, *parts[at + 1 :]]), deepcopy(value))
+    elif not path:
         document[owner] = value
     elif owner == "sweep":
         entries = dotted(document.get(owner, {}), RANGE_KEYS)
@@ -86,11 +96,12 @@ def locate(scenario: Scenario, document: Document, key: str) -> Target:
         raise InputError("cannot be swept, since it does not change a run. Remove it.")
     if owner == "commands":
         return Target(name, _command_quantity(scenario, path), None, False)
+    if parts == ["initial", STEADY]:
+        return Target(name, None, None, False)
     holder: Any
     if owner == "initial":
-        index, path = scenario.machine.index(path[0]), path[1:]
-        kind = LoadInitial if scenario.machine.elements[index].type == "load" else Initial
-        holder = scenario.initial.get(index, kind())
+        index, path = scenario.machine.named(path[0])[0], path[1:]
+        holder = scenario.initial.get(index, initial_type(scenario.machine.elements[index])())
         path = [matching(".".join(path), scenario.machine.elements[index].initials, "key")]
     elif owner in TABLES:
         holder = getattr(scenario, owner)

@@ -2,11 +2,14 @@
 
 import re
 import unicodedata
+from copy import deepcopy
 from pathlib import Path
 from typing import Any
 
 from cranedyn import limits
+from cranedyn.description.branches import copies_of, written_out
 from cranedyn.description.commands import KEYS as COMMAND_KEYS
+from cranedyn.description.initial import STEADY
 from cranedyn.description.overrides import RESERVED, TABLES, raw_elements
 from cranedyn.description.settings import Header
 from cranedyn.errors import InputError, located, quoted
@@ -88,18 +91,22 @@ def _top(raw: Document, known: tuple[str, ...], folder: Path) -> Document:
             # [[drive.Hoist]] and [[drive.hoist]] would be two drives to TOML, with their order lost.
             if plain_key(name) in map(plain_key, document["drive"]):
                 raise InputError("is also spelled another way. Spell it alike in every heading.")
-            document["drive"][_name(name)] = [_named(keys, at) for at, keys in enumerate(elements)]
+            document["drive"][_name(name)] = [_named(keys, at, name) for at, keys in enumerate(elements)]
+    document["drive"] = written_out(document["drive"])
     return document
 
 
-def _named(raw: Any, at: int) -> Document:
+def _named(raw: Any, at: int, drive: str) -> Document:
     with located(f"element {at + 1}"):
         keys = table(raw)
         if "type" not in keys:
             near = next((name for name in keys if sorted(name) == sorted("type") or name == "typ"), None)
             raise InputError(f'type: is missing. {f"Rename {quoted(near)}" if near else "Add it"}, like type = "gear".')
         with located("name"):
-            return keys | {"name": _name(keys.get("name", plain_key(keys["type"])))}
+            # A machine has many joins, and nothing refers to one.
+            kind = plain_key(keys["type"])
+            default = f"{drive[:60]} {'end' if at else 'start'} join" if kind == "join" else kind
+            return keys | {"name": _name(keys.get("name", default))}
 
 
 def _name(name: Any) -> str:
@@ -116,7 +123,8 @@ def _check_names(drives: dict[str, list[Document]]) -> None:
     if sum(map(len, drives.values())) > limits.ELEMENTS:
         raise InputError(f"drive: has more than the limit of {limits.ELEMENTS} elements. Lump some together.")
     seen = set()
-    for name in (keys["name"] for drive in drives.values() for keys in drive):
+    names = [keys["name"] for drive in drives.values() for keys in drive]
+    for name in (*names, *copies_of(raw_elements({"drive": drives}))):
         if plain_key(name) in RESERVED:
             raise InputError(f'element "{name}": name: is reserved for a table of the scenario. Choose another.')
         if plain_key(name) in seen:
@@ -125,8 +133,16 @@ def _check_names(drives: dict[str, list[Document]]) -> None:
 
 
 def _by_element(entries: Document, document: Document) -> Document:
-    found = {}
+    """The entries under their elements' own names. One for a single copy goes before one for a counted branch."""
+    elements = raw_elements(document)
+    copies = copies_of(elements)
+    shared, found = {}, {}
     for key, value in entries.items():
         name, *rest = key.split(".")
-        found[".".join([matching(name, raw_elements(document), "element"), *map(plain_key, rest)])] = value
-    return found
+        if plain_key(key) == STEADY and STEADY not in map(plain_key, elements):
+            found[STEADY] = value
+        elif (name := matching(name, [*elements, *copies], "element")) in copies:
+            shared |= {".".join([copy, *map(plain_key, rest)]): deepcopy(value) for copy in copies[name]}
+        else:
+            found[".".join([name, *map(plain_key, rest)])] = value
+    return shared | found

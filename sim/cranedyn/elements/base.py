@@ -1,27 +1,68 @@
-"""What all elements share.
+"""What all elements share."""
 
-A law imports the algebra inside its body, so that a run from cached kernels never loads sympy.
-"""
+from collections.abc import Callable, Iterator, Mapping
+from typing import Annotated, Any, ClassVar, NamedTuple
 
-from __future__ import annotations
-
-from collections.abc import Callable, Iterator
-from typing import TYPE_CHECKING, Annotated, Any, ClassVar, NamedTuple
-
+from cranedyn.algebra.functions import Expr, Select
+from cranedyn.constants import GRAVITY
+from cranedyn.elements.port import Ledger, Port
 from cranedyn.elements.spec import Rule, Spec, key, not_negative
 from cranedyn.files import units
 from cranedyn.files.units import Dimension
 
-if TYPE_CHECKING:
-    from cranedyn.elements.port import Port
+__all__ = [
+    "MOTION",
+    "SWITCHED",
+    "Action",
+    "Element",
+    "Events",
+    "Expr",
+    "Filter",
+    "Hanging",
+    "Mesh",
+    "Peers",
+    "Rotor",
+    "Signals",
+    "given",
+    "hanging",
+    "prefixed",
+]
 
-Expr = Any
 Peers = dict[str, Any]
-"""By type, the first element of a drive, or else of the drive that a rope joins it to."""
+"""An element's neighbours by type, and under "hanging" the ropes that it bears."""
 Signals = dict[str, tuple[str, str]]
 """The unit and the meaning of each signal, by name."""
+Events = dict[str, Mapping[int | None, str]]
+"""For a stepwise variable, the event's wording by its new value; None stands for any other value."""
+
+SWITCHED = 0.5
+"""The value past which a command that is on or off counts as on."""
 
 MOTION: Signals = {"speed": ("rad/s", "the shaft's speed"), "angle": ("rad", "its angle, 0 at the start")}
+
+
+class Hanging(NamedTuple):
+    """A rope with its load, and its share of that load's weight."""
+
+    rope: Any
+    load: Any
+    share: Any = 1.0
+
+    @property
+    def mass(self) -> Any:
+        """The load's mass that falls on this rope."""
+        return self.share * self.load.mass
+
+    @property
+    def weight(self) -> Any:
+        """The weight of that mass and of the hanging rope."""
+        return GRAVITY * (self.mass + self.rope.hanging_mass)
+
+
+def hanging(peers: Peers) -> list[Hanging]:
+    """The ropes that an element bears."""
+    found: list[Hanging] = peers.get("hanging", [Hanging(peers["rope"], peers["load"])] if "rope" in peers else [])
+    return found
 
 
 class Mesh(NamedTuple):
@@ -30,11 +71,11 @@ class Mesh(NamedTuple):
     ratio: Expr
     efficiency: Expr
     back_efficiency: Expr
+    sense: int = 1
+    """The sign of the ratio."""
 
     def penalty(self, driving: Expr) -> Expr:
         """The input torque over its loss-free value: 1/η toward the load, and η_back against it."""
-        from cranedyn.algebra.functions import Select
-
         return Select(driving, 1 / self.efficiency, self.back_efficiency)
 
 
@@ -54,6 +95,14 @@ class Action(NamedTuple):
     """The steady torque with which the hanging load pulls back at the start."""
     holds: Expr = 0
     """How much of that this element takes off the shafts before it, at a start from rest."""
+    present_weight: Expr = 0
+    """The same torque for the load as it hangs now."""
+    rating: Expr = 0
+    """A source's size, by which several share their drive's load."""
+    motion: tuple[Expr, Expr] | None = None
+    """A speed that the shaft is made to have, and its rate."""
+    ledger: Ledger | None = None
+    """Where the inertia's energy is entered, if it is another element's."""
 
 
 class Filter(NamedTuple):
@@ -73,12 +122,17 @@ class Element(Spec):
 
     type: str = key("the element's type")
     name: str = key("a name that is unique in the model; by default the type", "")
+    copy_of: str | None = key("in a counted branch: the name that all its copies answer to", None)
 
     signals: ClassVar[Signals] = {}
     figures: ClassVar[Signals] = {}
     """Variables whose final values go into the summary."""
+    events: ClassVar[Events] = {}
+    """Variables whose changes are logged."""
     channels: ClassVar[dict[str, Dimension]] = {}
     """The commands that the element takes. "command" is the one under its own name."""
+    faults: ClassVar[tuple[str, ...]] = ()
+    """The channels that are faults. A law states one only where `port.faults` has it."""
     default_command: ClassVar[float] = 0.0
     initials: ClassVar[tuple[str, ...]] = ("speed",)
 
@@ -90,6 +144,9 @@ class Element(Spec):
         """State the element's equations."""
         raise NotImplementedError
 
+    def observe(self, port: Port) -> None:
+        """State the figures that watch the element without acting on it."""
+
     def coupled(self, peers: Peers) -> dict[str, Any]:
         """Parameters of the law that depend on other elements as well."""
         return {}
@@ -98,9 +155,35 @@ class Element(Spec):
         """The running friction to the frame under the static load at the start, brakes aside."""
         return 0.0
 
+    def drag_at(self, speed: Any) -> Any:
+        """The viscous and quadratic friction at a speed's size."""
+        return 0.0
+
+    def mesh(self, peers: Peers) -> Mesh | None:
+        """The ratio and the efficiencies at the start, if it has any."""
+        return None
+
+    def speed_ratio(self, peers: Peers) -> Any:
+        """The input's speed over the output's."""
+        return 1.0
+
+    def working_rules(self, peers: Peers) -> Iterator[Rule]:
+        """What must hold between its numbers and its neighbours'."""
+        return iter(())
+
     def working_doubts(self, peers: Peers) -> Iterator[Rule]:
         """What is unlikely about the element under the machine's static load."""
         return iter(())
+
+    @property
+    def tied_to(self) -> str | None:
+        """The name of an element in another list that this one is joined to, hangs from or runs on."""
+        return None
+
+    @property
+    def breakaway_factor(self) -> Any:
+        """The friction at rest over `static_friction`."""
+        return 1.0
 
     @property
     def table(self) -> list[float]:
@@ -111,6 +194,11 @@ class Element(Spec):
     def rotating_inertia(self) -> Any:
         """The inertia that the element adds to its shaft."""
         return 0.0
+
+    @property
+    def uncommanded(self) -> float:
+        """The command's value where a scenario gives none."""
+        return self.default_command
 
     @property
     def command_filter(self) -> Filter:

@@ -1,101 +1,142 @@
-"""What an element's law may see and say. Only derivation imports this, since it loads sympy."""
+"""What an element's law may see and say."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass, field
 from functools import partial
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-from cranedyn.algebra.functions import Expr
-from cranedyn.algebra.system import POSITION_MARGIN, System, Watch
-from cranedyn.elements.base import Element
+from cranedyn.algebra.functions import POSITION_MARGIN, Expr
+from cranedyn.elements.connections import Footing, Hook, Seat, Shaft, Tip, Winding
+from cranedyn.errors import LawError, suggestion
+
+if TYPE_CHECKING:
+    from cranedyn.algebra.system import System
 
 
-class Names:
-    """Symbols by attribute: reading one makes it, and assigning to it defines it."""
+class Parameters:
+    """The numbers of a table as symbols: its keys and its properties."""
 
-    def __init__(self, make: Callable[[str], Expr], define: Callable[[Expr, Expr], None] | None = None) -> None:
-        self.__dict__.update(_make=make, _define=define, assigned=set())
+    def __init__(self, port: "Port", prefix: str, known: Collection[str]) -> None:
+        self._port, self._prefix, self._known = port, prefix, known
 
     def __getattr__(self, name: str) -> Expr:
-        return self.__dict__.setdefault(name, self._make(name))
+        if name not in self._known:
+            known = (other for other in self._known if not other.startswith(("_", "model_")))
+            what = f'element "{self._port.name}": its law reads the parameter "{self._prefix}{name}", which it lacks'
+            raise LawError(f"{what}. {suggestion(name, known)}")
+        return self._port.system.parameter(self._port.index, self._prefix + name)
+
+
+class Variables:
+    """An element's own values: its signals, figures and events. Those that it leaves out are its shaft's."""
+
+    assigned: set[str]
+
+    def __init__(self, port: "Port") -> None:
+        vars(self).update(_port=port, _symbols={}, _read=set(), assigned=set())
+
+    def __getattr__(self, name: str) -> Expr:
+        self._read.add(name)
+        return self._symbol(name)
 
     def __setattr__(self, name: str, value: Expr) -> None:
-        self._define(getattr(self, name), value)
+        self._port.system.define(self._symbol(name), value)
         self.assigned.add(name)
+
+    def _symbol(self, name: str) -> Expr:
+        if name not in self._symbols:
+            self._symbols[name] = self._port.system.awaited(f'"{name}" of "{self._port.name}"')
+        return self._symbols[name]
+
+    def complete(self, declared: Collection[str]) -> None:
+        """Fill in the shaft's values, and refuse a name that is neither declared nor both set and used."""
+        for name in self._symbols.keys() - declared - (self.assigned & self._read):
+            if name in self.assigned or name not in Shaft.declared:
+                what = f'element "{self._port.name}": its law has the variable "{name}", which it does not declare'
+                raise LawError(f"{what}. {suggestion(name, [*declared, *Shaft.declared])}")
+        for name in Shaft.declared:
+            if name not in self.assigned and (name in declared or name in self._symbols):
+                setattr(self, name, getattr(self._port.shaft, name))
 
 
 @dataclass
 class Ledger:
-    """One element's entries in the energy balance: powers, and stored energies."""
+    """One element's entries in the energy balance: powers, energies that change at once, and stored energies."""
 
     work: list[Expr] = field(default_factory=list)
     loss: list[Expr] = field(default_factory=list)
     carried: list[Expr] = field(default_factory=list)
-    """Power that leaves with the rope as it is wound up."""
+    """Power that leaves with rope that is wound up, or with a released load."""
+    blow: list[Expr] = field(default_factory=list)
+    """Work done at once, as a mode that resets add to."""
     impact: list[Expr] = field(default_factory=list)
-    """Energy lost at once, as a mode that resets add to."""
+    """Energy lost at once, likewise."""
+    gone: list[Expr] = field(default_factory=list)
+    """Energy carried off that is no integral."""
     kinetic: list[Expr] = field(default_factory=list)
     elastic: list[Expr] = field(default_factory=list)
     potential: list[Expr] = field(default_factory=list)
+    total_work: Expr = 0
+    """The work so far, for observers."""
 
 
 class Port:
     """An element's place in the equations.
 
-    `p` has the element's keys and properties as symbols, `initial` its initial values, and `site` the
-    wind and tilt. `v` has its variables, which it or its neighbours define in any order; those that the
-    element lists as signals are written to the result. The chain defines these in `v`, on the element's
-    output side:
-
-    | speed, angle, acceleration | the shaft's motion |
-    | direction | 1, −1, or 0 while the shaft sticks |
-    | grip | friction over its running value: the direction, or at rest the part that is called on |
-    | passed, taken | the torque handed on toward the load, and that at the input |
-    | holding | the torque that the hanging load needs here at the start |
-    | burden | the same with every brake open |
-    | reach | the first shaft's speed over this one's |
-    | drive_inertia | the drive's rigid inertia, reduced to this shaft without losses |
-    | slip | across a shaft or a clutch: the input's speed less the output's |
-    | lumped_compliance | in a two-mass model: the other springs, reduced to the one that is kept |
+    `p` has its keys and properties as symbols, `initial` its initial values, and `site` the wind and tilt. `v`
+    has its own variables. All else reaches it through its connections, which `connections.py` declares.
     """
 
-    def __init__(self, system: System, index: int, element: Element, rigid: bool, damped: bool) -> None:
-        self.system, self.index, self.element = system, index, element
-        self.rigid = rigid
+    def __init__(self, system: "System", index: int, element: Any, tables: Mapping[str, Collection[str]]) -> None:
+        """`tables` has the names that `p`, `initial` and `site` know, by their prefix."""
+        self.system, self.index, self.element, self.name = system, index, element, element.name
+        self.rigid = False
         """Whether a reduced model takes this element's elasticity away."""
-        self.damped = damped
-        """Whether bearing friction acts as damping."""
         self.lumped = False
-        """Whether this spring stands for all of its drive's."""
-        self.p: Any = self.numbers("")
-        self.initial: Any = self.numbers("initial.")
-        self.site: Any = self.numbers("site.")
-        self.v: Any = Names(lambda _: system.symbol(), system.define)
+        """Whether this spring stands for others too."""
+        self.damped = False
+        """Whether bearing friction acts as damping."""
+        self.steady = False
+        """Whether the run starts in steady running."""
+        self.faults: Collection[str] = ()
+        """The faults that may befall it in this run."""
+        self.p, self.initial, self.site = (Parameters(self, key, tables[key]) for key in ("", "initial.", "site."))
+        self.v = Variables(self)
+        self.shaft = Shaft(system, self.name)
+        self.windings: list[Winding] = []
+        """Of a drum, and the one of a rope that lies on a drum."""
+        self.hooks: list[Hook] = []
+        """Of a load, and the one of a rope."""
+        self.footings: list[Footing] = []
+        """Of a support, and the one of a load under it."""
+        self.seats: list[Seat] = []
+        """The one between a jib and its ring or pillar."""
+        self.carrier: Tip | None = None
+        """What a load swings from, or a trolley runs on."""
+        self.tip: Tip | None = None
+        """What a jib or a trolley carries."""
+        self.peers: dict[str, Port] = {}
         self.ledger = Ledger()
-        self.peers: list[Port] = []
         self.state = partial(system.state, index)
         self.guard = partial(system.guard, index)
+        self.watch = partial(system.watch, index)
         self.mode, self.flow, self.let = system.mode, system.flow, system.let
 
-    def numbers(self, prefix: str) -> Any:
+    def numbers(self, prefix: str) -> Parameters:
         """The symbols of an inner table's keys, such as "bearings."."""
-        return Names(lambda name: self.system.parameter(self.index, prefix + name))
+        return Parameters(self, prefix, set(names_in(getattr(self.element, prefix.rstrip(".")))))
 
     def command(self, channel: str = "command") -> Expr:
         """The present value of the element's command."""
         return self.let(self.system.input(self.index, channel).at(self.system.time))
 
     def peer(self, kind: str) -> "Port | None":
-        """The element of a type in this drive, or else in the drive that a rope joins it to."""
-        return next((port for port in self.peers if port.element.type == kind), None)
+        """The neighbour of a type, for a law that no connection serves."""
+        return self.peers.get(kind)
 
     def partner(self, kind: str) -> "Port":
         """A `peer` that the machine's checks guarantee."""
-        return next(port for port in self.peers if port.element.type == kind)
-
-    def watch(self, value: Expr, labels: Mapping[int | None, str]) -> None:
-        """Log an event whenever `value` changes."""
-        self.system.watches.append(Watch(self.index, self.let(value), labels))
+        return self.peers[kind]
 
     def end_below_zero(self, value: Expr, label: str) -> None:
         """End the run with a named event when `value` turns negative."""
@@ -103,3 +144,9 @@ class Port:
         self.guard(value, {ended: 1}, when=1 - ended, margin=POSITION_MARGIN)
         self.watch(ended, {1: label})
         self.system.endings[ended] = (self.index, label)
+
+
+def names_in(table: Any) -> Iterator[str]:
+    """A table's keys and properties."""
+    yield from type(table).model_fields
+    yield from dir(type(table))

@@ -1,58 +1,73 @@
 """The hybrid system of a whole machine."""
 
-from cranedyn.algebra.system import Output, System
+from cranedyn.algebra.system import Output, System, dependencies
 from cranedyn.description.scenario import Scenario
+from cranedyn.description.topology import LINKS, Topology
 from cranedyn.elements.port import Port
-from cranedyn.equations.chain import Body, Member, assemble
+from cranedyn.equations.bodies import Body, build_bodies
+from cranedyn.equations.connecting import connect
+from cranedyn.equations.dynamics import move
 from cranedyn.equations.energy import balance
-from cranedyn.equations.observers.motion import Motion
+from cranedyn.equations.observers.events import label_events
+from cranedyn.equations.observers.motion import drive_motion
 from cranedyn.equations.observers.operation import observe_operation
-from cranedyn.equations.referral import refer, wind_up
+from cranedyn.equations.referral import refer
+from cranedyn.equations.sticking import switch
+from cranedyn.equations.wind_up import wind_up
+from cranedyn.errors import LawError
 
 
 def derive(scenario: Scenario) -> System:
     """The equations. They depend on the scenario's structure alone: every number is a parameter."""
-    machine, solver, system = scenario.machine, scenario.solver, System()
-    rigid = machine.rigid(solver.reduction)
-    ports = [
-        Port(system, index, element, index in rigid, solver.friction == "damping")
-        for index, element in enumerate(machine.elements)
-    ]
-    for drive, span in machine.drives.items():
-        peers = [ports[index] for index in machine.neighbours(drive)]
-        for index in span:
-            ports[index].peers = peers
-        kept = machine.kept_spring(drive) if not rigid.isdisjoint(span) else None
-        if kept is not None and kept not in rigid:
-            ports[kept].lumped = machine.elements[kept].type == "shaft" or bool(machine.of_type("drum", drive))
+    machine, shape, system = scenario.machine, scenario.machine.topology, System()
+    ports = connect(system, scenario)
+    actions = {port.index: port.element.law(port) for port in ports}
+    drives = [build_bodies(shape, number, ports, actions) for number in range(len(machine.drives))]
+    for number, bodies in enumerate(drives):
+        move(system, bodies)
+        switch(system, bodies)
+        for first in shape.trains(number):
+            wind_up(system, shape, first, ports, actions)
+        refer(system, shape, number, bodies, ports, actions)
+    every = [body for bodies in drives for body in bodies]
+    _join_links(shape, ports, every)
 
-    actions = [port.element.law(port) for port in ports]
-    motions = []
-    for number, drive in enumerate(machine.drives):
-        bodies = [
-            Body([Member(ports[at], actions[at]) for at in members], None if link is None else ports[link])
-            for members, link in machine.groups(drive, rigid)
-        ]
-        assemble(system, bodies)
-        wind_up(system, bodies)
-        refer(system, bodies)
-        body = next((body for body in reversed(bodies) if body.clutched), bodies[0])
-        own = [member.port for body in bodies for member in body.members]
-        timed = next((port for port in own if port.element.type == "jib"), body.owner)
-        kind = "hoist" if machine.hoists(drive) else "slew" if machine.of_type("jib", drive) else "shaft"
-        end = next((port for port in own if port.element.type == "jib"), own[-2] if kind == "hoist" else own[-1])
-        motions.append(Motion(number, own[0].index, timed.index, kind, timed.v.speed, end.v.angle, end.v.speed))
-
+    balance(system, ports)
     for port in ports:
         element = port.element
-        for declared, outputs in ((element.signals, system.signals), (element.figures, system.figures)):
-            outputs += [
-                Output(f"{{{port.index}}}.{name}", unit, getattr(port.v, name))
-                for name, (unit, _) in declared.items()
-                if name in port.v.assigned
-            ]
-        if element.channels:
-            port.watch(system.input(port.index, "command").start, {None: "command corner"})
-    balance(system, ports)
+        element.observe(port)
+        port.v.complete([*element.signals, *element.figures, *element.events])
+    system.signals[:0] = _outputs(ports, "signals")
+    system.figures[:0] = _outputs(ports, "figures")
+    label_events(system, ports, every)
+    motions = [drive_motion(machine, name, bodies, ports) for name, bodies in zip(machine.drives, drives, strict=True)]
     observe_operation(system, scenario, motions)
+    _refuse_undefined(system)
     return system
+
+
+def _join_links(shape: Topology, ports: list[Port], bodies: list[Body]) -> None:
+    """A shaft or a clutch slips by the difference between the speeds of its two flanges."""
+    speeds = {flange: body.speed / ratio for body in bodies for flange, ratio in body.ratios.items()}
+    for port in ports:
+        if shape.types[port.index] in LINKS and not port.rigid:
+            port.shaft.slip = speeds[shape.inputs[port.index]] - speeds[shape.outputs[port.index]]
+
+
+def _outputs(ports: list[Port], kind: str) -> list[Output]:
+    return [
+        Output(f"{{{port.index}}}.{name}", unit, getattr(port.v, name))
+        for port in ports
+        for name, (unit, _) in getattr(port.element, kind).items()
+        if name in port.v.assigned
+    ]
+
+
+def _refuse_undefined(system: System) -> None:
+    """A variable that is used and never defined is a slip in a law."""
+    wanted = [*system.rates.values(), *(output.value for output in (*system.signals, *system.figures))]
+    wanted += [guard.value for guard in system.guards]
+    missing = {symbol: meaning for symbol, meaning in system.promised.items() if symbol not in system.definitions}
+    for symbol in dependencies(system.definitions | dict.fromkeys(missing, system.time), wanted) if missing else ():
+        if symbol in missing:
+            raise LawError(f"the variable {missing[symbol]} is used, but no law defines it.")

@@ -5,6 +5,7 @@ from cranedyn.algebra.system import Output, System
 from cranedyn.elements.port import Port
 
 _SCALE = 0.1
+_AT_ONCE = {"work": "blow", "loss": "impact", "carried": "gone"}
 _STORES = ("kinetic", "elastic", "potential")
 
 
@@ -14,11 +15,13 @@ def balance(system: System, ports: list[Port]) -> None:
     for port in ports:
         ledger, name = port.ledger, f"{{{port.index}}}."
         for term in ("work", "loss", "carried"):
-            energy = sum(ledger.impact) if term == "loss" else 0
+            energy = sum(getattr(ledger, _AT_ONCE[term]))
             if powers := getattr(ledger, term):
                 integral = port.state(scale=_SCALE)
                 system.flow(integral, sum(powers))
                 energy += integral
+            if term == "work":
+                ledger.total_work = energy
             if energy != 0:
                 system.signals.append(Output(name + term, "J", energy))
                 totals[term] += energy

@@ -1,13 +1,15 @@
 """Natural frequencies and mode shapes of a drive: loss-free, brakes open, clutches locked, play taken up."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from cranedyn.constants import GRAVITY
 from cranedyn.description.machine import Machine
-from cranedyn.elements.rigging.rope import Rope
-from cranedyn.elements.transmission.shaft import Shaft
+from cranedyn.elements.base import hanging
+
+_RIGID = 1e-11
+"""A frequency under this share of the highest is a rigid motion's."""
 
 
 class Mode(NamedTuple):
@@ -18,49 +20,108 @@ class Mode(NamedTuple):
     """By the name of each mass's heaviest element: its motion at the first shaft, the largest being 1."""
 
 
+class Swing(NamedTuple):
+    """A load under a jib or a trolley, as that sees it."""
+
+    load: Any
+    arm: float
+    """The tip's travel in a radian of its shaft."""
+    length: float
+
+
+def swing_of(machine: Machine, drive: str) -> Swing | None:
+    """The swing that a slew or a travel drive sets off."""
+    peers, kind = machine.peers(drive), machine.kind(drive)
+    if kind not in ("slew", "travel") or not (ropes := hanging(peers)):
+        return None
+    arm = peers["jib"].radius if kind == "slew" else peers["trolley"].wheel_diameter / 2
+    return Swing(ropes[0].load, arm, ropes[0].rope.pendulum_length(ropes[0].mass)) if arm else None
+
+
+def riding_inertia(machine: Machine, drive: str) -> float:
+    """What a trolley adds to its jib's inertia at the start."""
+    peers = machine.peers(drive)
+    return (
+        peers["trolley"].mass * peers["jib"].radius ** 2
+        if machine.kind(drive) == "slew" and "trolley" in peers
+        else 0.0
+    )
+
+
 def natural_modes(machine: Machine, drive: str) -> list[Mode]:
-    """The modes by rising frequency, without the rigid one. Under a jib, the load's swing is one of them."""
-    masses, springs = _chain(machine, drive)
+    """The modes by rising frequency, without the rigid one. A load's swing is one of them, and so is a support's."""
+    masses, springs = _network(machine, drive)
     inertias = np.array([sum(parts.values()) for parts in masses])
-    if len(masses) < 2:
+    heavy = inertias > 0
+    if not springs or not heavy.any():
         return []
-    # In the springs' deflections the rigid mode is absent, so the low ones keep their accuracy.
-    scaled = np.sqrt(springs)[:, None] * np.diff(np.eye(len(masses)), axis=0) / np.sqrt(inertias)
-    _, speeds, shapes = np.linalg.svd(scaled, full_matrices=False)
-    names = [max(parts, key=parts.__getitem__) for parts in masses]
+    # In the springs' deflections the low modes keep their accuracy.
+    strains = np.zeros((len(springs), len(masses)))
+    for row, (stiffness, ends) in zip(strains, springs, strict=True):
+        for mass, weight in ends:
+            row[mass] += weight * np.sqrt(stiffness)
+    scaled = strains[:, heavy]
+    if not heavy.all():  # A flange without inertia goes where its springs balance.
+        scaled = scaled - strains[:, ~heavy] @ np.linalg.lstsq(strains[:, ~heavy], scaled, rcond=None)[0]
+    roots = np.sqrt(inertias[heavy])
+    _, speeds, shapes = np.linalg.svd(scaled / roots, full_matrices=False)
+    names = [max(parts, key=parts.__getitem__) for parts, kept in zip(masses, heavy, strict=True) if kept]
     modes = []
-    for speed, shape in zip(speeds[::-1], shapes[::-1] / np.sqrt(inertias), strict=True):
-        amplitudes = shape / shape[np.argmax(np.abs(shape))]
-        modes.append(Mode(float(speed / (2 * np.pi)), dict(zip(names, amplitudes.tolist(), strict=True))))
+    for speed, shape in zip(speeds[::-1], shapes[::-1] / roots, strict=True):
+        if speed > _RIGID * np.abs(strains[:, heavy] / roots).max():
+            amplitudes = shape / shape[np.argmax(np.abs(shape))]
+            modes.append(Mode(float(speed / (2 * np.pi)), dict(zip(names, amplitudes.tolist(), strict=True))))
     return modes
 
 
-def _chain(machine: Machine, drive: str) -> tuple[list[dict[str, float]], list[float]]:
-    """Each mass's inertias by element, and the springs between the masses, all at the first shaft."""
-    masses: list[dict[str, float]] = [{}]
-    springs: list[float] = []
+def _network(
+    machine: Machine, drive: str
+) -> tuple[list[dict[str, float]], list[tuple[float, list[tuple[int, float]]]]]:
+    """Each mass's inertias by element, and each spring with what its masses add to its deflection.
 
-    def spring(stiffness: float) -> None:
-        if sum(masses[-1].values()) > 0:
+    All are at the first shaft.
+    """
+    shape, ratios, end = machine.topology, machine.ratios, machine.working_end(drive)
+    elements: Any = machine.elements
+    steps = [step for step in machine.steps(drive) if shape.types[step.element] != "load"]
+    masses: list[dict[str, float]] = []
+    springs: list[tuple[float, list[tuple[int, float]]]] = []
+    homes: dict[object, int] = {}
+
+    def mass_of(owner: object) -> int:
+        if owner not in homes:
+            homes[owner] = len(masses)
             masses.append({})
-            springs.append(stiffness)
-        elif springs:
-            springs[-1] = 1 / (1 / springs[-1] + 1 / stiffness)
+        return homes[owner]
 
-    peers, span = machine.peers(drive), machine.drives[drive]
-    for index in span:
-        element, scale = machine.elements[index], machine.ratios[index] ** -2
-        masses[-1][element.name] = element.rotating_inertia * scale
-        if isinstance(element, Shaft):
-            spring(element.spring_rate * scale)
-        elif isinstance(element, Rope) and machine.of_type("drum", drive):
-            spring(element.hook_stiffness * scale)
-            moving = peers["load"].mass + element.mass_per_length * element.falls * element.length / 3
-            masses[-1][peers["load"].name] = moving * scale
-            break
-    if machine.of_type("jib", drive) and "load" in peers and peers["jib"].radius:
-        load = peers["load"]
-        inertia = load.mass * (peers["jib"].radius / machine.ratios[machine.index(peers["jib"].name)]) ** 2
-        spring(inertia * GRAVITY / peers["rope"].pendulum_length(load.mass))
-        masses[-1][load.name] = inertia
-    return (masses, springs) if sum(masses[-1].values()) > 0 else (masses[:-1], springs[:-1])
+    def add(owner: object, name: str, inertia: float) -> int:
+        parts = masses[mass_of(owner)]
+        parts[name] = parts.get(name, 0.0) + inertia
+        return homes[owner]
+
+    for index, near, far, _ in steps:
+        element = elements[index]
+        if element.type == "shaft":
+            springs.append((element.spring_rate / ratios[index] ** 2, [(mass_of(near), 1.0), (mass_of(far), -1.0)]))
+        else:
+            homes[far] = add(near, element.name, element.rotating_inertia / ratios[index] ** 2)
+    for index in machine.drives[drive]:
+        if index in shape.hooks and shape.hoisting(index):
+            rope, load, ratio = elements[index], shape.hooks[index], ratios[shape.hooks[index]]
+            moving = machine.rope_share(index) * elements[load].mass + rope.hanging_mass / 3
+            hook = add(("load", load), elements[load].name, moving / ratio**2)
+            ends = [(homes[shape.outputs[index]], 1 / ratios[index]), (hook, -1 / ratio)]
+            if load in shape.supports:
+                ends.append((mass_of("support"), 1 / ratios[end]))
+            springs.append((rope.hook_stiffness, ends))
+    for support in machine.of_type("support", drive):
+        if "support" in homes:
+            at = add("support", support.name, support.moving_mass / ratios[end] ** 2)
+            springs.append((support.spring_rate(machine.peers(drive)), [(at, 1 / ratios[end])]))
+    carrier = add(shape.outputs[end], elements[end].name, riding_inertia(machine, drive) / ratios[end] ** 2)
+    if swing := swing_of(machine, drive):
+        inertia = swing.load.mass * (swing.arm / ratios[end]) ** 2
+        springs.append(
+            (inertia * GRAVITY / swing.length, [(carrier, 1.0), (add("swing", swing.load.name, inertia), -1.0)])
+        )
+    return masses, springs

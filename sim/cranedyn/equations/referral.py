@@ -1,53 +1,78 @@
-"""What is carried across a whole drive: the wind-up at the start, its inertia and its compliance."""
+"""What is reduced across a whole drive: its inertia, and the compliance that a two-mass model lumps."""
 
-import sympy
+from collections.abc import Mapping, Sequence
 
-from cranedyn.algebra.functions import by_sign, clip
+from cranedyn.algebra.functions import Expr, absolute, maximum
 from cranedyn.algebra.system import System
-from cranedyn.equations.chain import Body
+from cranedyn.description.topology import Topology
+from cranedyn.elements.base import Action
+from cranedyn.elements.port import Port
+from cranedyn.equations.bodies import Body
+from cranedyn.equations.springs import compliance_between, held_flanges
+
+_LEAST_PENALTY = 1e-3
+"""Keeps a compliance positive and finite across a self-locking gear."""
 
 
-def wind_up(system: System, bodies: list[Body]) -> None:
-    """The torques with which the hanging load winds the drive up at the start.
+def refer(
+    system: System,
+    shape: Topology,
+    drive: int,
+    bodies: list[Body],
+    ports: Sequence[Port],
+    actions: Mapping[int, Action],
+) -> None:
+    """Define each shaft's `reach`, a source's `drive_inertia`, and a kept spring's `lumped_compliance`."""
+    steps, let = shape.steps[drive], system.let
+    driving = {member.port.index: member.driving for body in bodies for member in body.members}
+    reaches: dict[int, Expr] = {steps[0].near: 1}
+    scales: dict[int, Expr] = {steps[0].near: 1}
+    for index, near, far, forward in steps:
+        reaches[far], scales[far], way = reaches[near], scales[near], 1 if forward else -1
+        if mesh := actions[index].mesh:
+            penalty = maximum(absolute(mesh.penalty(driving[index])), _LEAST_PENALTY)
+            reaches[far] = let(reaches[near] * mesh.ratio**way)
+            scales[far] = let(scales[near] * (mesh.ratio**2 / penalty) ** way)
+    turning = {index: shape.outputs[index] for index in shape.drives[drive] if shape.outputs[index] in reaches}
+    inertia = let(sum(actions[index].inertia / reaches[flange] ** 2 for index, flange in turning.items()))
+    sizes = {at: actions[at].rating / absolute(reaches[turning[at]]) for at in turning if actions[at].rating != 0}
+    for index, flange in turning.items():
+        share = sizes[index] / sum(sizes.values()) if index in sizes else 1
+        ports[index].shaft.reach, ports[index].shaft.drive_inertia = (
+            reaches[flange],
+            share * inertia * reaches[flange] ** 2,
+        )
 
-    They pass a mesh through the efficiency for the way it turns, loss-free at rest. A closed brake on a
-    shaft at rest relieves all that lies before it.
-    """
-    holding = burden = sympy.S.Zero
-    for body in reversed(bodies):
-        if body.link:
-            body.link.v.holding = holding
-            if body.slipping is not None:
-                holding = system.let(clip(holding, -body.link.v.static_torque, body.link.v.static_torque))
-        for member in reversed(body.members):
-            action, v = member.action, member.port.v
-            v.holding, v.burden = holding, burden
-            holding, burden = system.let(holding + action.weight), system.let(burden + action.weight)
-            if action.holds != 0:
-                holding = system.let(holding - (1 - body.direction**2) * clip(holding, -action.holds, action.holds))
-            if mesh := action.mesh:
-                holding, burden = (
-                    system.let(
-                        torque * by_sign(body.direction * torque, mesh.penalty(1), mesh.penalty(0), 1) / mesh.ratio
-                    )
-                    for torque in (holding, burden)
-                )
+    stiff = {
+        at: scales[flange] / ports[at].p.spring_rate
+        for at, flange in turning.items()
+        if ports[at].rigid and shape.types[at] == "shaft"
+    }
+    for index, flange in turning.items():
+        if ports[index].lumped and index in shape.hooks:
+            held = held_flanges(shape, drive, sizes)
+            ports[index].shaft.lumped_compliance = _behind_rope(system, shape, drive, index, stiff, held, ports, scales)
+        elif ports[index].lumped:
+            branch = next(shafts for shafts in shape.segments[drive] if index in shafts)
+            ports[index].shaft.lumped_compliance = sum(stiff.get(at, 0) for at in branch) / scales[flange]
 
 
-def refer(system: System, bodies: list[Body]) -> None:
-    """What is reduced across the whole drive: its inertia, and the compliance that a two-mass model lumps."""
-    reach, gain, inertia, compliance = (sympy.S.One, sympy.S.One, sympy.S.Zero, sympy.S.Zero)
-    ports = []
-    for body in bodies:
-        for member in body.members:
-            if mesh := member.action.mesh:
-                reach, gain = system.let(reach * mesh.ratio), system.let(gain / mesh.penalty(member.driving))
-            inertia += member.action.inertia / reach**2
-            if member.port.rigid and member.port.element.type == "shaft":
-                compliance += reach**2 * gain / member.port.p.spring_rate
-            ports.append((member.port, reach, gain))
-        ports += [(body.link, reach, gain)] if body.link else []
-    inertia, compliance = system.let(inertia), system.let(compliance)
-    for port, reach, gain in ports:
-        port.v.reach, port.v.drive_inertia = reach, inertia * reach**2
-        port.v.lumped_compliance = compliance / (reach**2 * gain)
+def _behind_rope(
+    system: System,
+    shape: Topology,
+    drive: int,
+    rope: int,
+    stiff: Mapping[int, Expr],
+    held: list[int],
+    ports: Sequence[Port],
+    scales: Mapping[int, Expr],
+) -> Expr:
+    """A spring that several ropes of a load share yields under the pull of them all."""
+    load, share = shape.hooks[rope], ports[rope].p.share
+    own = compliance_between(shape, drive, stiff, held, [shape.inputs[rope]], system.let)
+    if len(ropes := shape.ropes_of(load)) > 1:
+        ways = [{at for at in stiff if other in shape.downstream(shape.outputs[at])} for other in ropes]
+        common = {at: stiff[at] for at in sorted(set.intersection(*ways))}
+        own += compliance_between(shape, drive, common, held, [shape.inputs[rope]], system.let) * (1 / share - 1)
+    support = 1 / (ports[shape.supports[load]].p.rate * share) if load in shape.supports else 0
+    return own / scales[shape.outputs[rope]] + support

@@ -6,8 +6,11 @@ from typing import Any
 import numpy as np
 
 from cranedyn.constants import GRAVITY
+from cranedyn.description.machine import Machine
 from cranedyn.description.scenario import Scenario
+from cranedyn.elements.base import hanging
 
+_PARALLEL_SIGNALS = {"rope": "force"}
 _TURNOVER = ("work", "loss", "kinetic", "elastic", "potential")
 
 
@@ -18,5 +21,30 @@ def derived_figures(scenario: Scenario, summary: Mapping[str, Any]) -> Iterator[
     residual = np.maximum(summary["energy.residual.max"], -summary["energy.residual.min"])
     yield "energy.turnover", "J", turnover
     yield "energy.relative_residual", "1", residual / np.maximum(turnover, 1e-300)
-    for rope, load in zip(machine.of_type("rope"), machine.of_type("load"), strict=True):
-        yield f"{rope.name}.dynamic_factor", "1", summary[f"{rope.name}.force.max"] / (load.mass * GRAVITY)
+    for term in ("drawn", "returned"):
+        parts = (summary.get(f"{element.name}.{term}", 0.0) for element in machine.elements)
+        yield f"energy.{term}", "J", sum(parts, np.zeros_like(turnover))
+    for index, element in enumerate(machine.elements):
+        if element.type in ("rope", "support"):
+            mass = sum(rope.mass for rope in hanging(machine.peers_of(index)))
+            yield f"{element.name}.dynamic_factor", "1", summary[f"{element.name}.force.max"] / (mass * GRAVITY)
+    for drive in machine.drives if len(machine.lists) > len(machine.drives) else ():
+        yield from _sharing(machine, drive, summary)
+
+
+def _sharing(machine: Machine, drive: str, summary: Mapping[str, Any]) -> Iterator[tuple[str, str, Any]]:
+    """For elements that work side by side, each one's peak over their mean peak, all at the first shaft."""
+    shares = []
+    for indices in machine.parallel(drive):
+        peaks = {}
+        for index in indices:
+            element = machine.elements[index]
+            signal = f"{element.name}.{_PARALLEL_SIGNALS.get(element.type, 'torque')}"
+            largest = np.maximum(summary[f"{signal}.max"], -summary[f"{signal}.min"])
+            peaks[element.name] = largest / np.abs(machine.ratios[index])
+        mean = sum(peaks.values()) / len(peaks)
+        for name, peak in peaks.items():
+            shares.append(np.where(mean > 0, peak / mean, 1.0))
+            yield f"{name}.share", "1", shares[-1]
+    if shares:
+        yield f"{drive}.uneven_sharing", "1", np.max(shares, axis=0)

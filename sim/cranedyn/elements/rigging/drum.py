@@ -1,24 +1,26 @@
 """A rope drum on two bearings."""
 
 import math
-from collections.abc import Iterator
-from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Literal
+from collections.abc import Callable, Iterator
+from typing import Annotated, Any, ClassVar, Literal
 
 import numpy as np
 
+from cranedyn.algebra.functions import Power, Select, by_sign, cos, maximum, minimum
 from cranedyn.constants import GRAVITY
-from cranedyn.elements.base import MOTION, Action, Expr, Peers, Rotor, Signals, given, prefixed
-from cranedyn.elements.spec import Distance, Mass, Quantity, Rule, key, positive
+from cranedyn.elements.base import MOTION, Action, Events, Expr, Peers, Rotor, Signals, given, hanging, prefixed
+from cranedyn.elements.port import Port
+from cranedyn.elements.spec import Distance, Length, Mass, Quantity, Rule, key, not_negative, positive
 from cranedyn.elements.supports.radial_bearings import Bearings, bearing_torque
 from cranedyn.elements.supports.rolling import FRICTION_SIGNALS, bearing_friction
 from cranedyn.files import units
 
-if TYPE_CHECKING:
-    from cranedyn.elements.port import Port
-
 _ON_THE_SPAN = Quantity(
     units.NUMBER, least=0, most=1, cure="The rope would be outside the span: give 0 (bearing A) to 1 (B)."
 )
+_NESTED = 0.866
+"""The rise of a layer that lies in the grooves of the one below, in rope diameters."""
+_TURN_MARGIN = 1e-9
 
 
 def reactions(pull: Any, share: Any, mass: Any) -> tuple[Any, Any]:
@@ -30,18 +32,35 @@ class Drum(Rotor):
     """A rope drum. Its bearings' friction follows the rope's pull and its place along the drum."""
 
     type: Literal["drum"] = "drum"
-    diameter: Annotated[float, positive(units.LENGTH, 0.02, 10)] = key("the diameter at the rope's centre")
+    diameter: Annotated[float, positive(units.LENGTH, 0.02, 10)] = key("the first layer's, at the rope's centre")
     mass: Mass = key("the mass, half of which rests on each bearing", 0.0)
     span: Annotated[float, positive(units.LENGTH, 0.02, 20)] | None = key("the distance between the bearings", None)
     groove_pitch: Distance = key("how far the rope moves along the drum in a turn", 0.0)
     rope_position: Annotated[float, _ON_THE_SPAN] = key(
         "where the rope leaves at the start, from bearing A (0) to B (1); lifting moves it toward B", 0.5
     )
+    turns_per_layer: Annotated[float, positive(units.NUMBER, 1, 1000)] | None = key(
+        "the turns after which the rope climbs to the next layer and runs back", None
+    )
+    wound_turns: Annotated[float, not_negative(units.NUMBER, 0, 1e4)] | None = key(
+        "the turns on the drum at the start; the run ends when none is left", None
+    )
+    layer_pitch: Length | None = key(
+        "what a layer adds to the radius; by default 0.866 times the rope's diameter", None
+    )
+    flange_position: Annotated[float, _ON_THE_SPAN] | None = key(
+        "where the first turn lies on the span; with it, `wound_turns` sets the rope's place, not `rope_position`", None
+    )
     bearings: Bearings | None = key("the two bearings; without them the drum is loss-free", None)
 
     signals: ClassVar[Signals] = (
         MOTION
         | {"rope_position": ("1", "where the rope leaves the drum"), "pull": ("N", "the pull S of all its lines")}
+        | {
+            "turns": ("1", "with `wound_turns`: the turns on the drum"),
+            "radius": ("m", "with `turns_per_layer`: the radius at which the rope leaves"),
+            "layer": ("1", "with `turns_per_layer`: the layer that the rope leaves from, counted from 1"),
+        }
         | FRICTION_SIGNALS
         | {
             "load_a": ("N", "the load on bearing A; this and the rest only with `bearings`"),
@@ -52,22 +71,66 @@ class Drum(Rotor):
         }
     )
 
+    events: ClassVar[Events] = {"layer": {None: "changes its layer"}}
+
+    def check_keys(self) -> None:
+        super().check_keys()
+        if self.turns_per_layer is not None or self.flange_position is not None:
+            self.need("wound_turns")
+
     def rules(self) -> Iterator[Rule]:
         if self.span is None:
             message = 'is missing, and groove_pitch needs it. Give the distance between the bearings, like "1 m".'
             yield Rule(self.groove_pitch > 0, "span", message)
+        if self.flange_position is not None:
+            message = "puts the rope at {} of the span, past bearing B. Check groove_pitch, span and the turns."
+            yield Rule(self.start_position > 1, "flange_position", message, self.start_position)
+
+    def working_rules(self, peers: Peers) -> Iterator[Rule]:
+        if self.turns_per_layer is not None and self.layer_pitch is None:
+            lacking = getattr(peers.get("rope"), "diameter", None) is None
+            yield Rule(lacking, "layer_pitch", 'is missing. Give it, like "14 mm", or give the rope its diameter.')
 
     @property
     def travel_per_angle(self) -> Any:
         """The change of `rope_position` in a radian."""
         return 0.0 if self.span is None else self.groove_pitch / (math.tau * self.span)
 
+    @property
+    def start_layer(self) -> Any:
+        """The full layers under the rope at the start."""
+        return 0.0 if self.turns_per_layer is None else np.floor(given(self.wound_turns, 0.0) / self.turns_per_layer)
+
+    @property
+    def start_position(self) -> Any:
+        """Where the rope leaves at the start."""
+        if self.flange_position is None:
+            return self.rope_position
+        turns = given(self.wound_turns, 0.0)
+        if (full := self.turns_per_layer) is not None:
+            turns = full - np.abs(turns % (2 * full) - full)
+        return self.flange_position + self.travel_per_angle * math.tau * turns
+
+    def pitch(self, peers: Peers) -> Any:
+        """`layer_pitch`, or its default."""
+        return given(self.layer_pitch, _NESTED * given(getattr(peers.get("rope"), "diameter", None), 0.0))
+
+    def start_radius(self, peers: Peers) -> Any:
+        """The radius at which the rope leaves at the start."""
+        if self.turns_per_layer is None:
+            return self.diameter / 2
+        return self.diameter / 2 + self.pitch(peers) * self.start_layer
+
+    @property
+    def breakaway_factor(self) -> Any:
+        return self.bearings.static_factor if self.bearings else 1.0
+
     def static_loads(self, peers: Peers, pull: Any = None) -> tuple[Any, Any, Any]:
-        """The rope's pull, unless it is given, and the two bearings' loads, at rest at the start."""
-        rope = peers.get("rope")
-        lines = rope.drum_lines if rope else 1
-        pull = given(pull, rope.static_pull(peers["load"].mass) * lines if rope else 0.0)
-        return pull, *reactions(pull, np.where(lines > 1, 0.5, self.rope_position), self.mass)
+        """The ropes' pull, unless it is given, and the two bearings' loads, at rest at the start."""
+        ropes = hanging(peers)
+        pull = given(pull, sum((one.weight / one.rope.reeving for one in ropes), 0.0))
+        lines = ropes[0].rope.drum_lines if ropes else 1
+        return pull, *reactions(pull, np.where(lines > 1, 0.5, self.start_position), self.mass)
 
     def static_friction(self, peers: Peers) -> Any:
         if self.bearings is None:
@@ -79,48 +142,71 @@ class Drum(Rotor):
         if self.bearings:
             yield from prefixed("bearings.", self.bearings.stress_doubts(np.maximum(*self.static_loads(peers)[1:])))
 
+    def coupled(self, peers: Peers) -> dict[str, Any]:
+        return {} if self.turns_per_layer is None else {"rise": self.pitch(peers)}
+
     def structure(self) -> tuple[object, ...]:
-        return (self.bearings is None,)
+        return (self.bearings is None, self.wound_turns is None, self.turns_per_layer is None)
 
-    def law(self, port: "Port") -> Action:
-        from cranedyn.algebra.functions import by_sign, minimum
-
-        p, v, rope = port.p, port.v, port.peer("rope")
+    def law(self, port: Port) -> Action:
+        p, v, shaft = port.p, port.v, port.shaft
+        radius = p.diameter / 2
+        wound, traverse = radius * shaft.angle, shaft.angle
+        if self.wound_turns is not None:
+            v.turns = p.wound_turns + shaft.angle / math.tau
+            port.end_below_zero(v.turns, "the drum is empty")
+        if self.turns_per_layer is not None:
+            radius, wound, traverse = _layers(port)
+        for winding in port.windings:
+            winding.radius, winding.wound = radius, wound
 
         def pull(direction: Expr) -> Expr:
-            if rope is None:
-                return 0
-            return port.let(rope.v.line_pull * by_sign(direction, 1 / rope.p.lifting, rope.p.lowering, 1))
+            pulls = (by_sign(direction, w.pull_forward, w.pull_backward, w.pull_still) for w in port.windings)
+            return port.let(sum(pulls))
 
-        v.rope_position = p.rope_position + p.travel_per_angle * v.angle
-        v.pull = pull(v.direction)
+        v.rope_position = p.start_position + p.travel_per_angle * traverse
+        v.pull = pull(shaft.direction)
         port.end_below_zero(minimum(v.rope_position, 1 - v.rope_position), "the rope runs off the drum's span")
         if self.bearings is None:
             v.friction_torque = 0
             return Action(inertia=p.rotating_inertia)
-        return self._bearings(port, pull)._replace(inertia=p.rotating_inertia)
+        return _bearings(port, pull, radius)._replace(inertia=p.rotating_inertia)
 
-    def _bearings(self, port: "Port", pull: Any) -> Action:
-        from cranedyn.algebra.functions import Power, Select, maximum
 
-        p, v, bearings, rope = port.p, port.v, port.numbers("bearings."), port.peer("rope")
-        share = port.let(Select(rope.p.drum_lines - 1, 0.5, v.rope_position) if rope else 0.5)
+def _layers(port: Port) -> tuple[Expr, Expr, Expr]:
+    """The radius, the length wound on since the start, and the angle by which the rope has moved toward B."""
+    p, v, angle = port.p, port.v, port.shaft.angle
+    below, way = port.mode(p.start_layer), port.mode(cos(math.pi * p.start_layer))
+    # The angle, the wound length and the traverse at which the present layer was entered.
+    entered, length, place = port.mode(), port.mode(), port.mode()
+    radius = port.let(p.diameter / 2 + p.rise * below)
+    wound, traverse = port.let(length + radius * (angle - entered)), port.let(place + way * (angle - entered))
+    change = {way: -way, entered: angle, length: wound, place: traverse}
+    port.guard((below + 1) * p.turns_per_layer - v.turns, change | {below: below + 1}, margin=_TURN_MARGIN)
+    port.guard(v.turns - below * p.turns_per_layer, change | {below: below - 1}, when=below, margin=_TURN_MARGIN)
+    v.layer, v.radius = below + 1, radius
+    return radius, wound, traverse
 
-        def both(law: Any, direction: Expr) -> Expr:
-            a, b = map(port.let, reactions(pull(direction), share, p.mass))
-            convention = Select(bearings.published * (a + b), (a + b) / maximum(a, b), 1)
-            return port.let((law(a) + law(b)) * convention)
 
-        action = bearing_friction(
-            port,
-            lambda direction: both(lambda load: bearing_torque(bearings, load, Power), direction),
-            bearings.static_factor,
-        )
-        v.load_a, v.load_b = reactions(v.pull, share, p.mass)
-        powers = both(lambda load: Power(load, bearings.exponent), v.direction)
-        v.rolling_resistance = bearings.resistance_constant * powers
-        # With a slack rope these two have no meaning.
-        arm = port.let(Select(v.pull - v.friction_torque * 2 / p.diameter, v.friction_torque / v.pull, 0))
-        v.friction_coefficient = arm / (bearings.journal_diameter / 2)
-        v.efficiency = 1 - arm / (p.diameter / 2)
-        return action
+def _bearings(port: Port, pull: Callable[[Expr], Expr], radius: Expr) -> Action:
+    p, v, bearings = port.p, port.v, port.numbers("bearings.")
+    share = port.let(Select(port.windings[0].lines - 1, 0.5, v.rope_position) if port.windings else 0.5)
+
+    def both(law: Any, direction: Expr) -> Expr:
+        a, b = map(port.let, reactions(pull(direction), share, p.mass))
+        convention = Select(bearings.published * (a + b), (a + b) / maximum(a, b), 1)
+        return port.let((law(a) + law(b)) * convention)
+
+    action = bearing_friction(
+        port,
+        lambda direction: both(lambda load: bearing_torque(bearings, load, Power), direction),
+        bearings.static_factor,
+    )
+    v.load_a, v.load_b = reactions(v.pull, share, p.mass)
+    powers = both(lambda load: Power(load, bearings.exponent), port.shaft.direction)
+    v.rolling_resistance = bearings.resistance_constant * powers
+    # With a slack rope these two have no meaning.
+    arm = port.let(Select(v.pull - v.friction_torque / radius, v.friction_torque / v.pull, 0))
+    v.friction_coefficient = arm / (bearings.journal_diameter / 2)
+    v.efficiency = 1 - arm / radius
+    return action

@@ -1,13 +1,19 @@
 """The rope with its reeving."""
 
 from collections.abc import Iterator
-from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Literal
+from typing import Annotated, Any, ClassVar, Literal
 
 import numpy as np
 
+from cranedyn.algebra.functions import POSITION_MARGIN, Root, Select, absolute, maximum
 from cranedyn.constants import GRAVITY
-from cranedyn.elements.base import Action, Expr, Mesh, Peers, Signals, given, prefixed
+from cranedyn.elements.base import Action, Element, Events, Expr, Mesh, Peers, Signals, given, hanging, prefixed
+from cranedyn.elements.connections import Hook, Winding
+from cranedyn.elements.port import Port
+from cranedyn.elements.rigging.sheaves import Sheaves
 from cranedyn.elements.spec import (
+    CHOICE,
+    BackEfficiency,
     Count,
     Distance,
     Efficiency,
@@ -15,51 +21,21 @@ from cranedyn.elements.spec import (
     Length,
     Quantity,
     Rule,
-    Spec,
     key,
     not_negative,
     positive,
 )
-from cranedyn.elements.supports.radial_bearings import Bearings, bearing_torque
-from cranedyn.elements.transmission.gear import Lossy
 from cranedyn.elements.transmission.spring import contact_force, own_rate
 from cranedyn.files import units
-from cranedyn.files.documents import Document, table
-
-if TYPE_CHECKING:
-    from cranedyn.elements.port import Port
 
 SHORTEST = 1e-3
 """The hanging length, in metres, at which the hook has reached the sheaves."""
 
 
-class Sheaves(Spec):
-    """Sheaves whose efficiency comes from their bearings, at the static line pull and a wrap of 180°."""
-
-    diameter: Length = key("the sheave's diameter at the rope's centre")
-    bearings: Bearings = key("one bearing of a sheave; its outer race turns unless `rotating` says otherwise")
-    bearings_per_sheave: Count = key("the bearings that share a sheave's load", 1.0)
-
-    @classmethod
-    def prepare(cls, keys: Document) -> Document:
-        if isinstance(keys.get("bearings"), dict):
-            return keys | {"bearings": {"rotating": "outer"} | table(keys["bearings"])}
-        return keys
-
-    def bearing_load(self, line_pull: Any) -> Any:
-        """The load on one bearing."""
-        return 2 * line_pull / self.bearings_per_sheave
-
-    def efficiency(self, line_pull: Any) -> Any:
-        """η = 1 − T/(S·R)."""
-        torque = self.bearings_per_sheave * bearing_torque(self.bearings, self.bearing_load(line_pull))
-        return 1 - torque / (line_pull * self.diameter / 2)
-
-
-class Rope(Lossy):
+class Rope(Element):
     """An elastic rope that never pushes, of stiffness k = falls·EA/(l + lead_length/u) at the hook.
 
-    After a drum it hoists, with u = falls/drum_lines, and after a jib it swings.
+    After a drum it hoists, with u = falls/drum_lines, and after a jib or a trolley it swings.
     """
 
     type: Literal["rope"] = "rope"
@@ -72,10 +48,20 @@ class Rope(Lossy):
     lead_length: Distance = key("the rope between the drum and the first sheave", 0.0)
     damping_ratio: Annotated[float, not_negative(units.NUMBER, 0, 1)] = key("ζ of the load's bounce", 0.0)
     efficiency: Efficiency | None = key("the efficiency of the whole reeving; by default 1", None)
+    back_efficiency: BackEfficiency | None = key("the same while lowering; by default `efficiency`", None)
     sheave_efficiency: Efficiency | None = key("the efficiency of one sheave, in place of `efficiency`", None)
     sheaves: Sheaves | None = key("the sheaves and their bearings, in place of `efficiency`", None)
+    guide_sheaves: Annotated[float, Quantity(units.NUMBER, least=0, most=100, whole=True)] = key(
+        "the fixed sheaves between drum and reeving; each has a sheave's efficiency, both ways", 0.0
+    )
+    winding: Annotated[Literal["normal", "opposite"], CHOICE] = key(
+        "`opposite` pays out while its drum lifts, as a counterweight's rope does", "normal"
+    )
+    diameter: Annotated[float, positive(units.LENGTH, 5e-4, 0.3)] | None = key(
+        "the diameter of one rope, for the drum's layers and the design check", None
+    )
     mass_per_length: Annotated[float, not_negative(units.LINE_DENSITY, 0, 100)] = key("of one rope", 0.0)
-    hangs_from: str | None = key("the name of a jib, which makes a hoist's rope swing as well", None)
+    hangs_from: str | None = key("a jib or a trolley, which makes a hoist's rope swing as well", None)
     longest: Length | None = key("the hanging length at which the run ends, as at a limit switch", None)
     breaking_force: Force | None = key("the minimum breaking force of one rope, for the design check", None)
 
@@ -90,8 +76,12 @@ class Rope(Lossy):
         "stretch": ("m", "the stretch, negative when slack"),
     }
 
+    events: ClassVar[Events] = {"taut": {1: "comes taut", 0: "goes slack"}}
+
     def rules(self) -> Iterator[Rule]:
-        yield from super().rules()
+        if self.back_efficiency is not None:
+            message = "{} would make the reeving self-locking, which only a gear can be. Give a value above 0."
+            yield Rule(self.back_efficiency <= 0, "back_efficiency", message, self.back_efficiency)
         message = "{} is more than falls. Give the ropes that carry the load as falls."
         yield Rule(self.drum_lines > self.falls, "drum_lines", message, self.drum_lines)
         if self.longest is not None:
@@ -101,6 +91,20 @@ class Rope(Lossy):
     def doubts(self) -> Iterator[Rule]:
         message = "{} falls do not divide among the drum lines. Check both."
         yield Rule(self.falls % self.drum_lines != 0, "falls", message, self.falls)
+
+    @property
+    def tied_to(self) -> str | None:
+        return self.hangs_from
+
+    @property
+    def sense(self) -> int:
+        """1 if it lifts while its drum turns forward, and else −1."""
+        return -1 if self.winding == "opposite" else 1
+
+    @property
+    def hanging_mass(self) -> Any:
+        """The mass of all falls at the start."""
+        return self.mass_per_length * self.falls * self.length
 
     @property
     def reeving(self) -> Any:
@@ -131,69 +135,102 @@ class Rope(Lossy):
         if sheave is None:
             lifting = given(self.efficiency, 1.0)
             return lifting, given(self.back_efficiency, lifting)
-        u = self.reeving
+        u, guides = self.reeving, np.power(sheave, self.guide_sheaves)
         with np.errstate(invalid="ignore"):
             lifting = np.where(sheave < 1, np.divide(1 - np.power(sheave, u), u * (1 - sheave)), 1.0)
-            return lifting, np.power(sheave, u - 1) / lifting
+            return guides * lifting, guides * np.power(sheave, u - 1) / lifting
+
+    def speed_ratio(self, peers: Peers) -> Any:
+        return self.sense * self.reeving / peers["drum"].start_radius(peers) if "drum" in peers else 1.0
+
+    def mesh(self, peers: Peers) -> Mesh | None:
+        if "drum" not in peers:
+            return None
+        return Mesh(self.speed_ratio(peers), *self.efficiencies(hanging(peers)[0].mass), self.sense)
 
     def coupled(self, peers: Peers) -> dict[str, Any]:
-        return dict(zip(("lifting", "lowering"), self.efficiencies(peers["load"].mass), strict=True))
+        own = hanging(peers)[0]
+        return dict(zip(("lifting", "lowering", "share"), (*self.efficiencies(own.mass), own.share), strict=True))
 
     def working_doubts(self, peers: Peers) -> Iterator[Rule]:
-        pull = self.static_pull(peers["load"].mass)
+        mass = hanging(peers)[0].mass
+        pull = self.static_pull(mass)
         message = "the load stretches the rope by {} %. Check the mass, falls and EA of one rope."
         yield Rule(pull > 0.05 * self.axial_stiffness, "axial_stiffness", message, 100 * pull / self.axial_stiffness)
         if self.sheaves:
             doubts = self.sheaves.bearings.stress_doubts(self.sheaves.bearing_load(pull))
             yield from prefixed("sheaves.bearings.", doubts)
 
-    def law(self, port: "Port") -> Action:
-        from cranedyn.algebra.functions import maximum
+    def structure(self) -> tuple[object, ...]:
+        return (self.winding,)
 
-        p, v, load = port.p, port.v, port.partner("load")
-        drum = port.peer("drum")
-        v.take_up, v.take_up_rate = (v.angle, v.speed) if drum else (0, 0)
-        v.length = p.length - v.take_up
-        v.hanging_mass = p.mass_per_length * p.falls * v.length
-        weight = port.let(v.hanging_mass * GRAVITY)
+    def law(self, port: Port) -> Action:
+        p, v, (hook,) = port.p, port.v, port.hooks
+        drum = port.windings[0] if port.windings else None
+        hook.take_up, hook.take_up_rate = (self.sense * drum.wound / p.reeving, port.shaft.speed) if drum else (0, 0)
+        hook.length = v.length = p.length - hook.take_up
+        hook.hanging_mass = p.mass_per_length * p.falls * v.length
+        hook.stretch, hook.share, hook.slack = v.stretch, p.share, port.initial.has_slack
+        weight = port.let(hook.hanging_mass * GRAVITY)
         port.ledger.potential.append(-weight * v.length / 2)
         if port.rigid:
-            v.force, v.stretch = load.v.rigid_force, 0
+            action = _rigid(port, hook, drum)
         else:
             # The floor only keeps a step finite that passes the end of the run.
-            self._elastic(port, port.let(maximum(v.length, SHORTEST / 2)))
+            _elastic(port, hook, port.let(maximum(v.length, SHORTEST / 2)))
+            action = Action(torque=-hook.tension)
         if drum is None:
             return Action()
+        # Rope that is wound up takes its kinetic energy along.
+        square = hook.take_up_rate**2 if port.rigid else hook.speed_squared
+        port.ledger.carried.append(p.mass_per_length * p.falls * hook.take_up_rate / 3 * square / 2)
         port.end_below_zero(v.length - SHORTEST, "the hook reaches the sheaves")
         port.end_below_zero(p.length_limit - v.length, "the rope is paid out to its longest")
-        v.line_pull = ((load.v.static_force if port.rigid else v.tension) + weight) / p.reeving
-        return Action(
-            mesh=Mesh(p.reeving / (drum.p.diameter / 2), p.lifting, p.lowering),
-            torque=-weight - (0 if port.rigid else v.tension),
-            weight=weight + load.v.first_force,
+        drum.lines, drum.pull_still = p.drum_lines, (weight - action.torque) / p.reeving
+        pulls = (drum.pull_still / p.lifting, drum.pull_still * p.lowering)
+        drum.pull_forward, drum.pull_backward = pulls[:: self.sense]
+        return action._replace(
+            mesh=Mesh(self.sense * p.reeving / drum.radius, p.lifting, p.lowering, self.sense),
+            torque=action.torque - weight,
+            weight=weight + p.share * hook.first_force,
+            present_weight=weight + p.share * hook.hanging_force,
         )
 
-    def _elastic(self, port: "Port", length: Expr) -> None:
-        from cranedyn.algebra.functions import Root, Select, maximum
-        from cranedyn.algebra.system import POSITION_MARGIN
 
-        p, v, load = port.p, port.v, port.partner("load")
-        k = port.let(stiffness_at(p, length))
-        v.stretch = stretch = port.state(load.v.first_force / k - port.initial.slack, scale=1e-1)
-        taut = port.mode(Select(stretch, 1, 0))
-        port.guard((2 * taut - 1) * stretch, {taut: 1 - taut}, margin=POSITION_MARGIN)
-        port.watch(taut, {1: "comes taut", 0: "goes slack"})
+def _elastic(port: Port, hook: Hook, length: Expr) -> None:
+    p, v = port.p, port.v
+    k = port.let(stiffness_at(p, length))
+    v.stretch = stretch = port.state(p.share * hook.first_force / k - port.initial.slack, scale=1e-1)
+    v.taut = taut = port.mode(Select(stretch, 1, 0))
+    port.guard((2 * taut - 1) * stretch, {taut: 1 - taut}, margin=POSITION_MARGIN)
 
-        spring = port.let(taut * k * stretch)
-        stiffening = port.let(spring * v.take_up_rate * k / (p.falls * p.axial_stiffness))
-        rate = port.let(own_rate(port, v.take_up_rate + load.v.receding, taut * k, v.tension, stiffening))
-        damper = 2 * p.damping_ratio * Root(k * load.p.mass) * rate
-        v.tension = contact_force(port, spring, p.damping_ratio, damper, taut)
-        v.force = maximum(v.tension, 0)  # They differ only within a guard's margin.
-        port.flow(stretch, rate)
-        port.ledger.elastic.append(spring * stretch / 2)
-        port.ledger.loss.append((v.tension - spring) * rate)
-        port.ledger.carried.append(-stiffening * stretch / 2)
+    spring = port.let(taut * k * stretch)
+    stiffening = port.let(spring * hook.take_up_rate * k / (p.falls * p.axial_stiffness))
+    rate = port.let(own_rate(port, hook.take_up_rate + hook.receding, taut * k, hook.tension, stiffening))
+    damper = 2 * p.damping_ratio * Root(k * hook.starting_mass) * rate
+    hook.tension = contact_force(port, spring, p.damping_ratio, damper, taut)
+    v.force = maximum(hook.tension, 0)  # They differ only within a guard's margin.
+    port.flow(stretch, rate)
+    port.ledger.elastic.append(spring * stretch / 2)
+    port.ledger.loss.append((hook.tension - spring) * rate)
+    port.ledger.carried.append(-stiffening * stretch / 2)
+
+
+def _rigid(port: Port, hook: Hook, drum: Winding | None) -> Action:
+    """The rope's share of the load moves with the drum."""
+    mass = port.p.share * hook.starting_mass
+    moving, ledger = port.let(mass + hook.hanging_mass / 3), port.partner("load").ledger
+    port.v.force = hook.tension = mass * hook.gravity + (moving * port.shaft.acceleration if drum else 0)
+    port.v.stretch = 0
+    if drum:
+        # A change of layer changes the load's speed at once.
+        radius, jolt = port.mode(drum.radius), port.mode()
+        gained = moving * hook.take_up_rate**2 / 2 * (1 - (radius / drum.radius) ** 2)
+        port.guard(
+            -absolute(radius - drum.radius), {radius: drum.radius, jolt: jolt - gained}, margin=1e-9, instant=True
+        )
+        ledger.impact.append(jolt)
+    return Action(inertia=moving, torque=-mass * hook.gravity, ledger=ledger)
 
 
 def stiffness_at(rope: Any, length: Any) -> Any:

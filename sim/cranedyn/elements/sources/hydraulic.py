@@ -1,15 +1,19 @@
 """A hydraulic motor with cross-port relief valves."""
 
-from typing import TYPE_CHECKING, Annotated, ClassVar, Literal
+from typing import Annotated, Any, ClassVar, Literal
 
-from cranedyn.elements.base import Action, Signals
+import numpy as np
+
+from cranedyn.algebra.functions import clip, maximum
+from cranedyn.elements.base import Action, Events, Signals
+from cranedyn.elements.port import Port
 from cranedyn.elements.sources.motor import Motor
 from cranedyn.elements.sources.torque import apply_torque
 from cranedyn.elements.spec import key, not_negative, positive
 from cranedyn.files import units
 
-if TYPE_CHECKING:
-    from cranedyn.elements.port import Port
+_TIGHT = 1e-24
+"""A leakage that stands for none."""
 
 
 class HydraulicMotor(Motor):
@@ -38,29 +42,37 @@ class HydraulicMotor(Motor):
         "relief_flow": ("m^3/s", "the flow over the relief valves"),
     }
 
+    events: ClassVar[Events] = {"relieving": {1: "opens a relief valve", 0: "closes its relief valve"}}
+
+    def commanded_speed(self, command: Any) -> Any:
+        return command / self.displacement
+
+    def steady_torque(self, speed: Any, command: float) -> Any:
+        pressure = (command - self.displacement * speed) / np.maximum(self.leakage, _TIGHT)
+        return self.displacement * np.clip(pressure, -self.relief_pressure, self.relief_pressure)
+
     def hand_figures(self, largest_command: float) -> tuple[float | None, float | None]:
         return self.displacement * self.relief_pressure, largest_command / self.displacement or None
 
-    def law(self, port: "Port") -> Action:
-        from cranedyn.algebra.functions import clip, maximum
-
+    def law(self, port: Port) -> Action:
         p, v = port.p, port.v
         relief = p.relief_pressure
-        v.pressure = pressure = port.state(clip(v.holding / p.displacement, -relief, relief), scale=1e6)
+        v.pressure = pressure = port.state(clip(port.shaft.holding / p.displacement, -relief, relief), scale=1e6)
         v.pressure_a = p.return_pressure + maximum(pressure, 0)
         v.pressure_b = p.return_pressure + maximum(-pressure, 0)
         v.flow = port.command()
-        excess = port.let(v.flow - p.displacement * v.speed - p.leakage * pressure)
+        excess = port.let(v.flow - p.displacement * port.shaft.speed - p.leakage * pressure)
 
         valve = port.mode()
         for side in (1, -1):
             port.guard(relief - side * pressure, {valve: side, pressure: side * relief}, when=1 - valve**2, margin=1e-3)
         port.guard(valve * excess, {valve: 0}, when=valve**2, margin=1e-15)
-        port.watch(valve**2, {1: "opens a relief valve", 0: "closes its relief valve"})
+        v.relieving = valve**2
         v.relief_flow = valve**2 * excess
         port.flow(pressure, (1 - valve**2) * excess * p.bulk_modulus / p.volume)
 
         port.ledger.work.append(v.flow * pressure)
         port.ledger.loss.append((p.leakage * pressure + v.relief_flow) * pressure)
         port.ledger.elastic.append(p.volume / p.bulk_modulus * pressure**2 / 2)
-        return Action(inertia=p.rotating_inertia, torque=apply_torque(port, p.displacement * pressure))
+        torque = apply_torque(port, p.displacement * pressure)
+        return Action(inertia=p.rotating_inertia, torque=torque, rating=p.displacement * relief)

@@ -1,23 +1,29 @@
-"""Induction motors on the mains: squirrel cage, and wound rotor with resistor steps."""
+"""A squirrel-cage motor on the mains."""
 
 import math
 from collections.abc import Iterator
-from itertools import pairwise
-from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Literal
+from typing import Annotated, Any, ClassVar, Literal
 
 import numpy as np
 
-from cranedyn.elements.base import Action, Expr, Peers, Signals
+from cranedyn.algebra.functions import Expr, Select, absolute, clip
+from cranedyn.elements.base import Action, Peers, Signals, given
+from cranedyn.elements.port import Port
+from cranedyn.elements.sources.circuit import Circuit, Windings, space_vectors
 from cranedyn.elements.sources.motor import ElectricMotor
+from cranedyn.elements.sources.nameplate import Nameplate, estimate
 from cranedyn.elements.sources.torque import apply_torque
-from cranedyn.elements.spec import Count, Duration, Factor, Quantity, Rule, key, positive
-from cranedyn.errors import InputError
+from cranedyn.elements.sources.torque_curve import TorqueCurve
+from cranedyn.elements.spec import Count, Factor, Quantity, Rule, key, positive
+from cranedyn.errors import InputError, quoted
 from cranedyn.files import units
+from cranedyn.files.documents import Document, plain_key
 
-if TYPE_CHECKING:
-    from cranedyn.elements.port import Port
-
-_MOST_STEPS = 20
+BreakdownRatio = Annotated[
+    float, Quantity(units.NUMBER, above=1, usual=(1.3, 5), cure="The greatest torque is over the rated.")
+]
+_TYPICAL_BREAKDOWN = 2.8
+_WORTH_A_WARNING = 0.1
 
 
 def kloss(x: Any, size: Any, breadth: Any) -> Any:
@@ -28,7 +34,8 @@ def kloss(x: Any, size: Any, breadth: Any) -> Any:
 class InductionMotor(ElectricMotor):
     """A cage motor, direct on line: T = T_k·(2 + q)/(s/s_k + s_k/s + q), mirrored for negative slip.
 
-    s_k and q put the curve through the rated and the starting torque; with no `starting_ratio`, q = 0.
+    s_k and q put the curve through the rated and the starting torque; with no `starting_ratio`, q = 0. A maker's
+    `curve` replaces that formula, and a `circuit` gives the motor electrical states instead, starting from no flux.
     The command is 1 (forward), 0 (off) or −1 (reverse, which plugs a running motor). A fraction is the
     share of full voltage, and the torque goes with its square.
     """
@@ -36,26 +43,58 @@ class InductionMotor(ElectricMotor):
     kind: Literal["induction"] = "induction"
     frequency: Annotated[float, positive(units.FREQUENCY, 10, 400)] = key("the mains frequency", 50.0)
     poles: Count | None = key("the number of poles; by default the most that `rated_speed` allows", None)
-    breakdown_ratio: Annotated[
-        float, Quantity(units.NUMBER, above=1, usual=(1.3, 5), cure="The greatest torque is over the rated.")
-    ] = key("the greatest torque over the rated torque")
+    breakdown_ratio: BreakdownRatio | None = key(
+        "the greatest torque over the rated; not needed with `curve` or `circuit`, and an estimate takes 2.8", None
+    )
     starting_ratio: Factor | None = key("the torque at standstill over the rated torque", None)
+    curve: TorqueCurve | None = key("the maker's torque against speed", None)
+    circuit: Circuit | None = key('the equivalent circuit, or "estimate"', None)
+    rated_voltage: Annotated[float, positive(units.VOLTAGE, 20, 15e3)] = key(
+        "for an estimate: the mains' voltage between two lines", 400.0
+    )
+    power_factor: Annotated[float, Quantity(units.NUMBER, least=0.2, most=0.99)] = key("for an estimate: cos φ", 0.85)
 
+    alternatives: ClassVar = (*ElectricMotor.alternatives, ("curve", "circuit"))
     channels: ClassVar = {"command": units.NUMBER}
-    signals: ClassVar[Signals] = ElectricMotor.signals | {"slip": ("1", "the slip against the field")}
+    signals: ClassVar[Signals] = ElectricMotor.signals | {
+        "slip": ("1", "the slip against the field"),
+        "current": ("A", "with a circuit: the RMS value of a winding's current, and of a line's for an estimate"),
+    }
+
+    @classmethod
+    def prepare(cls, keys: Document) -> Document:
+        if isinstance(keys.get("circuit"), str):
+            if plain_key(keys["circuit"]) != "estimate":
+                raise InputError(f'circuit: {quoted(keys["circuit"])} is neither a table nor "estimate".')
+            return keys | {"circuit": {"estimate": True}}
+        return keys | {"curve": {"points": keys["curve"]}} if isinstance(keys.get("curve"), list) else keys
+
+    def check_keys(self) -> None:
+        super().check_keys()
+        if self.curve is None and self.circuit is None:
+            self.need("breakdown_ratio")
 
     def rules(self) -> Iterator[Rule]:
         message = "{} rad/s is not under the synchronous speed. Check it, frequency and poles."
         yield Rule(~(self.rated_slip > 1e-9) | (self.pole_pairs < 1), "rated_speed", message, self.rated_speed)
         if self.poles is not None:
             yield Rule(self.poles % 2 != 0, "poles", "{} is odd. Give poles, not pairs.", self.poles)
-        if self.starting_ratio is not None:
+        if self.starting_ratio is not None and (self.breakdown_ratio is not None or self.estimated):
             message = "{} is over breakdown_ratio, which is the greatest torque. Check both."
-            yield Rule(self.starting_ratio > self.breakdown_ratio, "starting_ratio", message, self.starting_ratio)
+            yield Rule(self.starting_ratio > self.breakdown, "starting_ratio", message, self.starting_ratio)
+        if self.curve:
+            message = "still drives at the synchronous speed of {} rad/s. Check it, frequency and poles."
+            yield Rule(
+                self.curve.last_driving_speed >= self.synchronous_speed, "curve", message, self.synchronous_speed
+            )
 
     def doubts(self) -> Iterator[Rule]:
         message = "the rated slip is {}. Check rated_speed, frequency and poles."
         yield Rule(self.rated_slip > 0.15, "rated_speed", message, self.rated_slip)
+        for name, _, stated, found in self.agreement() if self.curve or self.circuit else ():
+            message = f"gives {{}} times the nameplate's {name}. Check both."
+            broken = np.logical_not(np.abs(found / stated - 1) <= _WORTH_A_WARNING)
+            yield Rule(broken, "curve" if self.curve else "circuit", message, np.round(found / stated, 2))
 
     @property
     def pole_pairs(self) -> Any:
@@ -73,103 +112,102 @@ class InductionMotor(ElectricMotor):
         """s_n."""
         return 1 - self.rated_speed / self.synchronous_speed
 
+    @property
+    def breakdown(self) -> Any:
+        """`breakdown_ratio`, or its default."""
+        return given(self.breakdown_ratio, _TYPICAL_BREAKDOWN)
+
+    @property
+    def estimated(self) -> bool:
+        """Whether the circuit is worked out from the nameplate."""
+        return self.circuit is not None and self.circuit.estimate
+
+    @property
+    def windings(self) -> Windings:
+        """The circuit's numbers, given or estimated."""
+        if self.circuit and not self.estimated:
+            return self.circuit.windings
+        power, starting = self.nominal_torque * self.synchronous_speed, given(self.starting_ratio, 0.0)
+        mains = (self.rated_voltage / math.sqrt(3), math.tau * self.frequency)
+        return estimate(Nameplate(*mains, self.rated_slip, power, self.breakdown, starting, self.power_factor))
+
+    def agreement(self) -> list[tuple[str, str, Any, Any]]:
+        """How well a curve or a circuit meets the nameplate: each figure's name and unit, as stated and as found."""
+        rated = self.nominal_torque
+        found = [("rated torque", "N*m", rated, self.torque_at(self.rated_speed))]
+        if self.breakdown_ratio is not None or self.estimated:
+            shares = np.linspace(0, 1, 1000).reshape(-1, *[1] * np.ndim(found[0][3]))
+            greatest = self.torque_at(shares * self.synchronous_speed).max(axis=0)
+            found.append(("breakdown torque", "N*m", self.breakdown * rated, greatest))
+        if self.starting_ratio is not None:
+            found.append(("starting torque", "N*m", self.starting_ratio * rated, self.torque_at(0.0)))
+        if self.estimated:
+            current = self.windings.steady(self.rated_slip, math.tau * self.frequency)[1]
+            found.append(("power factor", "1", self.power_factor, np.real(current) / abs(current)))
+        return found
+
+    def commanded_speed(self, command: Any) -> Any:
+        return np.sign(command) * self.rated_speed
+
+    def steady_torque(self, speed: Any, command: float) -> Any:
+        return np.sign(command) * min(command**2, 1.0) * self.torque_at(np.sign(command) * speed)
+
     def hand_figures(self, largest_command: float) -> tuple[float | None, float | None]:
         speeds = np.linspace(0, self.rated_speed, 2000)
         return float(self.torque_at(speeds).mean()), self.rated_speed
 
     def torque_at(self, speed: Any, resistance: Any = 1.0) -> Any:
-        """The torque at full voltage, with the field turning forward."""
-        shape = self.coupled({})
-        x = (1 - speed / self.synchronous_speed) / (shape["breakdown_slip"] * resistance)
-        return self.nominal_torque * self.breakdown_ratio * kloss(x, np.abs(x), shape["breadth"])
+        """The steady torque at full voltage, with the field turning forward."""
+        synchronous = self.synchronous_speed
+        slip = 1 - speed / synchronous
+        if self.curve:
+            return self.curve.torque_at(synchronous * (1 - slip / resistance), synchronous)
+        if self.circuit:
+            return self.windings.steady(slip, math.tau * self.frequency, resistance)[0] / synchronous
+        shape = self.kloss_shape()
+        x = slip / (shape["breakdown_slip"] * resistance)
+        return self.nominal_torque * self.breakdown * kloss(x, np.abs(x), shape["breadth"])
 
-    def coupled(self, peers: Peers) -> dict[str, Any]:
+    def kloss_shape(self) -> dict[str, Any]:
+        """s_k and 2 + q."""
         # T_k/T − 1 = (s − s_k)²/(s·s_k·(2 + q)), written for the rated point and for standstill.
-        rated, margin = self.rated_slip, self.breakdown_ratio - 1
+        rated, margin = self.rated_slip, self.breakdown - 1
         if self.starting_ratio is None:
-            breakdown = rated * (self.breakdown_ratio + np.sqrt(self.breakdown_ratio**2 - 1))
+            breakdown = rated * (self.breakdown + np.sqrt(self.breakdown**2 - 1))
         else:
-            ratio = np.sqrt((self.breakdown_ratio / self.starting_ratio - 1) / (rated * margin))
+            ratio = np.sqrt((self.breakdown / self.starting_ratio - 1) / (rated * margin))
             breakdown = (rated * ratio + 1) / (ratio + 1)
         return {"breakdown_slip": breakdown, "breadth": (breakdown - rated) ** 2 / (rated * breakdown * margin)}
 
-    def law(self, port: "Port") -> Action:
-        from cranedyn.algebra.functions import Select, absolute, clip
-
-        p, v = port.p, port.v
-        supply = port.let(clip(port.command(), -1, 1))
-        field = port.let(Select(-supply, -1, 1))
-        v.slip = 1 - field * v.speed / p.synchronous_speed
-        x = port.let(v.slip / (p.breakdown_slip * self.resistance(port, supply)))
-        curve = kloss(x, port.let(absolute(x)), p.breadth)
-        port.ledger.work.append(v.power)
-        torque = field * supply**2 * p.nominal_torque * p.breakdown_ratio * curve
-        return Action(inertia=p.rotating_inertia, torque=apply_torque(port, torque))
-
-    def resistance(self, port: "Port", supply: Expr) -> Expr:
-        """The rotor circuit's resistance over the rotor's own."""
-        return 1
-
-
-class WoundRotorMotor(InductionMotor):
-    """A slip-ring motor. Each switch-on or reversal starts on the first resistor step.
-
-    A step multiplies the breakdown slip by its resistance. After the last, the rotor is short-circuited.
-    """
-
-    kind: Literal["wound_rotor"] = "wound_rotor"  # type: ignore[assignment]
-    resistor_steps: tuple[Annotated[float, Quantity(units.NUMBER, least=1)], ...] = key(
-        "for each step, the rotor circuit's whole resistance over the rotor's own"
-    )
-    step_times: tuple[Duration, ...] | None = key("the time after switch-on at which each step ends", None)
-    step_speeds: tuple[Annotated[float, Quantity(units.SPEED)], ...] | None = key(
-        "the speed, in the field's direction, at which each step ends; in place of `step_times`", None
-    )
-
-    alternatives: ClassVar = (*ElectricMotor.alternatives, ("step_times", "step_speeds"))
-    signals: ClassVar[Signals] = InductionMotor.signals | {"step": ("1", "the resistor steps cut out so far")}
-
-    def check_keys(self) -> None:
-        super().check_keys()
-        self.need("step_times", "step_speeds")
-        name = "step_speeds" if self.step_times is None else "step_times"
-        if not 1 <= len(self.resistor_steps) <= _MOST_STEPS or len(self.ends) != len(self.resistor_steps):
-            raise InputError(f"{name}: needs one value for each of 1 to {_MOST_STEPS} resistor_steps.")
-        if any(later <= earlier for earlier, later in pairwise(self.ends)):
-            raise InputError(f"{name}: are out of order. List them rising.")
-
-    @property
-    def ends(self) -> tuple[float, ...]:
-        """The times or speeds at which the steps end."""
-        return self.step_times or self.step_speeds or ()
-
-    def hand_figures(self, largest_command: float) -> tuple[float | None, float | None]:
-        """Steps by time are taken to be set so that each ends near 1.1 times the rated torque."""
-        if self.step_speeds is None:
-            first = self.torque_at(0.0, self.resistor_steps[0])
-            return float(first + 1.1 * self.nominal_torque) / 2, self.rated_speed
-        speeds = np.linspace(0, self.rated_speed, 2000)
-        resistances = np.array([*self.resistor_steps, 1.0])[np.searchsorted(self.step_speeds, speeds)]
-        return float(self.torque_at(speeds, resistances).mean()), self.rated_speed
+    def coupled(self, peers: Peers) -> dict[str, Any]:
+        return self.windings._asdict() if self.circuit else {} if self.curve else self.kloss_shape()
 
     @property
     def table(self) -> list[float]:
-        """Each step's resistance and end, then the short circuit, which never ends."""
-        steps = zip((*self.resistor_steps, 1.0), (*self.ends, 1e30), strict=True)
-        return [value for step in steps for value in step]
+        return self.curve.flat() if self.curve else []
 
     def structure(self) -> tuple[object, ...]:
-        return (self.step_times is None,)
+        return (self.circuit is not None, self.curve.mirrored if self.curve else None)
 
-    def resistance(self, port: "Port", supply: Expr) -> Expr:
-        from cranedyn.algebra.functions import Entry, Select, absolute
+    def law(self, port: Port) -> Action:
+        p, v = port.p, port.v
+        supply = port.let(clip(port.command(), -1, 1))
+        resistance = self.resistance(port, supply)
+        if self.circuit:
+            torque = space_vectors(port, supply, resistance)
+        else:
+            field = port.let(Select(-supply, -1, 1))
+            v.slip = 1 - field * port.shaft.speed / p.synchronous_speed
+            slip = port.let(v.slip / resistance)
+            if self.curve:
+                curve = self.curve.look_up(port, slip)
+            else:
+                x = port.let(slip / p.breakdown_slip)
+                curve = p.nominal_torque * p.breakdown * kloss(x, port.let(absolute(x)), p.breadth)
+            torque = field * supply**2 * curve
+            port.ledger.work.append(v.power)
+        return Action(inertia=p.rotating_inertia, torque=apply_torque(port, torque), rating=p.nominal_torque)
 
-        time, start = port.system.time, port.p.table_start
-        live, step, since = port.mode(), port.mode(), port.mode()
-        port.guard(-absolute(supply), {live: Select(supply, 1, -1), since: time}, when=1 - live**2, margin=2e-9)
-        port.guard(live * supply - 1e-9, {live: 0, step: 0}, when=live**2)
-        progress = live * port.v.speed if self.step_times is None else time - since
-        port.guard(Entry(start + 2 * step + 1) - progress, {step: step + 1}, when=live**2)
-        port.watch(step, {0: "puts all resistors in", None: "cuts out a resistor step"})
-        port.v.step = step
-        return Entry(start + 2 * step)
+    def resistance(self, port: Port, supply: Expr) -> Expr:
+        """The rotor circuit's resistance over the rotor's own."""
+        return 1

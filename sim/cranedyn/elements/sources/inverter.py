@@ -1,19 +1,20 @@
 """A motor on a frequency inverter."""
 
-from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Literal
+from typing import Annotated, Any, ClassVar, Literal
 
 import numpy as np
 
+from cranedyn.algebra.functions import Expr, Rank, Select, absolute, clip, maximum
 from cranedyn.elements.base import Action, Filter, Signals, given
+from cranedyn.elements.port import Port
 from cranedyn.elements.sources.motor import ElectricMotor
 from cranedyn.elements.sources.torque import Rating, apply_torque
 from cranedyn.elements.spec import Duration, key, positive
 from cranedyn.files import units
 
-if TYPE_CHECKING:
-    from cranedyn.elements.port import Port
-
 Lag = Annotated[float, positive(units.TIME)]
+
+_OFF = 1e-9
 
 
 class InverterMotor(ElectricMotor):
@@ -21,7 +22,8 @@ class InverterMotor(ElectricMotor):
 
     The command is the speed wanted. Above `rated_speed` the torque limit falls as 1/speed. The inverter
     builds its torque up before a brake of its drive opens, and lets it go once the brakes have closed at
-    zero command. The command `<name>.enable`, from 0 to 1, replaces that logic, as for a power cut.
+    zero command. It remembers the torque that held the load then, for the next opening. The command
+    `<name>.enable`, from 0 to 1, replaces that logic, as for a power cut.
     """
 
     kind: Literal["vfd"] = "vfd"
@@ -34,10 +36,11 @@ class InverterMotor(ElectricMotor):
     gain: Annotated[float, positive(units.DAMPING)] | None = key("the torque per speed error", None)
     integral_time: Lag | None = key("the PI loop's integral time; by default 4/(2π·bandwidth)", None)
     torque_lag: Lag = key("the time constant of the torque loop", 0.003)
-    pretorque: bool = key("true to feed the load's holding torque forward", True)
+    pretorque: bool = key("true to feed the load's holding torque forward, and to remember it", True)
     build_up_time: Duration = key("the time in which torque is built up or let go against the brake", 0.1)
 
     channels: ClassVar = {"command": units.SPEED, "enable": units.NUMBER}
+    speed_controlled: ClassVar[bool] = True
     signals: ClassVar[Signals] = ElectricMotor.signals | {"reference": ("rad/s", "the speed reference after the ramp")}
 
     @property
@@ -63,24 +66,33 @@ class InverterMotor(ElectricMotor):
         with np.errstate(divide="ignore"):
             return Filter(rate=np.divide(self.rated_speed, self.ramp_time), rounding=self.jerk_time)
 
-    def law(self, port: "Port") -> Action:
-        from cranedyn.algebra.functions import Select, absolute, clip, maximum
-
-        p, v = port.p, port.v
+    def law(self, port: Port) -> Action:
+        p, v, shaft = port.p, port.v, port.shaft
         v.reference = port.command()
         enable = port.let(clip(port.command("enable"), 0, 1))
-        gain = port.mode(Select(p.given_gain, p.given_gain, 2 * np.pi * p.bandwidth * v.drive_inertia))
-        holding = port.mode(p.pretorque * v.burden)
-        limit = port.let(p.greatest_torque * p.rated_speed / maximum(absolute(v.speed), p.rated_speed))
+        gain = port.mode(Select(p.given_gain, p.given_gain, 2 * np.pi * p.bandwidth * shaft.drive_inertia))
+        holding = port.mode(p.pretorque * shaft.burden)
+        limit = port.let(p.greatest_torque * p.rated_speed / maximum(absolute(shaft.speed), p.rated_speed))
 
-        integral = port.state(scale=1e2)
-        push = port.let(gain * (v.reference - v.speed))
+        integral = port.state(shaft.burden - holding if port.steady else 0, scale=1e2)
+        push = port.let(gain * (v.reference - shaft.speed))
         wanted = port.let(holding + push + integral)
         allowed = port.let(clip(wanted, -limit, limit))
         # Tracking four times faster than the loop integrates lets it leave the limit before it overshoots.
         winding = push + 4 * (allowed - wanted)
         port.flow(integral, (enable * winding - (1 - enable) * integral) / p.reset_time)
-        torque = port.state(enable * clip(holding, -limit, limit), scale=1e2)
+        torque = port.state(enable * clip(holding + integral, -limit, limit), scale=1e2)
         port.flow(torque, (enable * allowed - torque) / p.torque_lag)
         port.ledger.work.append(v.power)
-        return Action(inertia=p.rotating_inertia, torque=apply_torque(port, torque))
+        _remember(port, holding, integral)
+        return Action(inertia=p.rotating_inertia, torque=apply_torque(port, torque), rating=p.nominal_torque)
+
+
+def _remember(port: Port, holding: Expr, integral: Expr) -> None:
+    """As the inverter lets go, the torque that holds the load passes from the loop's integral to its memory."""
+    piece, was_on = port.system.input(port.index, "enable"), port.mode()
+    on = Select(piece.slope, 1, Select(-piece.slope, 0, Select(piece.offset - _OFF, 1, 0)))
+    held = port.p.pretorque * port.shaft.present_burden
+    port.guard(-on, {was_on: 1}, when=1 - was_on, rank=Rank.RECORD, instant=True)
+    resets = {was_on: 0, holding: held, integral: integral + holding - held}
+    port.guard(on - 1, resets, when=was_on, rank=Rank.RECORD, instant=True)

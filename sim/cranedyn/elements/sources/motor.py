@@ -29,6 +29,10 @@ class ElectricMotor(Motor):
         self.need("rated_power", "rated_torque")
 
     @property
+    def top_speed(self) -> Any:
+        return self.rated_speed
+
+    @property
     def nominal_torque(self) -> Any:
         """The rated torque."""
         return given(self.rated_torque, given(self.rated_power, 0.0) / self.rated_speed)

@@ -1,37 +1,52 @@
 """The slewing structure."""
 
 import math
-from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Literal
+from typing import Annotated, Any, ClassVar, Literal
 
 import numpy as np
 
+from cranedyn.algebra.functions import Expr, Wave, absolute, cos, norm, sin
 from cranedyn.constants import GRAVITY
-from cranedyn.elements.base import Action, Peers, Rotor, given
+from cranedyn.elements.base import Action, Peers, Rotor, given, hanging
+from cranedyn.elements.connections import Tip
+from cranedyn.elements.port import Port
 from cranedyn.elements.spec import Area, Mass, Offset, Quantity, key, not_negative
 from cranedyn.files import units
 
-if TYPE_CHECKING:
-    from cranedyn.elements.port import Port
 
-
-def ring_loads(jib: Any, pull: Any, gravity: Any, wind: Any, norm: Any) -> tuple[Any, Any, Any]:
+def ring_loads(jib: Any, pull: Any, gravity: Any, wind: Any, norm: Any, radius: Any = None) -> tuple[Any, Any, Any]:
     """The axial force, radial force and moment under a `Jib` or its symbols.
 
-    The rope's `pull` and `gravity` are (outward, tangential, down), and `wind` is the force across the jib.
+    The `pull` at `radius` and `gravity` are (outward, tangential, down), and `wind` is the force across the jib.
     """
     outward, tangential, down = (jib.mass * component for component in gravity)
-    pitching = down * jib.centre_of_mass + pull[2] * jib.radius + pull[0] * jib.height + outward * jib.mass_level
+    pitching = down * jib.centre_of_mass + pull[2] * given(radius, jib.radius)
+    pitching = pitching + pull[0] * jib.height + outward * jib.mass_level
     rolling = pull[1] * jib.height + tangential * jib.mass_level + wind * jib.wind_level
     return down + pull[2], norm(pull[0] + outward, pull[1] + tangential + wind), norm(pitching, rolling)
+
+
+def weather(port: Port, tip: Tip, angle: Expr) -> None:
+    """Gravity and wind along a tip's axes, which have turned by `angle`. The frame is the base's."""
+    site = port.site
+
+    def turned(size: Expr, direction: Expr) -> tuple[Expr, Expr]:
+        return Wave(size, direction - angle + math.pi / 2), Wave(size, direction - angle)
+
+    tip.gravity_radial, tip.gravity_tangential = turned(GRAVITY * sin(site.tilt), site.tilt_direction)
+    tip.gravity_down = GRAVITY * cos(site.tilt)
+    tip.wind_radial, tip.wind_tangential = turned(site.wind_speed, site.wind_direction)
 
 
 class Jib(Rotor):
     """The whole slewing structure, as one rigid body. The rope pulls on its tip."""
 
     type: Literal["jib"] = "jib"
-    mass: Mass = key("the mass of all that slews, without the load", 0.0)
+    mass: Mass = key("the mass of all that slews, without the load and a trolley", 0.0)
     centre_of_mass: Offset = key("its place along the jib, negative behind the axis", 0.0)
-    radius: Annotated[float, not_negative(units.LENGTH, 0, 200)] = key("the tip's distance from the axis")
+    radius: Annotated[float, not_negative(units.LENGTH, 0, 200)] = key(
+        "the tip's distance from the axis, or a trolley's at the start"
+    )
     height: Annotated[float, Quantity(units.LENGTH, usual=(-50, 300))] = key("the tip's height over the ring", 0.0)
     centre_height: Offset | None = key(
         "the height of the centre of mass over the ring, which counts on a tilted base; by default `height`", None
@@ -59,31 +74,31 @@ class Jib(Rotor):
 
     def static_loads(self, peers: Peers) -> tuple[Any, Any, Any]:
         """The axial force, radial force and moment at rest, on a level base in still air."""
-        rope = peers.get("rope")
-        weight = rope.falls * rope.static_pull(peers["load"].mass) if rope else 0.0
+        weight = sum(rope.weight for rope in hanging(peers))
+        weight = weight + (peers["trolley"].mass * GRAVITY if "trolley" in peers else 0.0)
         return ring_loads(self, (0.0, 0.0, weight), (0.0, 0.0, GRAVITY), 0.0, np.hypot)
 
-    def law(self, port: "Port") -> Action:
-        """The frame is the base's, so a tilt leans gravity. Wind acts with its part across the jib."""
-        from cranedyn.algebra.functions import Wave, absolute, cos, norm, sin
+    def law(self, port: Port) -> Action:
+        """d/dt[(J + m·r²)·ω] = T + r·F_t, with m what moves with the tip. Wind acts with its part across the jib."""
+        p, shaft, tip = port.p, port.shaft, port.tip
+        assert tip is not None
+        tip.radius, tip.outward_speed, tip.slewing = p.radius, 0, shaft.speed
+        weather(port, tip, shaft.angle)
+        across = port.let(tip.wind_tangential - shaft.speed * p.wind_arm)
+        wind = port.let(port.site.air_density * p.wind_area / 2 * across * absolute(across))
 
-        p, v, site, load = port.p, port.v, port.site, port.peer("load")
-
-        def turned(size: Any, direction: Any) -> tuple[Any, Any]:
-            return Wave(size, direction - v.angle + math.pi / 2), Wave(size, direction - v.angle)
-
-        v.gravity_radial, v.gravity_tangential = turned(GRAVITY * sin(site.tilt), site.tilt_direction)
-        v.gravity_down = GRAVITY * cos(site.tilt)
-        v.wind_radial, v.wind_tangential = turned(site.wind_speed, site.wind_direction)
-        across = port.let(v.wind_tangential - v.speed * p.wind_arm)
-        wind = port.let(site.air_density * p.wind_area / 2 * across * absolute(across))
-
-        pull = (load.v.pull_radial, load.v.pull_tangential, load.v.pull_down) if load else (0, 0, 0)
-        gravity = (v.gravity_radial, v.gravity_tangential, v.gravity_down)
-        v.axial_force, v.radial_force, v.moment = ring_loads(p, pull, gravity, wind, norm)
+        radius = port.let(p.radius + tip.shift)
+        gravity = (tip.gravity_radial, tip.gravity_tangential, tip.gravity_down)
+        for seat in port.seats:
+            seat.axial_force, seat.radial_force, seat.moment = ring_loads(p, tip.pull, gravity, wind, norm, radius)
         first_moment = p.mass * p.centre_of_mass
-        v.outside_torque = pull[1] * p.radius + first_moment * v.gravity_tangential + wind * p.wind_arm
-        port.ledger.work.append(wind * p.wind_arm * v.speed)
-        port.ledger.potential.append(-first_moment * v.gravity_radial)
-        inertia = p.rotating_inertia + (load.v.jib_inertia if load else 0)
-        return Action(inertia=inertia, torque=v.outside_torque, weight=-v.outside_torque)
+        own = port.let(first_moment * tip.gravity_tangential + wind * p.wind_arm)
+        port.v.outside_torque = outside = port.let(tip.pull_tangential * radius + own)
+        port.ledger.work.append(wind * p.wind_arm * shaft.speed)
+        port.ledger.potential.append(-first_moment * tip.gravity_radial)
+        return Action(
+            inertia=p.rotating_inertia + tip.mass * radius**2,
+            torque=outside - 2 * tip.mass * radius * tip.shift_rate * shaft.speed,
+            weight=-outside,
+            present_weight=-own - tip.steady_tangential * radius,
+        )

@@ -4,20 +4,19 @@ import math
 from collections.abc import Iterator
 from itertools import pairwise
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 import numpy as np
 
 from cranedyn import limits
+from cranedyn.algebra.functions import Entry, Select, maximum
 from cranedyn.elements.base import Expr
+from cranedyn.elements.port import Port
 from cranedyn.elements.spec import Angle, Quantity, Rule, Spec, Torque, key
 from cranedyn.errors import InputError, located
 from cranedyn.files import units
 from cranedyn.files.documents import Document, plain_key
 from cranedyn.files.tables import read_table
-
-if TYPE_CHECKING:
-    from cranedyn.elements.port import Port
 
 _MOST_LOADS = 100
 
@@ -90,10 +89,8 @@ class FrictionTable(Spec):
         return [len(angles), len(loads), bool(self.moments), *angles, *loads, *np.ravel(rows)]
 
 
-def look_up(port: "Port") -> Expr:
+def look_up(port: Port) -> Expr:
     """The table's torque. The cell is a mode, so that no step can pass over a narrow peak."""
-    from cranedyn.algebra.functions import Entry, Select, maximum
-
     v, start = port.v, port.p.table_start
     columns, rows = port.let(Entry(start)), port.let(Entry(start + 1))
     cell, origin, level = port.mode(), port.mode(), port.mode()
@@ -103,8 +100,8 @@ def look_up(port: "Port") -> Expr:
     last = cell - (columns - 2.5)
     onward = {cell: Select(last, 0, cell + 1), origin: Select(last, origin + period, origin)}
     back = {cell: Select(cell, cell - 1, columns - 2), origin: Select(cell, origin, origin - period)}
-    port.guard(right - v.angle, onward, margin=1e-9)
-    port.guard(v.angle - left, back, margin=1e-9)
+    port.guard(right - port.shaft.angle, onward, margin=1e-9)
+    port.guard(port.shaft.angle - left, back, margin=1e-9)
 
     load = port.let(Select(Entry(start + 2), v.moment, v.axial_force))
     low, high = (port.let(Entry(angles + columns + level + side)) for side in (0, 1))
@@ -112,7 +109,7 @@ def look_up(port: "Port") -> Expr:
     port.guard(1 - height, {level: level + 1}, when=rows - 2 - level, margin=1e-9)
     port.guard(height, {level: level - 1}, when=level, margin=1e-9)
 
-    along = port.let((v.angle - left) / (right - left))
+    along = port.let((port.shaft.angle - left) / (right - left))
     corner = angles + columns + rows + level * columns + cell
     below, above = (Entry(at) * (1 - along) + Entry(at + 1) * along for at in (corner, corner + columns))
     return maximum(port.let(below * (1 - height) + above * height), 0)

@@ -3,21 +3,20 @@
 import math
 from collections.abc import Iterator
 from types import SimpleNamespace
-from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Literal
+from typing import Annotated, Any, ClassVar, Literal
 
 import numpy as np
 
+from cranedyn.algebra.functions import FixedRollerSum, Power
 from cranedyn.bearings import wheels
 from cranedyn.bearings.hertz import Contact, resistance_exponent
 from cranedyn.bearings.radial import STATIC_STRESS_LIMIT, journal_torque
 from cranedyn.bearings.thrust import ThrustFriction, thrust_friction
 from cranedyn.elements.base import Action, Element, Peers, Signals, given
+from cranedyn.elements.port import Port
 from cranedyn.elements.spec import CHOICE, AcuteAngle, Count, FrictionCoefficient, Length, Rule, Spec, key
 from cranedyn.elements.supports.rolling import Rolling, bearing_friction
 from cranedyn.elements.supports.slewing_ring import SUPPORT_SIGNALS, GrooveRatio, carry_jib
-
-if TYPE_CHECKING:
-    from cranedyn.elements.port import Port
 
 ROLLER_STRESS_LIMIT = 750e6
 """Paper A's, for steel 75."""
@@ -89,7 +88,7 @@ class ThrustBearing(Spec):
         yield Rule(crowded, "count", "{} balls do not fit round the bearing. Check all three sizes.", self.count)
 
 
-class Pillar(Element, Rolling):
+class Pillar(Rolling, Element):
     """A pillar's supports, in place of a slewing ring. The jib's heights are taken over the rollers.
 
     The top journal carries M/h, the rollers M/h + F_r, and the thrust bearing F_a.
@@ -157,15 +156,13 @@ class Pillar(Element, Rolling):
     def structure(self) -> tuple[object, ...]:
         return (self.rollers.mounting,)
 
-    def law(self, port: "Port") -> Action:
-        from cranedyn.algebra.functions import FixedRollerSum, Power
-
+    def law(self, port: Port) -> Action:
         p, v = port.p, port.v
         carry_jib(port)
         shares = (p.rolling_shares, p.journal_shares)
         if self.rollers.mounting == "fixed":
             count = port.numbers("rollers.").count
-            shares = (FixedRollerSum(count, v.angle, 1.5), FixedRollerSum(count, v.angle, 1))
+            shares = (FixedRollerSum(count, port.shaft.angle, 1.5), FixedRollerSum(count, port.shaft.angle, 1))
         loads = (v.axial_force, v.radial_force, v.moment)
         for name, torque in _friction_lines(p, p.support_distance, shares, loads, Power).items():
             setattr(v, name, torque)

@@ -3,12 +3,15 @@
 from collections.abc import Iterator
 from typing import Annotated, Any, ClassVar, Literal
 
+import numpy as np
+
 from cranedyn import limits
 from cranedyn.bearings import radial
-from cranedyn.bearings.designations import look_up
+from cranedyn.bearings.designations import PAPERS_ROLLER, look_up
 from cranedyn.bearings.hertz import resistance_exponent
 from cranedyn.elements.base import given
 from cranedyn.elements.spec import CHOICE, Count, FrictionCoefficient, Length, Rule, key, positive
+from cranedyn.elements.supports.roller_profile import RollerProfile
 from cranedyn.elements.supports.rolling import Rolling
 from cranedyn.errors import InputError, located
 from cranedyn.files import units
@@ -20,7 +23,9 @@ Diameter = Annotated[float, positive(units.LENGTH, 0.003, 3)]
 class Bearings(Rolling):
     """Radial ball or roller bearings. Inner sizes that are left out follow paper A's proportions."""
 
-    designation: str | None = key("a catalogue number such as 6313, 313 or NU306, in place of the sizes", None)
+    designation: str | None = key(
+        "a catalogue number such as 6313, 313, NU306 or GOST 2210, in place of the sizes", None
+    )
     type: Annotated[Literal["ball", "roller"], CHOICE] | None = key(
         "the rolling bodies; by default the designation's, or else ball", None
     )
@@ -41,6 +46,7 @@ class Bearings(Rolling):
     outer_race_radius: Length | None = key("the radius of the outer raceway", None)
     roller_length: Length | None = key("the length of a roller", None)
     count: Count | None = key("the number of balls or rollers", None)
+    roller_profile: RollerProfile | None = key("the rollers' profile and tilt, for `cranedyn bearing`", None)
 
     supersedes: ClassVar = {"designation": ("type", "bore", "outer_diameter")}
 
@@ -95,7 +101,13 @@ class Bearings(Rolling):
         yield Rule((g.count < 3) | (g.count > limits.ROLLING_BODIES), "count", message, g.count)
 
     def doubts(self) -> Iterator[Rule]:
+        idle = self.roller_profile is not None and self.sizes[0] == "ball"
+        yield Rule(idle, "roller_profile", "has no effect on balls. Remove it.")
         if self.designation:
+            message = (
+                "2306 is read as GOST's cylindrical roller bearing, not as ISO's self-aligning ball one. Write N306."
+            )
+            yield Rule(self.designation.strip() == PAPERS_ROLLER, "designation", message)
             _, *listed = look_up(self.designation)
             for name, size, own in zip(("bore", "outer_diameter"), listed, self.sizes[1:], strict=True):
                 message = f"{{}} m is used, though the designation has {size:g} m. Drop one of the two."
@@ -144,9 +156,9 @@ class Bearings(Rolling):
         """1 under the published convention."""
         return float(self.convention == "published")
 
-    def quoted(self, a: float, b: float) -> float:
+    def quoted(self, a: Any, b: Any) -> Any:
         """The convention's factor on the torque of two bearings with these loads."""
-        return (a + b) / max(a, b) if self.published and a + b else 1.0
+        return np.where(a + b > 0, (a + b) / np.maximum(np.maximum(a, b), 1e-300), 1.0)[()] if self.published else 1.0
 
     def _unit_friction(self) -> radial.Friction:
         return radial.tabor_friction(self.geometry, 1.0, self.rotating, self.sliding_friction)

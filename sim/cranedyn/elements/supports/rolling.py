@@ -1,15 +1,14 @@
 """What all rolling bearings share: their material, and how their friction acts on the shaft."""
 
 from collections.abc import Callable, Iterator
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import Annotated, Any
 
+from cranedyn.algebra.functions import Select, tanh
 from cranedyn.bearings.hertz import Material
 from cranedyn.elements.base import Action, Expr, Signals
+from cranedyn.elements.port import Port
 from cranedyn.elements.spec import Quantity, Rule, Spec, StaticFactor, Stress, key, positive
 from cranedyn.files import units
-
-if TYPE_CHECKING:
-    from cranedyn.elements.port import Port
 
 FRICTION_SIGNALS: Signals = {
     "friction_torque": ("N*m", "the running friction at this load and position, never negative"),
@@ -26,6 +25,11 @@ class Rolling(Spec):
     static_factor: StaticFactor = key("the breakaway friction over the running friction", 1.0)
 
     @property
+    def breakaway_factor(self) -> Any:
+        """The friction at rest over the running friction."""
+        return self.static_factor
+
+    @property
     def material(self) -> Material:
         """The elastic constants."""
         return Material(self.elastic_modulus, self.poisson_ratio)
@@ -38,14 +42,12 @@ class Rolling(Spec):
         yield Rule(stress > limit, "stress_limit", message, (stress / 1e6).round())
 
 
-def bearing_friction(port: "Port", torque: Callable[[Expr], Expr], static_factor: Expr) -> Action:
+def bearing_friction(port: Port, torque: Callable[[Expr], Expr], static_factor: Expr) -> Action:
     """A running `torque`, given the direction, that sticks or else acts as damping."""
-    from cranedyn.algebra.functions import Select, tanh
-
-    v = port.v
-    v.friction_torque = torque(v.direction)
+    v, shaft = port.v, port.shaft
+    v.friction_torque = torque(shaft.direction)
     knee = port.system.parameter(port.index, "solver.damping_speed")
-    ratio = port.let(v.speed / knee)
+    ratio = port.let(shaft.speed / knee)
     smooth_sign = port.let(tanh(ratio))
     v.equivalent_damping = v.friction_torque / knee * Select(ratio**2 - 1e-16, smooth_sign / ratio, 1)
     if port.damped:

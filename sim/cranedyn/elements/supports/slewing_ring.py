@@ -3,16 +3,18 @@
 import math
 from collections.abc import Iterator
 from itertools import pairwise
-from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Literal
+from typing import Annotated, Any, ClassVar, Literal
 
 import numpy as np
 from pydantic import Field
 
 from cranedyn import limits
+from cranedyn.algebra.functions import RingLoadSum
 from cranedyn.bearings import rings
 from cranedyn.bearings.hertz import resistance_exponent
 from cranedyn.bearings.radial import STATIC_STRESS_LIMIT
 from cranedyn.elements.base import MOTION, Action, Element, Expr, Peers, Signals, given
+from cranedyn.elements.port import Port
 from cranedyn.elements.spec import (
     CHOICE,
     AcuteAngle,
@@ -31,12 +33,10 @@ from cranedyn.elements.spec import (
     positive,
 )
 from cranedyn.elements.supports.friction_table import FrictionTable, look_up
+from cranedyn.elements.supports.roller_profile import RollerProfile
 from cranedyn.elements.supports.rolling import FRICTION_SIGNALS, Rolling, bearing_friction
 from cranedyn.errors import InputError
 from cranedyn.files import units
-
-if TYPE_CHECKING:
-    from cranedyn.elements.port import Port
 
 SUPPORT_SIGNALS: Signals = (
     MOTION
@@ -51,10 +51,10 @@ Curve = tuple[tuple[Annotated[float, not_negative(units.FORCE)], Torque], ...]
 GrooveRatio = Annotated[float, Quantity(units.NUMBER, above=1, cure="A groove is wider than its ball.")]
 
 
-def carry_jib(port: "Port") -> None:
+def carry_jib(port: Port) -> None:
     """Take the jib's present forces and moment as this support's own."""
-    jib = port.partner("jib").v
-    port.v.axial_force, port.v.radial_force, port.v.moment = jib.axial_force, jib.radial_force, jib.moment
+    (seat,) = port.seats
+    port.v.axial_force, port.v.radial_force, port.v.moment = seat.axial_force, seat.radial_force, seat.moment
 
 
 class Bolts(Spec):
@@ -68,7 +68,7 @@ class Bolts(Spec):
     tightening_factor: Factor = key("β, for the torsion from tightening", 1.3)
 
 
-class SlewingRing(Element, Rolling):
+class SlewingRing(Rolling, Element):
     """A single-row slewing ring. The jib's forces and moment set its friction at every instant."""
 
     type: Literal["slewing_ring"] = "slewing_ring"
@@ -96,6 +96,7 @@ class SlewingRing(Element, Rolling):
     service_life_curve: Curve | None = key("the maker's curve for 30 000 turns, likewise", None)
     dynamic_rating: Force | None = key("the dynamic axial load rating C", None)
     bolts: Bolts | None = key("the fastening", None)
+    roller_profile: RollerProfile | None = key("the rollers' profile and tilt, for `cranedyn bearing`", None)
 
     signals: ClassVar[Signals] = SUPPORT_SIGNALS | {
         "rolling_torque": ("N*m", "under `tabor`: the part of the friction from rolling"),
@@ -125,6 +126,11 @@ class SlewingRing(Element, Rolling):
         if self.count is not None and self.body_diameter is not None:
             message = "{} bodies of body_diameter do not fit round the ring. Check all three sizes."
             yield Rule(self.count * self.body_diameter > 1.01 * math.pi * self.diameter, "count", message, self.count)
+
+    def doubts(self) -> Iterator[Rule]:
+        yield Rule(
+            self.roller_profile is not None and self.ball, "roller_profile", "has no effect on balls. Remove it."
+        )
 
     def torque_by(self, law: str, axial: float, radial: float, moment: float) -> float:
         """The friction by any law that the keys allow; `measured` at the starting angle."""
@@ -191,7 +197,7 @@ class SlewingRing(Element, Rolling):
     def structure(self) -> tuple[object, ...]:
         return (self.friction_law, self.ball)
 
-    def law(self, port: "Port") -> Action:
+    def law(self, port: Port) -> Action:
         p, v = port.p, port.v
         carry_jib(port)
         if self.friction_law == "catalogue":
@@ -202,9 +208,7 @@ class SlewingRing(Element, Rolling):
         torque = port.let(torque)
         return bearing_friction(port, lambda _: torque, p.static_factor)
 
-    def _tabor(self, port: "Port") -> Expr:
-        from cranedyn.algebra.functions import RingLoadSum
-
+    def _tabor(self, port: Port) -> Expr:
         p, v = port.p, port.v
         shares = (v.axial_force * p.per_axial, v.moment * p.per_moment, v.radial_force * p.per_radial)
         ring = (p.count, int(not self.ball), *map(port.let, shares))

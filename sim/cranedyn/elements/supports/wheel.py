@@ -1,18 +1,16 @@
 """A wheel on a rail."""
 
 from collections.abc import Iterator
-from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Literal
+from typing import Annotated, Any, ClassVar, Literal
 
 import numpy as np
 
 from cranedyn.bearings import wheels
 from cranedyn.bearings.hertz import Contact, allowed_load
 from cranedyn.elements.base import MOTION, Action, Element, Peers, Signals, given
+from cranedyn.elements.port import Port
 from cranedyn.elements.spec import CHOICE, Force, Length, Rule, Share, Spec, key
 from cranedyn.elements.supports.rolling import FRICTION_SIGNALS, Rolling, bearing_friction
-
-if TYPE_CHECKING:
-    from cranedyn.elements.port import Port
 
 STRESS_LIMIT = {"flat": 800e6, "crowned": 1040e6}
 """Paper A's, for steel 65G."""
@@ -37,7 +35,7 @@ class Partner(Spec):
     share: Share = key("its share of the load")
 
 
-class Wheel(Element, Rolling):
+class Wheel(Rolling, Element):
     """A wheel on this shaft that rolls on a rail under a steady load, with Tabor's resistance."""
 
     type: Literal["wheel"] = "wheel"
@@ -84,7 +82,7 @@ class Wheel(Element, Rolling):
         rest = (2 * own.arm / self.diameter, other.resistance, own.resistance + other.resistance)
         return dict(zip(_CONTACT, (*values, *rest), strict=True))
 
-    def law(self, port: "Port") -> Action:
+    def law(self, port: Port) -> Action:
         p = port.p
         for name in _CONTACT:
             setattr(port.v, name, getattr(p, name))

@@ -1,15 +1,19 @@
 """A friction brake."""
 
-from typing import TYPE_CHECKING, Annotated, ClassVar, Literal
+from typing import Annotated, ClassVar, Literal
 
 import numpy as np
 
-from cranedyn.elements.base import MOTION, Action, Filter, Rotor, Signals
-from cranedyn.elements.spec import Duration, StaticFactor, Torque, key, positive
+from cranedyn.algebra.functions import POSITION_MARGIN, Rank, Select, absolute, clip
+from cranedyn.elements.base import MOTION, Action, Events, Filter, Rotor, Signals
+from cranedyn.elements.port import Port
+from cranedyn.elements.spec import CHOICE, Duration, StaticFactor, Torque, key, positive
 from cranedyn.files import units
 
-if TYPE_CHECKING:
-    from cranedyn.elements.port import Port
+FULLY_CLOSED = 1 - 1e-9
+_ROUND_OFF = 1e-15
+# The times, in seconds, by which a look at the command runs ahead, so that a ramp counts from its start.
+_JUST_AFTER, _SOON_AFTER = 1e-9, 1e-3
 
 
 class Brake(Rotor):
@@ -18,8 +22,13 @@ class Brake(Rotor):
     type: Literal["brake"] = "brake"
     torque: Torque = key("the torque while it slips, fully closed")
     static_factor: StaticFactor = key("the torque that it holds, over `torque`", 1.0)
-    delay: Duration = key("the dead time after a command, closing or opening", 0.0)
-    rise_time: Duration = key("the time from no torque to full torque, and back", 0.0)
+    delay: Duration = key("the dead time after a command to close, and by default to open", 0.0)
+    rise_time: Duration = key("the time from no torque to full torque, and by default back", 0.0)
+    opening_delay: Duration | None = key("the dead time after a command to open", None)
+    opening_time: Duration | None = key("the time from full torque to none", None)
+    role: Annotated[Literal["service", "safety"], CHOICE] = key(
+        "steps work a `service` brake; a `safety` brake stays open until a command or a trigger closes it", "service"
+    )
     heat_limit: Annotated[float, positive(units.ENERGY)] | None = key(
         "the permitted friction work in one run, for the design check", None
     )
@@ -35,37 +44,41 @@ class Brake(Rotor):
         "slip": ("rad", "the angle that it slipped while fully closed, after it had stood still"),
     }
 
+    events: ClassVar[Events] = {"acting": {1: "closes", 0: "is open"}}
+
     def check_keys(self) -> None:
         """The inertia may be left out."""
 
     @property
+    def uncommanded(self) -> float:
+        return 0.0 if self.role == "safety" else 1.0
+
+    @property
     def command_filter(self) -> Filter:
         with np.errstate(divide="ignore"):
-            return Filter(self.delay, np.divide(1.0, self.rise_time))
+            opening = None if self.opening_time is None else np.divide(1.0, self.opening_time)
+            return Filter(self.delay, np.divide(1.0, self.rise_time), 0.0, self.opening_delay, opening)
 
-    def law(self, port: "Port") -> Action:
-        from cranedyn.algebra.functions import Select, absolute, clip
-        from cranedyn.algebra.system import Rank
-
+    def law(self, port: Port) -> Action:
         p, v = port.p, port.v
         v.closure = clip(port.command(), 0, 1)
         running = port.let(p.torque * v.closure)
-        v.torque = v.grip * running
-
-        piece = port.system.input(port.index, "command")
-        acting = Select(piece.offset + piece.slope * 1e-9 + piece.amplitude**2 - 1e-15, 1, 0)
-        port.watch(acting, {1: "closes", 0: "is open"})
-        closed = port.let(Select(piece.offset + piece.slope * 1e-3 - (1 - 1e-9), 1, 0))
-        stood, slip = port.mode(), port.state()
-        still = 1 - v.direction**2
-        port.guard(-closed * still, {stood: 1}, when=1 - stood, rank=Rank.RECORD, instant=True)
-        port.guard(closed - 1, {stood: 0}, when=stood, rank=Rank.RECORD, instant=True)
-        port.flow(slip, stood * absolute(v.speed))
-        v.slip = slip
-        v.holds = closed * still * Select(slip - 1e-12, 0, 1)
+        v.torque = port.shaft.grip * running
         return Action(
             inertia=p.rotating_inertia,
             dry=lambda _: running,
             static_factor=p.static_factor,
             holds=running * p.static_factor,
         )
+
+    def observe(self, port: Port) -> None:
+        """Count what it slips while closed, once it has stood still."""
+        v, piece = port.v, port.system.input(port.index, "command")
+        v.acting = Select(piece.offset + piece.slope * _JUST_AFTER + piece.amplitude**2 - _ROUND_OFF, 1, 0)
+        closed = port.let(Select(piece.offset + piece.slope * _SOON_AFTER - FULLY_CLOSED, 1, 0))
+        stood, still = port.mode(), 1 - port.shaft.direction**2
+        port.guard(-closed * still, {stood: 1}, when=1 - stood, rank=Rank.RECORD, instant=True)
+        port.guard(closed - 1, {stood: 0}, when=stood, rank=Rank.RECORD, instant=True)
+        v.slip = slip = port.state()
+        port.flow(slip, stood * absolute(port.shaft.speed))
+        v.holds = closed * still * Select(slip - POSITION_MARGIN, 0, 1)

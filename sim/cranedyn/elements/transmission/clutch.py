@@ -1,13 +1,12 @@
 """A slip clutch or torque limiter."""
 
-from typing import TYPE_CHECKING, ClassVar, Literal
+from typing import ClassVar, Literal
 
+from cranedyn.algebra.functions import clip
 from cranedyn.elements.base import Action, Element, Signals
+from cranedyn.elements.port import Port
 from cranedyn.elements.spec import StaticFactor, Torque, key
 from cranedyn.files import units
-
-if TYPE_CHECKING:
-    from cranedyn.elements.port import Port
 
 
 class Clutch(Element):
@@ -25,10 +24,8 @@ class Clutch(Element):
         "slip": ("rad/s", "the input's speed less the output's"),
     }
 
-    def law(self, port: "Port") -> Action:
-        """The chain decides whether it slips, from these two torques."""
-        from cranedyn.algebra.functions import clip
-
-        port.v.running_torque = port.p.torque * clip(port.command(), 0, 1)
-        port.v.static_torque = port.p.static_factor * port.v.running_torque
-        return Action()
+    def law(self, port: Port) -> Action:
+        """The drive's equations decide whether it slips, and so define its torque."""
+        running = port.let(port.p.torque * clip(port.command(), 0, 1))
+        port.v.torque = port.shaft.passed
+        return Action(dry=lambda _: running, static_factor=port.p.static_factor)

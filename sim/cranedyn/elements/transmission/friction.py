@@ -1,32 +1,39 @@
 """Dry and viscous friction to the frame."""
 
-from typing import TYPE_CHECKING, Annotated, ClassVar, Literal
+from typing import Annotated, Any, ClassVar, Literal
 
+from cranedyn.algebra.functions import absolute
 from cranedyn.elements.base import MOTION, Action, Element, Peers, Signals
+from cranedyn.elements.port import Port
 from cranedyn.elements.spec import StaticFactor, Torque, key, not_negative
 from cranedyn.files import units
 
-if TYPE_CHECKING:
-    from cranedyn.elements.port import Port
-
 
 class Friction(Element):
-    """Constant dry friction and viscous drag to the frame: seals, churning, a bearing of known torque."""
+    """Constant dry friction, and drag, to the frame: seals, churning, a fan, a bearing of known torque."""
 
     type: Literal["friction"] = "friction"
     torque: Torque = key("the dry friction while the shaft turns", 0.0)
     viscous: Annotated[float, not_negative(units.DAMPING)] = key("the torque per speed", 0.0)
+    quadratic: Annotated[float, not_negative(units.QUADRATIC_DRAG)] = key("c of a drag c·ω·|ω|, as a fan's", 0.0)
     static_factor: StaticFactor = key("the torque that it holds, over `torque`", 1.0)
 
     signals: ClassVar[Signals] = MOTION | {
         "torque": ("N*m", "the torque that it takes off the shaft, positive against forward motion")
     }
 
+    @property
+    def breakaway_factor(self) -> Any:
+        return self.static_factor
+
     def static_friction(self, peers: Peers) -> float:
         return self.torque
 
-    def law(self, port: "Port") -> Action:
-        p, v = port.p, port.v
-        drag = p.viscous * v.speed
-        v.torque = v.grip * p.torque + drag
+    def drag_at(self, speed: Any) -> Any:
+        return (self.viscous + self.quadratic * speed) * speed
+
+    def law(self, port: Port) -> Action:
+        p, shaft = port.p, port.shaft
+        drag = port.let((p.viscous + p.quadratic * absolute(shaft.speed)) * shaft.speed)
+        port.v.torque = shaft.grip * p.torque + drag
         return Action(drag=drag, dry=lambda _: p.torque, static_factor=p.static_factor)

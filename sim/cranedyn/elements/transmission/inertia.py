@@ -1,11 +1,9 @@
 """A rigid rotating mass."""
 
-from typing import TYPE_CHECKING, Literal
+from typing import Literal
 
 from cranedyn.elements.base import Action, Rotor
-
-if TYPE_CHECKING:
-    from cranedyn.elements.port import Port
+from cranedyn.elements.port import Port
 
 
 class Inertia(Rotor):
@@ -13,5 +11,5 @@ class Inertia(Rotor):
 
     type: Literal["inertia"] = "inertia"
 
-    def law(self, port: "Port") -> Action:
+    def law(self, port: Port) -> Action:
         return Action(inertia=port.p.rotating_inertia)

@@ -2,19 +2,21 @@
 
 import math
 from collections.abc import Iterator
-from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Literal
+from typing import Annotated, Any, ClassVar, Literal
 
-from cranedyn.elements.base import Action, Element, Signals, given
+from cranedyn.algebra.functions import POSITION_MARGIN, Select, sign
+from cranedyn.elements.base import SWITCHED, Action, Element, Events, Signals, given
+from cranedyn.elements.port import Port
 from cranedyn.elements.spec import Distance, Length, Rule, key, not_negative, positive
 from cranedyn.elements.transmission.spring import contact_force, own_rate
 from cranedyn.files import units
 
-if TYPE_CHECKING:
-    from cranedyn.elements.port import Port
-
 
 class Shaft(Element):
-    """A torsion spring and damper between two rigid groups. With play, each flank is a one-sided contact."""
+    """A torsion spring and damper between two rigid groups. With play, each flank is a one-sided contact.
+
+    From the moment that the command `<name>.broken` is 1 it carries nothing, for good.
+    """
 
     type: Literal["shaft"] = "shaft"
     stiffness: Annotated[float, positive(units.STIFFNESS, 1e-2, 1e12)] | None = key("the torsional stiffness", None)
@@ -27,6 +29,12 @@ class Shaft(Element):
 
     alternatives: ClassVar = (("stiffness", "length"), ("stiffness", "diameter"))
     initials: ClassVar[tuple[str, ...]] = ("twist",)
+    channels: ClassVar = {"broken": units.NUMBER}
+    faults: ClassVar[tuple[str, ...]] = ("broken",)
+    events: ClassVar[Events] = {
+        "flank": {1: "takes up its play forward", -1: "takes up its play backward", 0: "goes slack"},
+        "broken": {1: "breaks"},
+    }
     signals: ClassVar[Signals] = {
         "torque": ("N*m", "the torque that it carries toward the load"),
         "twist": ("rad", "the input's angle less the output's"),
@@ -50,32 +58,35 @@ class Shaft(Element):
         polar = math.pi * (given(self.diameter, 0.0) ** 4 - self.inner_diameter**4) / 32
         return self.shear_modulus * polar / self.length
 
-    def law(self, port: "Port") -> Action:
-        from cranedyn.algebra.functions import Select, sign
-        from cranedyn.algebra.system import POSITION_MARGIN
-
-        p, v = port.p, port.v
+    def law(self, port: Port) -> Action:
+        """The action's torque is the one that it carries from its input to its output."""
+        p, v, shaft = port.p, port.v, port.shaft
         if port.rigid:
-            v.torque, v.twist = v.passed, 0
+            v.torque, v.twist = shaft.passed, 0
             return Action()
         play = p.backlash / 2
-        wound = v.holding / p.spring_rate + sign(v.holding) * play
+        wound = shaft.holding / p.spring_rate + sign(shaft.holding) * play
         twist = port.state(Select(port.initial.has_twist, port.initial.twist, wound), scale=1e-1)
+        broken = port.mode() if "broken" in port.faults else 0
+        whole = 1 - broken
 
-        flank = port.mode(Select(p.backlash, Select(twist - play, 1, Select(-twist - play, -1, 0)), 0))
+        v.flank = flank = port.mode(Select(p.backlash, Select(twist - play, 1, Select(-twist - play, -1, 0)), 0))
         for side in (1, -1):
-            free = p.backlash * (1 - flank**2)
+            free = whole * p.backlash * (1 - flank**2)
             port.guard(play - side * twist, {flank: side}, when=free, margin=POSITION_MARGIN)
-        port.guard(flank * twist - play, {flank: 0}, when=flank**2, margin=POSITION_MARGIN)
-        port.watch(flank, {1: "takes up its play forward", -1: "takes up its play backward", 0: "goes slack"})
+        port.guard(flank * twist - play, {flank: 0}, when=whole * flank**2, margin=POSITION_MARGIN)
 
-        stiffness = port.let(p.spring_rate * Select(p.backlash, flank**2, 1))
-        rate = own_rate(port, v.slip, stiffness, v.torque)
-        spring, damper = port.let(stiffness * (twist - flank * play)), port.let(p.damping * rate)
+        stiffness = port.let(whole * p.spring_rate * Select(p.backlash, flank**2, 1))
+        rate = own_rate(port, shaft.slip, stiffness, v.torque)
+        spring, damper = port.let(stiffness * (twist - flank * play)), port.let(whole * p.damping * rate)
         contact = contact_force(port, flank * spring, p.damping, flank * damper, flank**2)
         v.torque = Select(p.backlash, flank * contact, spring + damper)
-        v.twist = twist + (v.lumped_compliance * spring if port.lumped else 0)
+        v.twist = twist + (shaft.lumped_compliance * spring if port.lumped else 0)
         port.flow(twist, rate)
-        port.ledger.elastic.append(spring**2 / (2 * p.spring_rate))
+        port.ledger.elastic.append(stored := spring**2 / (2 * p.spring_rate))
         port.ledger.loss.append((v.torque - spring) * rate)
-        return Action()
+        if "broken" in port.faults:
+            v.broken = broken
+            port.ledger.impact.append(lost := port.mode())
+            port.guard(SWITCHED - port.command("broken"), {broken: 1, lost: stored}, when=whole)
+        return Action(torque=v.torque)

@@ -1,21 +1,16 @@
 """What a shaft and a rope share: the one-sided contact, and standing for other springs too."""
 
-from typing import TYPE_CHECKING
-
+from cranedyn.algebra.functions import TORQUE_MARGIN
 from cranedyn.elements.base import Expr
-
-if TYPE_CHECKING:
-    from cranedyn.elements.port import Port
+from cranedyn.elements.port import Port
 
 
-def contact_force(port: "Port", spring: Expr, damping: Expr, damper: Expr, touching: Expr) -> Expr:
+def contact_force(port: Port, spring: Expr, damping: Expr, damper: Expr, touching: Expr) -> Expr:
     """max(0, F_c + min(F_c, F_d)) while `touching`: a contact never pulls and never jumps.
 
     That is F_c plus F_d held within ±F_c. Which bound holds is a mode, so no step has a kink in it.
     `damping` is a constant that is zero where there is no damper.
     """
-    from cranedyn.algebra.system import TORQUE_MARGIN
-
     bound, spring, damper = port.mode(), port.let(spring), port.let(damper)
     for side in (1, -1):
         free = damping * touching * (1 - bound**2)
@@ -24,7 +19,7 @@ def contact_force(port: "Port", spring: Expr, damping: Expr, damper: Expr, touch
     return touching * ((1 + bound) * spring + (1 - bound**2) * damper)
 
 
-def own_rate(port: "Port", rate: Expr, stiffness: Expr, force: Expr, stiffening: Expr = 0) -> Expr:
+def own_rate(port: Port, rate: Expr, stiffness: Expr, force: Expr, stiffening: Expr = 0) -> Expr:
     """The part of a deflection's `rate` that falls on this spring, with the lumped ones in series.
 
     Sharing the rate, and not the deflection, keeps the force continuous when the lumped compliance
@@ -32,7 +27,7 @@ def own_rate(port: "Port", rate: Expr, stiffness: Expr, force: Expr, stiffening:
     """
     if not port.lumped:
         return rate
-    compliance = port.v.lumped_compliance
+    compliance = port.shaft.lumped_compliance
     own = port.let((rate - compliance * stiffening) / (1 + compliance * stiffness))
     stored = port.state(scale=1e2)
     port.flow(stored, force * (rate - own))

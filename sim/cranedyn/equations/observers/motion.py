@@ -1,8 +1,12 @@
 """A drive's motion, as the observers see it."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
-from cranedyn.algebra.functions import Expr
+from cranedyn.algebra.functions import Expr, Select
+from cranedyn.description.machine import Machine
+from cranedyn.elements.port import Port
+from cranedyn.equations.bodies import Body
 
 
 class Motion(NamedTuple):
@@ -21,8 +25,33 @@ class Motion(NamedTuple):
     travel: Expr
     """Of the hook as the drum gives it, of the trolley, of the jib or of the last shaft, from 0 at the start."""
     travel_speed: Expr
+    direction: Expr
+    """The timed shaft's mode: 1, −1, or 0 while it sticks. It is the plain number 1 where nothing can stick."""
 
     @property
     def straight(self) -> bool:
         """Whether `travel` is in metres, and not in radians."""
         return self.kind in ("hoist", "travel")
+
+
+def drive_motion(machine: Machine, drive: str, bodies: list[Body], ports: Sequence[Port]) -> Motion:
+    """A drive's motion, once its equations are there."""
+    shape, span, kind = machine.topology, machine.drives[drive], machine.kind(drive)
+    end, first = ports[machine.working_end(drive)], machine.steps(drive)[0].element
+    way = [first, *shape.downstream(shape.outputs[first])]
+    way = [at for at in way if at == end.index or end.index in shape.downstream(shape.outputs[at])]
+    homes = {flange: body for body in bodies for flange in body.ratios}
+    clutched = [shape.outputs[at] for at in way if shape.types[at] == "clutch"]
+    timed = end if end.tip else homes[[shape.inputs[first], *clutched][-1]].owner
+    speed, direction = timed.shaft.speed, homes[shape.outputs[timed.index]].direction
+    last = homes[shape.outputs[end.index]].direction
+    if kind == "hoist":
+        travel, travel_speed = end.hooks[0].take_up, end.hooks[0].take_up_rate
+    elif kind == "travel":
+        travel, travel_speed = end.v.position, end.v.speed
+    else:
+        travel, travel_speed = end.shaft.angle, end.shaft.speed
+    if cuts := [ports[at].v.broken for at in way if "broken" in ports[at].faults]:
+        speed = Select(sum(cuts), end.shaft.speed * end.shaft.reach / timed.shaft.reach, speed)
+        direction = 1 if 1 in (direction, last) else Select(sum(cuts), last, direction)
+    return Motion(machine.number(drive), span[0], timed.index, kind, speed, travel, travel_speed, direction)

@@ -1,0 +1,240 @@
+"""The shape of a machine, without its numbers: which shaft each element sits on, and what hangs from what.
+
+An element leads from its input flange to its output flange, and neighbours share one. The flanges of a drive
+form trees, called trains, which meet only at a load.
+"""
+
+from collections import defaultdict
+from collections.abc import Callable, Collection
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+LINKS = ("shaft", "clutch")
+"""The elements that part two rigid groups."""
+CARRIERS = ("jib", "trolley")
+"""The elements that a load can swing from."""
+NOWHERE = -1
+"""The flange of a join, a support or a load."""
+
+
+class Step(NamedTuple):
+    """An element as a walk crosses it. A load's step leads from one of its ropes into another's train."""
+
+    element: int
+    near: int
+    far: int
+    forward: bool
+    """Whether it is crossed from its input to its output."""
+
+
+class Group(NamedTuple):
+    """Elements that move rigidly together, by index, and the first shaft or clutch that follows them."""
+
+    members: list[int]
+    link: int | None
+
+
+@dataclass(frozen=True, eq=False)
+class Topology:
+    """Elements are counted through all drives."""
+
+    types: tuple[str, ...]
+    inputs: tuple[int, ...]
+    outputs: tuple[int, ...]
+    drives: tuple[range, ...]
+    anchors: dict[int, int]
+    """For a rope: the drum, jib or trolley that it follows."""
+    hooks: dict[int, int]
+    """For a rope: its load."""
+    carriers: dict[int, int]
+    """For a load that swings: its jib or trolley. For a trolley on a jib: that jib."""
+    supports: dict[int, int]
+    """For a load: the elastic structure that its ropes pull on."""
+    opposite: frozenset[int]
+    """The ropes that pay out while their drum lifts."""
+
+    @cached_property
+    def key(self) -> tuple[object, ...]:
+        """All of it, for the kernels' cache."""
+        return (self.inputs, self.outputs, self.drives, self.anchors, self.hooks, self.carriers, self.supports)
+
+    @cached_property
+    def touching(self) -> dict[int, list[int]]:
+        """The elements on each flange."""
+        found = defaultdict(list)
+        for index, flanges in enumerate(zip(self.inputs, self.outputs, strict=True)):
+            for flange in flanges if flanges[0] != NOWHERE else ():
+                found[flange].append(index)
+        return dict(found)
+
+    def following(self, flange: int) -> list[int]:
+        """The elements whose input is a flange."""
+        return [index for index in self.touching[flange] if self.inputs[index] == flange]
+
+    def is_start(self, flange: int) -> bool:
+        """Whether a flange is the free end of a list."""
+        return len(self.following(flange)) == len(self.touching[flange])
+
+    def walk(self, root: int, barred: Callable[[int], bool] = lambda _: False) -> list[Step]:
+        """The elements that can be reached from a flange, each after those on the way to it."""
+        steps: list[Step] = []
+        stack = [(root, index) for index in reversed(self.touching[root])]
+        while stack:
+            near, index = stack.pop()
+            if not barred(index):
+                forward = self.inputs[index] == near
+                far = (self.outputs if forward else self.inputs)[index]
+                steps.append(Step(index, near, far, forward))
+                stack += [(far, other) for other in reversed(self.touching[far]) if other != index]
+        return steps
+
+    def downstream(self, flange: int) -> list[int]:
+        """The elements that power reaches from a flange, going from each input to its output."""
+        found = self.following(flange)
+        for index in found:
+            found += self.following(self.outputs[index])
+        return found
+
+    def end_of(self, flange: int) -> int:
+        """The flange in which the first way downstream from one ends."""
+        while onward := self.following(flange):
+            flange = self.outputs[onward[0]]
+        return flange
+
+    def ropes_of(self, load: int) -> list[int]:
+        """The ropes that a load hangs on."""
+        return [rope for rope, hooked in self.hooks.items() if hooked == load]
+
+    def hoisting(self, rope: int) -> bool:
+        """Whether a rope lies on a drum."""
+        return self.types[self.anchors[rope]] == "drum"
+
+    @cached_property
+    def steps(self) -> tuple[list[Step], ...]:
+        """For each drive, a walk from its first shaft through all its trains."""
+        return tuple(map(self._walk_drive, self.drives))
+
+    def _walk_drive(self, span: range) -> list[Step]:
+        steps = self.walk(next(self.inputs[index] for index in span if self.inputs[index] != NOWHERE))
+        seen = {step.element for step in steps}
+        for step in steps:
+            for other in self.ropes_of(self.hooks[step.element]) if step.element in self.hooks else ():
+                if other not in seen:
+                    train = self.walk(self.outputs[other])
+                    steps += [Step(self.hooks[other], self.outputs[step.element], self.outputs[other], True), *train]
+                    seen |= {step.element for step in train}
+        return steps
+
+    def trains(self, drive: int) -> list[int]:
+        """The first flange of each of a drive's trains."""
+        roots, seen = [], set[int]()
+        for index in self.drives[drive]:
+            if index not in seen and self.inputs[index] != NOWHERE:
+                train = sorted(step.element for step in self.walk(self.inputs[index]))
+                roots.append(next(self.inputs[at] for at in train if self.is_start(self.inputs[at])))
+                seen.update(train)
+        return roots
+
+    def groups(self, drive: int, rigid: Collection[int]) -> list[Group]:
+        """A drive's rigid groups, from the motor. A load goes with its first rope."""
+
+        def parts(index: int) -> bool:
+            return self.types[index] in LINKS and index not in rigid
+
+        found, seen = [], set[int]()
+        for index in self.drives[drive]:
+            if index not in seen and self.inputs[index] != NOWHERE and not parts(index):
+                members = sorted(step.element for step in self.walk(self.inputs[index], parts))
+                seen.update(members)
+                links = [link for at in members for link in self.following(self.outputs[at]) if parts(link)]
+                loads = [
+                    self.hooks[at] for at in members if at in self.hooks and self.ropes_of(self.hooks[at])[0] == at
+                ]
+                found.append(Group(sorted(members + loads), min(links, default=None)))
+        return found
+
+    def cluster_root(self, flange: int, rigid: Collection[int]) -> int:
+        """Where the walk through the groups that clutches join starts: at a `motion`, or else upstream."""
+        cluster = sorted(s.element for s in self.walk(flange, lambda at: self.types[at] == "shaft" and at not in rigid))
+        fed = {self.outputs[index] for index in cluster}
+        starts = [index for index in cluster if self.types[index] == "motion"]
+        return self.inputs[(starts or [index for index in cluster if self.inputs[index] not in fed])[0]]
+
+    def clusters(self, drive: int, rigid: Collection[int]) -> list[list[Step]]:
+        """A walk through each set of groups that lock into one."""
+        flanges = (self.inputs[group.members[0]] for group in self.groups(drive, rigid))
+        roots = dict.fromkeys(self.cluster_root(flange, rigid) for flange in flanges if flange != NOWHERE)
+        return [self.walk(root, lambda at: self.types[at] == "shaft" and at not in rigid) for root in roots]
+
+    @cached_property
+    def working_ends(self) -> tuple[int, ...]:
+        """For each drive: its jib or trolley; or else its first rope that lifts; or else its last shaft."""
+        found = []
+        for span, steps in zip(self.drives, self.steps, strict=True):
+            ropes = sorted((at for at in span if at in self.anchors), key=self.opposite.__contains__)
+            last = self.touching[self.end_of(steps[0].near)][0]
+            found.append([*(at for at in span if self.types[at] in CARRIERS), *ropes, last][0])
+        return tuple(found)
+
+    @cached_property
+    def segments(self) -> tuple[list[list[int]], ...]:
+        """For each drive, the shafts of each of its unbranched runs that has any."""
+        found = []
+        for steps in self.steps:
+            runs: dict[int, list[int]] = {}
+            every = []
+            for step in steps:
+                if len(self.touching[step.near]) != 2 or step.near not in runs:
+                    every.append(run := [])
+                else:
+                    run = runs[step.near]
+                run += [step.element] * (self.types[step.element] == "shaft")
+                runs[step.far] = run
+            found.append([sorted(run) for run in every if run])
+        return tuple(found)
+
+    @cached_property
+    def hanging(self) -> tuple[list[int], ...]:
+        """For each element, the ropes that concern it: its own, those that it carries, or else its drive's."""
+        found: list[list[int]] = [[] for _ in self.types]
+        for rope, load in self.hooks.items():
+            carrier = self.carriers.get(load)
+            above = (self.supports.get(load), carrier, None if carrier is None else self.carriers.get(carrier))
+            for index in {rope, load, self.anchors[rope], *above} - {None}:
+                found[index].append(rope)  # type: ignore[index]
+        for span, end in zip(self.drives, self.working_ends, strict=True):
+            for index in span:
+                if not found[index] and self.types[index] != "drum":
+                    found[index] = found[end]
+        return tuple(found)
+
+    def neighbours(self, drive: int) -> list[int]:
+        """A drive's elements, then those of the drives that hang from it or that it hangs from."""
+        spans = [self.drives[drive]]
+        for span in spans:
+            for pair in self.carriers.items():
+                if any(index in span for index in pair):
+                    spans += [other for other in self.drives if other not in spans and any(i in other for i in pair)]
+        return [index for span in spans for index in span]
+
+    @cached_property
+    def peers(self) -> tuple[dict[str, int], ...]:
+        """For each element, one element of each type: by connection where it has one, and else the nearest."""
+        found = []
+        for drive, span in enumerate(self.drives):
+            nearest = {self.types[index]: index for index in reversed(self.neighbours(drive))}
+            shared = {kind: index for kind, index in nearest.items() if kind not in ("rope", "load", "drum", "support")}
+            for index in span:
+                own = dict(shared)
+                for rope in self.hanging[index][:1]:
+                    load = self.hooks[rope]
+                    if self.types[index] in ("rope", "load"):
+                        own = {kind: at for kind, at in own.items() if kind not in CARRIERS or load in self.carriers}
+                    own |= {
+                        self.types[at]: at for at in (rope, load, self.anchors[rope], self.supports.get(load, load))
+                    }
+                if not self.hanging[index] and "drum" in nearest:
+                    own["drum"] = nearest["drum"]
+                found.append(own | {self.types[index]: index})
+        return tuple(found)

@@ -1,0 +1,53 @@
+"""A prescribed motion."""
+
+from typing import Annotated, Any, ClassVar, Literal
+
+import numpy as np
+
+from cranedyn.elements.base import Action, Filter
+from cranedyn.elements.port import Port
+from cranedyn.elements.sources.torque import Source, apply_torque
+from cranedyn.elements.spec import Duration, key, positive
+from cranedyn.files import units
+
+_RATING = 1e12
+"""It outweighs any motor beside it."""
+
+
+class MotionSource(Source):
+    """A source whose command is its shaft's speed, whatever torque that takes.
+
+    The run starts at the command's first value. A step in the command is a blow, which `torque` does not show.
+    """
+
+    type: Literal["motion"] = "motion"
+    rated_speed: Annotated[float, positive(units.SPEED)] | None = key("the speed at which steps run it", None)
+    ramp_time: Duration | None = key("the least time from rest to `rated_speed`", None)
+    jerk_time: Duration = key("the time over which a ramp's corners are rounded into an S-curve", 0.0)
+
+    channels: ClassVar = {"command": units.SPEED}
+    speed_controlled: ClassVar[bool] = True
+
+    def check_keys(self) -> None:
+        if self.ramp_time is not None:
+            self.need("rated_speed", reason="ramp_time needs it.")
+
+    @property
+    def top_speed(self) -> Any:
+        return self.rated_speed
+
+    @property
+    def command_filter(self) -> Filter:
+        if self.ramp_time is None or self.rated_speed is None:
+            return Filter(rounding=self.jerk_time)
+        with np.errstate(divide="ignore"):
+            return Filter(rate=np.divide(self.rated_speed, self.ramp_time), rounding=self.jerk_time)
+
+    def hand_figures(self, largest_command: float) -> tuple[float | None, float | None]:
+        return None, largest_command or self.rated_speed
+
+    def law(self, port: Port) -> Action:
+        apply_torque(port, port.shaft.reaction)
+        port.ledger.work.append(port.v.power)
+        rate = port.let(port.system.input(port.index, "command").rate(port.system.time))
+        return Action(motion=(port.command(), rate), rating=_RATING)

@@ -1,0 +1,50 @@
+"""A port for each element, with the connections that the machine's shape gives it."""
+
+from cranedyn.algebra.system import System
+from cranedyn.description.initial import Initial
+from cranedyn.description.scenario import Scenario
+from cranedyn.description.topology import CARRIERS
+from cranedyn.elements.connections import Footing, Hook, Seat, Tip, Winding
+from cranedyn.elements.port import Port, names_in
+
+
+def connect(system: System, scenario: Scenario) -> list[Port]:
+    """The ports, by element."""
+    machine, shape = scenario.machine, scenario.machine.topology
+    rigid = machine.rigid(scenario.solver.reduction)
+    shared = {
+        "initial.": [prefix + name for name in Initial.model_fields for prefix in ("", "has_")],
+        "site.": set(names_in(scenario.site)),
+    }
+    ports = []
+    for index, element in enumerate(machine.elements):
+        own = {*names_in(element), *element.coupled(machine.peers_of(index)), "table_start"}
+        ports.append(port := Port(system, index, element, shared | {"": own}))
+        port.rigid, port.damped, port.steady = index in rigid, scenario.solver.friction == "damping", scenario.steady
+        port.faults = [channel for channel in element.faults if (index, channel) in scenario.faults]
+        if element.type in CARRIERS:
+            port.tip = Tip(system, element.name)
+            if index not in shape.carriers.values():
+                port.tip.carry_nothing()
+    for port in ports:
+        port.peers = {kind: ports[index] for kind, index in shape.peers[port.index].items()}
+        if port.element.type in ("slewing_ring", "pillar"):
+            port.seats = port.peers["jib"].seats = [Seat(system, port.name)]
+    for rope, load in shape.hooks.items():
+        ports[rope].hooks = [Hook(system, ports[rope].name)]
+        ports[load].hooks += ports[rope].hooks
+        if shape.hoisting(rope):
+            ports[rope].windings = [Winding(system, ports[rope].name)]
+            ports[shape.anchors[rope]].windings += ports[rope].windings
+    for carried, carrier in shape.carriers.items():
+        ports[carried].carrier = ports[carrier].tip
+    for load, support in shape.supports.items():
+        ports[load].footings = [Footing(system, ports[load].name)]
+        ports[support].footings += ports[load].footings
+    for span in machine.drives.values():
+        for index in span if not rigid.isdisjoint(span) and scenario.solver.reduction == "two_mass" else ():
+            kept = index not in rigid and shape.types[index] == "shaft"
+            ports[index].lumped = (
+                kept or bool(ports[index].hooks and ports[index].windings) or bool(ports[index].footings)
+            )
+    return ports

@@ -1,0 +1,146 @@
+"""The steady torques with which hanging loads wind a train up.
+
+They pass a mesh through the efficiency for the way that it turns, and loss-free at rest. A closed brake on a
+shaft at rest relieves all that lies before it, and so does a self-locking gear. Branches that feed in side by side
+share by what their brakes hold, or else by the size of their motors.
+"""
+
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+from typing import Literal
+
+from cranedyn.algebra.functions import Expr, Select, by_sign, clip
+from cranedyn.algebra.system import System
+from cranedyn.description.topology import Step, Topology
+from cranedyn.elements.base import Action
+from cranedyn.elements.port import Port
+
+Kind = Literal["holding", "burden", "present_burden"]
+"""The variables of `Shaft` that are worked out here."""
+
+_LAST_RESORT = 1e-30
+"""The size of the first shaft as an anchor, where no branch has a source or a brake."""
+_LOCKED = 1e9
+"""What a self-locking gear counts as holding."""
+
+
+def wind_up(system: System, shape: Topology, first: int, ports: Sequence[Port], actions: Mapping[int, Action]) -> None:
+    """Define the steady torques of the train with a `first` flange."""
+    steps = shape.walk(shape.end_of(first))
+    _Loading(system, shape, first, steps, ports, actions, "holding").define()
+    if any(actions[step.element].rating != 0 for step in steps):
+        _Loading(system, shape, first, steps, ports, actions, "burden").define()
+        _Loading(system, shape, first, steps, ports, actions, "present_burden").define()
+
+
+class _Loading:
+    """A walk outward from the load's end. A load is a torque against forward motion."""
+
+    def __init__(
+        self,
+        system: System,
+        shape: Topology,
+        first: int,
+        steps: list[Step],
+        ports: Sequence[Port],
+        actions: Mapping[int, Action],
+        kind: Kind,
+    ) -> None:
+        self.let, self.shape, self.steps, self.ports, self.actions, self.kind = (
+            system.let,
+            shape,
+            steps,
+            ports,
+            actions,
+            kind,
+        )
+        self.beyond: dict[int, list[Step]] = defaultdict(list)
+        self.anchors: dict[Step, tuple[Expr, Expr, Expr]] = {}
+        """For a branch that can hold a load: its sources' size, what its brakes hold, and its own load."""
+        self.loads: dict[Step, Expr] = {}
+        """For any other: the load that it puts on the flange that it leaves from."""
+        fed, able = set[int](), set[int]()
+        for step in reversed(steps):
+            action = actions[step.element]
+            self.beyond[step.near].insert(0, step)
+            feeds = step.far in fed or (not step.forward and shape.is_start(step.far))
+            acts = step.far in able or action.rating != 0 or action.holds != 0
+            fed |= {step.near} if feeds else set()
+            able |= {step.near} if acts else set()
+            if (feeds and acts) or step.far == first or any(other in self.anchors for other in self.beyond[step.far]):
+                self.anchors[step] = self._sizes(step, step.far == first)
+            else:
+                self.loads[step] = self._cross(step, self._carried(step.far), toward_input=step.forward)
+
+    def define(self) -> None:
+        """Hand each flange's load on to the branches that hold it."""
+        arriving: dict[Step, Expr] = {}
+        for flange, step in [(self.steps[0].near, None), *((step.far, step) for step in self.steps)]:
+            if step is not None and step not in self.anchors:
+                continue
+            load = 0 if step is None else self._cross(step, arriving[step], toward_input=not step.forward)
+            holders = {other: self.anchors[other] for other in self.beyond[flange] if other in self.anchors}
+            load = self.let(load + self._carried(flange))
+            if len(holders) == 1:
+                arriving |= dict.fromkeys(holders, load)
+                continue
+            size, held, own = (self.let(sum(sizes[at] for sizes in holders.values())) for at in range(3))
+            for other, sizes in holders.items():
+                arriving[other] = self.let((load + own) * Select(held, sizes[1] / held, sizes[0] / size) - sizes[2])
+
+    def _carried(self, flange: int) -> Expr:
+        return self.let(sum(self.loads.get(step, 0) for step in self.beyond[flange]))
+
+    def _sizes(self, step: Step, first: bool) -> tuple[Expr, Expr, Expr]:
+        action, mesh = self.actions[step.element], self.actions[step.element].mesh
+        inner = [self.anchors[other] for other in self.beyond[step.far] if other in self.anchors]
+        size, held, load = (sum(sizes[at] for sizes in inner) for at in range(3))
+        size += action.rating + _LAST_RESORT * first
+        load += self._carried(step.far)
+        if self.kind == "holding" and action.holds != 0:
+            held += (1 - self._direction(step) ** 2) * action.holds
+        if mesh is None:
+            return self.let(size), self.let(held), self.let(load + self._own(step))
+        if self.kind == "holding":
+            held += (1 - self._direction(step) ** 2) * Select(mesh.back_efficiency, 0, _LOCKED)
+        ratio = 1 / mesh.ratio if step.forward else mesh.ratio
+        load = (load + self._own(step)) * ratio if step.forward else load * ratio + self._own(step)
+        return self.let(size * ratio * mesh.sense), self.let(held * ratio * mesh.sense), self.let(load)
+
+    def _direction(self, step: Step) -> Expr:
+        return 0 if self.kind == "present_burden" else self.ports[step.element].shaft.direction
+
+    def _own(self, step: Step) -> Expr:
+        """An element's own load: a weight, and in steady running its friction."""
+        action, port = self.actions[step.element], self.ports[step.element]
+        if self.kind == "present_burden":
+            return action.present_weight
+        if not port.steady or self.shape.types[step.element] == "clutch":
+            return action.weight
+        s = self._direction(step)
+        return action.weight + action.drag + (s * action.dry(s) if action.dry else 0)
+
+    def _cross(self, step: Step, load: Expr, toward_input: bool) -> Expr:
+        """Pass a load through an element, and note the torque on its output side."""
+        action, shaft, let = self.actions[step.element], self.ports[step.element].shaft, self.let
+        mesh, kind = action.mesh, self.kind
+        s = self._direction(step) if mesh or action.holds != 0 else 0
+
+        def penalty(torque: Expr) -> Expr:
+            assert mesh is not None
+            return by_sign(s * torque, mesh.penalty(1), mesh.penalty(0), Select(mesh.back_efficiency, 1, _LAST_RESORT))
+
+        if mesh and not toward_input:
+            load = let(load * mesh.ratio / penalty(-load))
+        if kind == "holding":
+            shaft.holding = load if toward_input else -load
+            if self.shape.types[step.element] == "clutch" and action.dry:
+                load = let(clip(load, -action.static_factor * action.dry(1), action.static_factor * action.dry(1)))
+            if action.holds != 0:
+                load = let(load - (1 - s**2) * clip(load, -action.holds, action.holds))
+        elif action.rating != 0:
+            own = load * action.rating / self.anchors[step][0] if step in self.anchors else 0
+            setattr(shaft, kind, own)
+            load = load - getattr(shaft, kind)
+        load = let(load + self._own(step))
+        return let(load * penalty(load) / mesh.ratio) if mesh and toward_input else load
