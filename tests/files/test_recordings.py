@@ -126,6 +126,7 @@ def test_a_clock_counts_from_the_start_that_is_given(csv):
         ("time [s],F [kN]|0,1|paused|3,1|4,1|5,1|6,1", "line 3"),
         ("time [s],F [kN]|0,1|1,1|2,1|3,over|4,1|5,1|6,1|7,1", "line 5"),
         ("time [s],F [kN],F [kN]|0,1,2", "number in place of its name: 2 or 3"),
+        ("F [ms],Load [kN]|0,1|500,2.5", "holds times.*Load"),
         ("0,1|0.5,2.5", "no headings.*number"),
         ("Time,F [kN]|" + "|".join(f"10:00:0{at // 10},1" for at in range(30)), "too coarse.*interval"),
     ],

@@ -136,6 +136,8 @@ def fit_sheet(found: Fit) -> Sheet:
     for at, owner in enumerate(found.owners if found.runs[1:] else ()):
         names[at] += "" if owner is None else f" (run {owner + 1})"
     for at, (name, (_, unit, *values, at_bound)) in enumerate(zip(names, found.estimates, strict=True)):
+        if found.estimates[at].key.endswith(".shift"):
+            unit, values = "ms", [round(1e3 * value, 3) for value in values]
         sheet.rows.append([name, *(quantity(value, unit, 6, values[1]) for value in values)])
         if not (found.determined[at] if found.determined else np.isfinite(values[-1])):
             sheet.notes.append(f"The measurement does not determine {name}. Fit fewer keys, or measure another signal.")

@@ -156,10 +156,10 @@ def _with_signals(measurement: Measurement, known: Mapping[str, str], wanted: Se
     wanted = wanted or list(stated) or [c.name for c in recording.channels if plain_key(c.name) in spelled]
     columns = recording.measured()
     if not wanted:
-        names = [channel.label for channel in columns] or ["Force"]
+        names, example = [channel.described for channel in columns], columns[0].label if columns else "Force"
         raise InputError(
             f'{recording.path}: has no column named like a signal. Say which is which, like --signals "rope.force='
-            f'{names[0]}", or under [measurement.signals]. Its columns are: {", ".join(names[:30])}.'
+            f'{example}", or under [measurement.signals]. Its columns are: {", ".join(names[:30])}.'
         )
     signals = {}
     for text in wanted:

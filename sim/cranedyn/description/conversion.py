@@ -66,8 +66,6 @@ def converted(
         if read.unit not in _INTEGRALS:
             raise InputError(f"derivative: gives a speed or an acceleration, but {read.name} is needed. Remove it.")
         read = _INTEGRALS[read.unit]
-    if channel.is_clock:
-        raise InputError("holds times of day. Name another column.")
     sizes = np.broadcast_to(_scale(channel, reading, read, advice), len(channel))[rows]
     values = channel.content[0][rows] * sizes
     with located("zero"):

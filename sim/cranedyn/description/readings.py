@@ -12,6 +12,7 @@ from cranedyn.files import units
 from cranedyn.files.channels import Channel, Floats
 from cranedyn.files.clocks import DAY, is_clock, time_of_day
 from cranedyn.files.documents import Document
+from cranedyn.files.headings import fits
 from cranedyn.files.recordings import Recording, check_order, read_recording
 from cranedyn.files.timing import Advice, is_time, time_of, time_unit
 from cranedyn.files.units import Dimension
@@ -65,6 +66,9 @@ def read_series(source: Source, reading: Reading, dimension: Dimension, own: Adv
     recording = source.recording()
     with located(recording.path):
         channel = recording.find(reading.column, shared) if reading.column else _only(recording, source, own, shared)
+        if channel.is_clock or (dimension != units.TIME and fits(channel.unit, units.TIME)):
+            others = ", ".join(other.described for other in recording.measured()[:30])
+            raise InputError(f'column "{channel.label}": holds times. Name one of the others: {others}.')
         times, clock = _times(recording, channel, source, reading.time or source.time, shared)
         with located(f'column "{channel.label}"'):
             numbers = channel.content[0]

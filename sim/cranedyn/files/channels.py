@@ -29,6 +29,8 @@ class Channel:
     """Its place in its table, from 1; or 0 if it lies in none."""
     source: Any
     """Its table, or its numbers."""
+    title: str = ""
+    """A name that is stored beside it."""
 
     def __len__(self) -> int:
         return len(self.source.rows if self.number else self.source)
@@ -37,6 +39,11 @@ class Channel:
     def label(self) -> str:
         """What messages call it."""
         return self.name or str(self.number)
+
+    @property
+    def described(self) -> str:
+        """The same in a list to choose from."""
+        return self.label + f" ({self.title})" * bool(self.title)
 
     @cached_property
     def first_cell(self) -> str:

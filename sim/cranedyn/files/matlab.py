@@ -119,4 +119,4 @@ def _channel(values: Any, path: tuple[str, ...], beside: dict[str, str]) -> Chan
     # dSPACE's X.Data and Simulink's tout are in seconds.
     if re.search(r"(^|\.)X(\(\d+\))?\.Data$|^tout$", ".".join(path)):
         unit, aliases = unit or "s", [*aliases, "time"]
-    return Channel(".".join(path), unit.strip(), tuple(aliases), path[:-1], 0, values)
+    return Channel(".".join(path), unit.strip(), tuple(aliases), path[:-1], 0, values, title.replace('"', ""))
