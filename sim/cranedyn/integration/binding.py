@@ -16,13 +16,10 @@ def parameters(scenario: Scenario, layout: Layout, cases: int, speeds: list[Any]
     machine = scenario.machine
     tables: list[float] = []
     derived: list[dict[str, Any]] = []
-    for drive, span in machine.drives.items():
-        peers = machine.peers(drive)
-        for index in span:
-            element = machine.elements[index]
-            own = {"table_start": layout.size + len(tables), "initial.speed": speeds[index], "infinity": np.inf}
-            derived.append(element.coupled(peers) | own)
-            tables += element.table
+    for index, element in enumerate(machine.elements):
+        own = {"table_start": layout.size + len(tables), "initial.speed": speeds[index], "infinity": np.inf}
+        derived.append(element.coupled(machine.peers_of(index)) | own)
+        tables += element.table
 
     def value(owner: int, key: str) -> Any:
         if key in derived[owner]:

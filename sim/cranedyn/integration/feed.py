@@ -80,7 +80,7 @@ class Feed:
         """The feed that the scenario's `[commands]` give."""
         element, duration = scenario.machine.elements[index], scenario.duration or 0.0
         dimension = element.channels[channel]
-        default = element.default_command if channel == "command" else float(channel == "enable")
+        default = element.uncommanded if channel == "command" else float(channel == "enable")
         command = scenario.commands.get((index, channel)) or Command.constant(default, dimension)
         written, shaper = Profile.of(command), command.shaper if channel == "command" else None
         if element.type in _FRICTION:

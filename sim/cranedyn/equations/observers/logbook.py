@@ -55,8 +55,8 @@ class Logbook:
 
 def _direction(system: System, motion: Motion, order: Order) -> Expr:
     """A shaft with friction has a mode for its direction already. Any other gets one, which follows under orders."""
-    if not sympy.sympify(direction := getattr(motion, "direction", 1)).is_Number:
-        return direction
+    if not sympy.sympify(motion.direction).is_Number:
+        return motion.direction
     speed, mode = motion.speed, system.mode(sign(motion.speed))
     reserve = Select(mode**2, mode * speed - _STANDS, _MOVES - absolute(speed))
     resets = {mode: Select(absolute(speed) - _STANDS, sign(speed), 0)}

@@ -1,15 +1,12 @@
 """Starts and stops, timed during the run so that a sweep needs no signals."""
 
-from collections import namedtuple
-
 import sympy
 
 from cranedyn.algebra.functions import Expr, Select, absolute, by_sign, maximum
-from cranedyn.algebra.system import Milestone, Output
+from cranedyn.algebra.system import Milestone, Output, Watch
 from cranedyn.equations.observers.logbook import Logbook, flag
 from cranedyn.equations.observers.order import HOLDS
 
-Watch = namedtuple("Watch", "owner value labels values")
 START_SHARE = 0.95
 """A start is over at this share of the running speed."""
 _SETTLING = 0.05
