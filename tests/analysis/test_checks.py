@@ -46,7 +46,7 @@ def test_a_hoist_s_checks():
     speed, factor = 0.5 * acceleration, 1 + acceleration / 400 / G
     angle = speed**2 / 2 * INERTIA / (400 + STATIC)
     expected = {
-        "dynamic factor": (factor, 1.10 + 0.34 * speed / 400, "passes"),
+        "dynamic factor": (factor, 1.10 + 0.34 * speed / 400, "no data"),
         "strength": (factor * 1e4 * G / 4 / 0.98, 160e3 / 4, "passes"),
         "holding margin": (1.5, 400 / BACK_STATIC, "passes"),
         "stopping distance": (angle / 400, 0.01, "FAILS"),
@@ -68,7 +68,7 @@ def test_the_hoisting_factor_of_every_class():
 
 
 def test_a_check_without_data_names_its_keys_and_never_passes():
-    checks = by_name(design_checks(run(HOIST)))
+    checks = by_name(design_checks(run(HOIST), hand_methods=False))
     assert {name for name, check in checks.items() if check.verdict != "no data"} == {"holds"}
     assert checks["strength"].needs == ("rope.breaking_force", "checks.rope_safety")
     assert all(check.needs for name, check in checks.items() if name != "holds")
@@ -98,6 +98,7 @@ def test_the_hand_methods_error_under_a_torque_step():
     surplus = 100 / INERTIA / 400 / G
     assert pair(checks["error of the rigid method"]) == pytest.approx((surplus / (1 + 2 * surplus), 0.1), rel=0.01)
     assert checks["error of the two-mass method"].demand < 1e-4
+    assert checks["error of the rigid method"].verdict == "information"
 
 
 def test_a_sweep_is_checked_by_its_worst_case():

@@ -1,14 +1,14 @@
-"""The hand calculation on a reduced model: paper D's start and stop times, and the handbook's shortcut."""
+"""The hand calculation on a reduced model: start and stop times after Volianiuk et al., and the handbook's shortcut."""
 
 import math
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
-import numpy as np
 import sympy
 
+from cranedyn.analysis.starting import largest_command, sources, standstill_torque
 from cranedyn.description.scenario import Scenario
-from cranedyn.elements.sources.torque import Source
+from cranedyn.description.statics import breakaway_torque
 from cranedyn.equations.reduction import FLOWS, Formula, Reduction
 from cranedyn.results.display import Sheet, number, quantity
 
@@ -29,7 +29,7 @@ class Time(NamedTuple):
     flow: str
     time: float
     by_manoeuvre: float
-    """With the driving inertia for every start and the braking one for every stop, as paper D has it."""
+    """With the driving inertia for every start and the braking one for every stop, as Volianiuk et al. have it."""
 
 
 class Basis(NamedTuple):
@@ -37,21 +37,24 @@ class Basis(NamedTuple):
 
     torque: float | None
     speed: float | None
+    stalls: tuple[int, ...] = ()
+    """The ways, 1 and −1, in which the torque at a standstill cannot break the drive away, whatever its mean."""
 
 
 def basis(scenario: Scenario, drive: str, torque: float | None = None, speed: float | None = None) -> Basis:
-    """The first source's mean starting torque and running speed, unless they are given."""
-    machine, span = scenario.machine, scenario.machine.drives[drive]
-    for index in span:
-        if isinstance(source := machine.elements[index], Source):
-            command = scenario.commands.get((index, "command"))
-            largest = abs(command.sine.amplitude if command.sine else np.abs(command.values).max()) if command else 0
-            own_torque, own_speed = source.hand_figures(float(largest))
-            torque = torque or (own_torque and own_torque / machine.ratios[index])
-            speed = speed or (own_speed and own_speed * machine.ratios[index])
-            break
-    first = span[0]
-    return Basis(torque, speed or abs(scenario.initial_speeds()[first] * machine.ratios[first]) or None)
+    """The sum of the sources' mean starting torques and the first one's running speed, unless they are given."""
+    machine = scenario.machine
+    mean = at_rest = 0.0
+    for index, source in sources(scenario, drive).items():
+        own_torque, own_speed = source.hand_figures(largest_command(scenario, index))
+        ratio = abs(machine.ratios[index])
+        mean, at_rest = mean + (own_torque or 0.0) / ratio, at_rest + standstill_torque(scenario, index) / ratio
+        speed = speed or (own_speed and own_speed * ratio)
+    stalls = tuple(way for way in (1, -1) if mean and not torque and at_rest < breakaway_torque(machine, drive, way))
+    first = machine.steps(drive)[0].element
+    return Basis(
+        torque or mean or None, speed or abs(scenario.initial_speeds()[first] * machine.ratios[first]) or None, stalls
+    )
 
 
 def times(model: Reduction, given: Basis) -> list[Time]:
@@ -73,6 +76,7 @@ def times(model: Reduction, given: Basis) -> list[Time]:
             own = given.torque if starting else values["brake_torque"]
             if own is not None:
                 net = own - resisting if starting else own + resisting
+                net = 0.0 if starting and way in given.stalls else net
                 inertias = (values["inertia"], getattr(model, FLOWS[not starting])["inertia"].value)
                 name = f"{action}, {move}" if move else action
                 found.append(Time(name, flow, *(j * given.speed / net if net > 0 else math.inf for j in inertias)))
@@ -107,7 +111,8 @@ def reduction_document(model: Reduction, given: Basis) -> dict[str, Any]:
         "natural_frequencies": model.natural_frequencies,
         "mode_shapes": [mode.shape for mode in model.modes],
         "ratio": model.ratio,
-        "basis": given._asdict(),
+        "basis": {"torque": given.torque, "speed": given.speed},
+        "stalls": list(given.stalls),
         "times": {
             time.name.lower().replace(", ", "_"): {
                 "flow": time.flow,
@@ -192,14 +197,19 @@ def reduction_sheets(drive: str, model: Reduction, given: Basis) -> list[Sheet]:
             values.add(f"Handbook inertia, {factor}·J₁ + load", "kg*m^2", *shortcut, digits=5)
 
     clock = Sheet(f"{drive}: start and stop times, t = J·ω/(T ∓ T_static)", ["", "Time", "Power flow", "By manoeuvre"])
-    clock.rows = [[t.name, quantity(t.time, "s"), t.flow, quantity(t.by_manoeuvre, "s")] for t in times(model, given)]
+    for time in times(model, given):
+        never = "never: it stalls" if time.name.startswith("Start") else "never: the brake is too weak"
+        own, other = (quantity(t, "s") if math.isfinite(t) else "" for t in (time.time, time.by_manoeuvre))
+        clock.rows.append([time.name, own or never, time.flow, other or "–"])
+    if given.stalls:
+        clock.notes.append("The torque at a standstill is less than the drive needs to break away.")
     if given.speed and given.torque:
         clock.notes.append(
             f"For {quantity(given.speed, 'rad/s')} and a mean motor torque of {quantity(given.torque, 'N*m')}. "
             '"By manoeuvre" takes the driving inertia for every start and the braking one for every stop.'
         )
     else:
-        missing = " and ".join(f"--{name}" for name, value in given._asdict().items() if not value)
+        missing = " and ".join(f"--{name}" for name in ("torque", "speed") if not getattr(given, name))
         clock.notes.append(f"The file does not give all that these need: add {missing} to `cranedyn reduce`.")
 
     masses = list(model.modes[0].shape) if model.modes else []

@@ -2,86 +2,64 @@
 
 import math
 from collections import Counter
-from collections.abc import Mapping
-from typing import Any, NamedTuple
+from collections.abc import Iterator
 
 import numpy as np
 
-from cranedyn.files.documents import plain_key
-from cranedyn.results.display import Sheet, number, quantity
+from cranedyn.analysis.checks import Check, design_checks
+from cranedyn.analysis.checks.check import findings_sheet
+from cranedyn.analysis.checks.conduct import Conduct
+from cranedyn.analysis.checks.stops import rollback
+from cranedyn.analysis.checks.troubles import FAST, fastest, usual_speed
+from cranedyn.analysis.headlines import (
+    Headline,
+    case_label,
+    figure,
+    figure_names,
+    figures_asked,
+    headlines,
+    label_of,
+    peak,
+    unit_of,
+)
+from cranedyn.analysis.story import stop_sheets, story_sheets
+from cranedyn.results.display import Sheet, number, quantity, small_share
 from cranedyn.results.result import FAILED, Result
 
+__all__ = [
+    "Headline",
+    "brake_verdict",
+    "case_label",
+    "energy_sheet",
+    "figure",
+    "figure_names",
+    "figure_sheets",
+    "figures_asked",
+    "headlines",
+    "idle_elements",
+    "label_of",
+    "peak",
+    "summarise",
+    "unit_of",
+]
+
 _MOST_LISTED = 6
+_NOISE = 1e-9
+"""Under this, a figure in SI is the solver's rounding."""
 
 
-class Headline(NamedTuple):
-    """A figure worth showing. `key` is in the summary, or is a signal followed by ".peak"."""
-
-    label: str
-    key: str
-
-
-def peak(figures: Mapping[str, Any], signal: str) -> Any:
-    """A signal's largest size either way."""
-    return np.maximum(figures[f"{signal}.max"], -figures[f"{signal}.min"])
+def summarise(result: Result, checks: list[Check] | None = None) -> list[Sheet]:
+    """The tables that `run` prints: what went wrong, if anything did, and then the figures."""
+    checks = design_checks(result, hand_methods=False) if checks is None else checks
+    return [*findings_sheet(checks), *figure_sheets(result, checks)]
 
 
-def figure(result: Result, key: str) -> Any:
-    """A summary figure, or for `<signal>.peak` the signal's largest size either way."""
-    signal = key.removesuffix(".peak")
-    return result.summary[key] if signal == key else peak(result.summary, signal)
-
-
-def unit_of(result: Result, key: str) -> str:
-    """The unit of a figure, a peak or a swept key."""
-    return result.units.get(key, "") or result.units.get(key.removesuffix(".peak") + ".max", "")
-
-
-def headlines(result: Result) -> list[Headline]:
-    """The figures that matter for this machine, the most telling first."""
-    machine = result.scenario.machine
-    by_type = {
-        "rope": [("Peak rope force", "force.max"), ("Dynamic factor", "dynamic_factor")],
-        "load": [("Largest sway", "sway.max"), ("Residual sway", "residual_sway")],
-        "shaft": [("Peak shaft torque", "torque.peak")],
-        "gear": [("Peak tooth force", "tooth_force.peak")],
-        "drive": [
-            ("Start time", "start_time"),
-            ("Stop time", "stop_time"),
-            ("Stopping distance", "stopping_distance"),
-            ("Stopping angle", "stopping_angle"),
-        ],
-        "brake": [("Brake heat", "loss.final")],
-        "clutch": [("Clutch heat", "loss.final")],
-        "motor": [("Peak motor torque", "torque.peak"), ("Peak pressure", "pressure.peak")],
-        "drum": [("Peak bearing friction", "friction_torque.max"), ("Bearing loss", "loss.final")],
-        "slewing_ring": [("Peak ring moment", "moment.max"), ("Peak ring friction", "friction_torque.max")],
-        "pillar": [("Peak pillar moment", "moment.max"), ("Peak pillar friction", "friction_torque.max")],
-        "wheel": [("Total rolling resistance", "total_resistance.final")],
-    }
-    found = []
-    for kind, lines in by_type.items():
-        owners = list(machine.drives) if kind == "drive" else [element.name for element in machine.of_type(kind)]
-        for owner in owners:
-            for label, name in lines:
-                needed = f"{owner}.load_a.max" if kind == "drum" else f"{owner}.{name.replace('.peak', '.max')}"
-                if needed in result.summary:
-                    found.append(Headline(label + f", {owner}" * (len(owners) > 1), f"{owner}.{name}"))
-    energy = [Headline("Work put in", "energy.work.final"), Headline("Energy lost", "energy.loss.final")]
-    return found + [line for line in energy if line.key in result.summary]
-
-
-def label_of(result: Result, key: str) -> str:
-    """A figure's name in words."""
-    owner, _, rest = key.partition(".")
-    name, _, end = rest.partition(".")
-    words = f"{owner} {name.replace('_', ' ')}" + (f", {end}" if end and end != "final" else "")
-    return next((label for label, known in headlines(result) if known == key), words)
-
-
-def summarise(result: Result) -> list[Sheet]:
-    """The tables that `run` prints."""
-    sheets = _sweep_sheets(result) if result.is_sweep else [_run_sheet(result)]
+def figure_sheets(result: Result, checks: list[Check]) -> list[Sheet]:
+    """The main figures, then a single run's story and its stops."""
+    if result.is_sweep:
+        sheets = _sweep_sheets(result)
+    else:
+        sheets = [_run_sheet(result, checks), *story_sheets(result), *stop_sheets(result)]
     if note := result.scenario.header.note:
         sheets[-1].notes.append(note)
     return sheets
@@ -124,48 +102,93 @@ def energy_sheet(result: Result) -> Sheet:
                 [element.name, *(quantity(v, "J", 4, size) if abs(v) > 1e-6 * size else "" for v in values)]
             )
     sheet.rows.append(["All", *(quantity(total, "J", 4, size) for total in totals)])
-    sheet.notes.append(f"The largest residual is {summary['energy.relative_residual']:.1e} of the energy turned over.")
+    sheet.notes.append(
+        f"The largest residual is {small_share(summary['energy.relative_residual'])} of the energy turned over."
+    )
     return sheet
 
 
-def case_label(result: Result, case: int, keys: list[str] | None = None) -> str:
-    """A case's swept values in a few words."""
-    parts = []
-    for key in result.cases if keys is None else keys:
-        value = result.cases[key][case]
-        text = quantity(value, unit_of(result, key))
-        parts.append(text if isinstance(value, str) else f"{key.rpartition('.')[2].replace('_', ' ')} {text}")
-    return ", ".join(parts)
-
-
-def _run_sheet(result: Result) -> Sheet:
-    sheet = Sheet(result.title, [])
-    idle = idle_elements(result)
+def _run_sheet(result: Result, checks: list[Check]) -> Sheet:
+    sheet, machine, idle = Sheet(result.title, []), result.scenario.machine, idle_elements(result)
+    astray = {check.subject for check in checks if check.trouble and check.name in ("run-away", "starting torque")}
     for label, key in headlines(result):
-        value, owner = figure(result, key), key.partition(".")[0]
-        if owner in idle and not value:
+        value, (owner, _, name) = figure(result, key), key.partition(".")
+        value = 0.0 if abs(value) < _NOISE else value
+        if (owner in idle and not value) or (owner in astray and name == "start_time"):
             continue
         text = quantity(value, unit_of(result, key))
-        if key.endswith(".start_time") and math.isfinite(value):
-            text += f", to 95 % of {quantity(abs(result.summary[f'{owner}.running_speed']), 'rad/s')}"
-        elif key.endswith(".stop_time") and result.summary[f"{owner}.running_speed"]:
-            asked = result.summary[f"{owner}.stop_command"]
-            if math.isfinite(asked):
-                text = f"{text if math.isfinite(value) else 'not stopped'}, from the command at {quantity(asked, 's')}"
+        if owner in machine.drives and key in result.summary:
+            text = _drive_text(Conduct(result.scenario, owner, result.summary), name, text)
+        if name in ("torque.peak", "tooth_force.peak", "force.max") and f"{owner}.share" in result.summary:
+            text += (
+                f", {number(share, 3)} times the mean of its like" if (share := result[f"{owner}.share"]) > 0 else ""
+            )
         if text != "–":
             sheet.rows.append([label, text])
-    for drum in result.scenario.machine.of_type("drum"):
+    sheet.rows += _layers(result)
+    brakes = machine.of_type("brake")
+    for brake in brakes:
+        sheet.rows.append(["Brake holds" + f", {brake.name}" * (len(brakes) > 1), brake_verdict(result, brake.name)])
+    residual = small_share(result.summary["energy.relative_residual"])
+    sheet.rows.append(["Energy residual", f"{residual} of the energy turned over"])
+    sheet.notes += _remarks(result, checks)
+    return sheet
+
+
+def _drive_text(run: Conduct, name: str, text: str) -> str:
+    """A drive's figure with what it was measured from, or "–" to leave it out."""
+    speed, asked = quantity(float(run["running_speed"]), "rad/s"), float(run["stop_command"])
+    if name == "start_time" and text != "–":
+        return f"{text}, to 95 % of {speed}"
+    if name == "stop_time" and run["running_speed"] and math.isfinite(asked):
+        first = "the first stop, " * bool(run["stops"] > 1)
+        return f"{'not stopped' if text == '–' else text}, {first}from {speed} at {quantity(asked, 's')}"
+    if name.startswith("longest") and text == "∞":
+        return "not stopped"
+    if name == "drop" and text != "–":
+        return f"{text} at the drum, " + (
+            "and still falling" if run.moves_at_the_end else "then caught" if run.caught else "to the ground"
+        )
+    if name == "rollback":
+        return (
+            f"{text}, at {quantity(float(run['rollback_start']), 's')}"
+            if rollback(run) and run.kind != "shaft"
+            else "–"
+        )
+    return text + " times the mean, in the hardest-worked branch" * (name == "uneven_sharing" and text != "–")
+
+
+def _layers(result: Result) -> Iterator[list[str]]:
+    drums = result.scenario.machine.of_type("drum")
+    for name in (drum.name for drum in drums if f"{drum.name}.layer.max" in result.summary):
+        low, high, last = (f"{result[f'{name}.layer.{end}']:.0f}" for end in ("min", "max", "final"))
+        text = last if low == high else f"{low} to {high}, ending on {last}"
+        yield [
+            "Rope layer" + f", {name}" * (len(drums) > 1),
+            f"{text} with {number(result[f'{name}.turns.final'])} turns",
+        ]
+
+
+def _remarks(result: Result, checks: list[Check]) -> Iterator[str]:
+    machine = result.scenario.machine
+    too_fast = {check.subject for check in checks if check.trouble and check.name == "speed"}
+    for run in (Conduct(result.scenario, drive, result.summary) for drive in machine.drives):
+        for index, source in run.sources.items():
+            speed, usual = float(fastest(run, source.name)), float(usual_speed(run, index))
+            if abs(speed) > FAST * usual and source.name not in too_fast:
+                yield (
+                    f"Remark: {source.name} reaches {quantity(speed, 'rad/s')}, {number(abs(speed) / usual, 3)} times "
+                    "its rated or commanded speed. Ask its maker whether that overspeed is allowed."
+                )
+    for motor in machine.of_type("motor"):
+        if getattr(motor, "estimated", False):
+            errors = (f"{name} {quantity(found / stated - 1, '%', 2)}" for name, _, stated, found in motor.agreement())
+            yield f"The circuit of {motor.name} is estimated. It is off its nameplate by: {', '.join(errors)}."
+    for drum in machine.of_type("drum"):
         if drum.bearings:
             load = max(result.summary[f"{drum.name}.load_{side}.max"] for side in "ab")
             doubts = (rule.text() for rule in drum.bearings.stress_doubts(load) if rule.broken)
-            sheet.notes += [f'Warning: element "{drum.name}", at its peak load: bearings.{text}' for text in doubts]
-    brakes = result.scenario.machine.of_type("brake")
-    for brake in brakes:
-        sheet.rows.append(["Brake holds" + f", {brake.name}" * (len(brakes) > 1), brake_verdict(result, brake.name)])
-    sheet.rows.append(
-        ["Energy residual", f"{result.summary['energy.relative_residual']:.1e} of the energy turned over"]
-    )
-    return sheet
+            yield from (f'Warning: element "{drum.name}", at its peak load: bearings.{text}' for text in doubts)
 
 
 def _sweep_sheets(result: Result) -> list[Sheet]:
@@ -181,29 +204,20 @@ def _sweep_sheets(result: Result) -> list[Sheet]:
             sheet.add(label, unit, *values.tolist())
             if count == 2:
                 change = 0.0 if math.isclose(*values, rel_tol=1e-7) else values[1] - values[0]
-                relative = f"{number(100 * change / values[0], 3)} %" if values[0] else "–"
+                relative = quantity(change / values[0], "%", 3) if values[0] else "–"
                 sheet.rows[-1] += [quantity(change, unit, 3), relative]
     else:
         sheet = Sheet(f"{result.title}: {count} cases", ["", "Least", "Median", "Greatest", "Greatest in case"])
         for label, unit, values in lines:
             top = int(np.nanargmax(values))
-            sheet.add(
-                label, unit, *np.nanpercentile(values, [0, 50, 100]).tolist(), f"{top}: {case_label(result, top)}"
-            )
+            known = np.sort(values[~np.isnan(values)])
+            median = (
+                known[(len(known) - 1) // 2] / 2 + known[len(known) // 2] / 2
+            )  # A stop that never ends is infinite.
+            sheet.add(label, unit, known[0], median, known[-1], f"{top}: {case_label(result, top)}")
     for status, times in Counter(statuses).items():
         if status != "ok":
             first = np.flatnonzero(statuses == status)[: 3 if status == FAILED else 1]
             sheet.notes.append(f"{times} of {count} cases {status}:")
             sheet.notes += [f"  case {case} ({case_label(result, case)}): {messages[case]}" for case in first]
     return [sheet]
-
-
-def figures_asked(result: Result) -> list[str]:
-    """The figures of the scenario's `[figure]` table that the result has, as it spells them."""
-    known = {plain_key(key): key for key in figure_names(result)}
-    return [known[plain_key(key)] for key in result.scenario.figure.y or () if plain_key(key) in known]
-
-
-def figure_names(result: Result) -> list[str]:
-    """Every key that `figure` takes."""
-    return [*result.summary, *(key.removesuffix(".max") + ".peak" for key in result.summary if key.endswith(".max"))]

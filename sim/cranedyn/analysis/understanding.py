@@ -5,6 +5,7 @@ from typing import Any
 from cranedyn.description.commands import Command
 from cranedyn.description.scenario import Scenario
 from cranedyn.description.sweep import Axis
+from cranedyn.elements.sources.induction import InductionMotor
 from cranedyn.elements.spec import Quantity, Spec, annotations, field_names
 from cranedyn.results.display import Sheet, quantity
 
@@ -16,12 +17,16 @@ def input_sheets(scenario: Scenario) -> list[Sheet]:
     machine = scenario.machine
     sheets = [
         Sheet(
-            f"Drive {drive}",
+            f"Drive {drive}" if drive in machine.drives else f"Branch {drive} of {machine.drive_of(span[0])}",
             ["Element", "Type", "Keys"],
-            [[e.name, e.type, describe(e, skip=("name", "type"))] for e in machine.elements[span.start : span.stop]],
+            [
+                [e.name, e.type, describe(e, skip=("name", "type", "copy_of"))]
+                for e in machine.elements[span.start : span.stop]
+            ],
         )
-        for drive, span in machine.drives.items()
+        for drive, span in (machine.lists or machine.drives).items()
     ]
+    sheets += nameplate_sheets(scenario)
     rest = Sheet("Scenario", [])
     if scenario.duration is not None:
         rest.rows.append(
@@ -35,6 +40,9 @@ def input_sheets(scenario: Scenario) -> list[Sheet]:
     rest.rows += [
         [f"initial {machine.elements[index].name}", describe(values)] for index, values in scenario.initial.items()
     ]
+    rest.rows += [["initial", "steady running"]] * scenario.steady
+    rest.rows += [[f"step {number}", step.text()] for number, step in enumerate(getattr(scenario, "steps", ()), 1)]
+    rest.rows += [[f"trigger {trigger.name}", trigger.text()] for trigger in getattr(scenario, "triggers", ())]
     rest.rows += [[name, text] for name in ("site", "solver", "checks") if (text := describe(getattr(scenario, name)))]
     if sweep := scenario.sweep:
         drawn = (
@@ -45,12 +53,29 @@ def input_sheets(scenario: Scenario) -> list[Sheet]:
     return sheets + [rest] * bool(rest.rows)
 
 
+def nameplate_sheets(scenario: Scenario) -> list[Sheet]:
+    """How well each motor's circuit or curve meets its nameplate."""
+    sheets = []
+    for motor in scenario.machine.of_type("motor"):
+        if isinstance(motor, InductionMotor) and (motor.circuit or motor.curve):
+            model = "curve" if motor.curve else "estimated circuit" if motor.estimated else "circuit"
+            sheet = Sheet(f"{motor.name}: its {model} against its nameplate", ["", "Stated", "Found", "Off by"])
+            for name, unit, stated, found in motor.agreement():
+                sheet.add(name.capitalize(), unit, float(stated), float(found), quantity(found / stated - 1, "%", 2))
+            sheets.append(sheet)
+    return sheets
+
+
 def describe(spec: Spec, skip: tuple[str, ...] = ()) -> str:
     """A table's keys in one line."""
     parts = []
     for key, name in field_names(type(spec)).items():
         info, value = type(spec).model_fields[name], getattr(spec, name)
-        if key not in skip and value is not None and (value != info.default or key in ("kind", "law")):
+        if (
+            key not in skip
+            and value is not None
+            and (value != info.default or (key in ("kind", "law") and value != "spur"))
+        ):
             marks = [mark for mark in (*info.metadata, *annotations(info.annotation)) if isinstance(mark, Quantity)]
             parts.append(f"{key} {_value(value, [mark.dimension.unit for mark in marks])}")
     return ", ".join(parts)

@@ -14,12 +14,15 @@ if TYPE_CHECKING:
     from cranedyn.analysis.checks import Check
 
 
-def judge(checks: list["Check"], strict: bool, quiet: bool = False) -> None:
-    """Show design checks, and under `strict` exit with a failure if one fails."""
-    from cranedyn.analysis.checks.check import FAILS, check_sheet
+def judge(checks: list["Check"], strict: bool, quiet: bool = False, *, named: bool = False) -> None:
+    """Show design checks, and under `strict` exit with a failure if one fails.
+
+    What went wrong comes first, unless a summary has `named` it already.
+    """
+    from cranedyn.analysis.checks.check import FAILS, check_sheet, findings_sheet
 
     if not quiet:
-        show([check_sheet(checks)])
+        show([*findings_sheet([] if named else checks), check_sheet(checks)])
     if strict and (failing := [f"{check.subject}: {check.name}" for check in checks if check.verdict == FAILS]):
         say(f"error: design checks fail: {'; '.join(failing)}.", aside=True, style="red")
         raise typer.Exit(FAILURE)
@@ -53,6 +56,7 @@ def _check_result(file: Path, overrides: list[str] | None, as_json: bool, strict
     from cranedyn.analysis.checks import design_checks
     from cranedyn.analysis.checks.check import check_document
     from cranedyn.results.hdf5 import read_result
+    from cranedyn.results.result import FAILED
 
     if overrides:
         raise InputError("--set: cannot change a finished result. Repeat it with `cranedyn run RESULT --set ...`.")
@@ -60,6 +64,8 @@ def _check_result(file: Path, overrides: list[str] | None, as_json: bool, strict
     checks = design_checks(result)
     if as_json:
         show_json(list(map(check_document, checks)))
+    elif result.status == FAILED and not result.is_sweep:
+        say(f"FAILS  The run {result.message}\n", style="bold red")
     judge(checks, strict, quiet=as_json)
     refuse_failed(result, strict)
 

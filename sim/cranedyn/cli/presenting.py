@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from cranedyn.cli import options
-from cranedyn.cli.console import guarded, save_figure, say, show
+from cranedyn.cli.console import guarded, save_figure, say
 from cranedyn.cli.inspecting import judge, refuse_failed
 from cranedyn.errors import InputError
 
@@ -41,13 +41,16 @@ def plot(
         str | None, typer.Option(metavar="KEY", help="A sweep's key with a column for each value.")
     ] = None,
     measured: Annotated[
-        Path | None, typer.Option(metavar="CSV", help="Overlay a measurement, and give the error.")
+        Path | None, typer.Option(metavar="FILE", help="Overlay a measurement, and give the error.")
     ] = None,
+    overrides: options.Overrides = None,
 ) -> None:
-    """Draw results as PNG, SVG or PDF. A name in .gif animates a slewing load."""
+    """Draw results as PNG, SVG or PDF. A name in .gif animates a swinging load."""
     with guarded():
         from cranedyn.results.hdf5 import read_result
 
+        if overrides and not measured:
+            raise InputError("--set: here takes only measurement keys, for --measured. Drop it.")
         loaded = [read_result(path, lazy=True) for path in results]
         names, figures = options.split_names(signals), options.split_names(y)
         if kind == Kind.ANIMATION or (output and output.suffix.lower() == ".gif"):
@@ -62,7 +65,9 @@ def plot(
         asked = {"measured": measured, "compared": results[1:], "signals": names, "sweep": wishes}
         tag = next((name for name, given in asked.items() if given), kind.value)
         path = options.output_path(output, results[0].with_name(results[0].stem + f"_{tag}" * (tag != "auto") + ".png"))
-        save_figure(_measured(loaded, measured, names) if measured else _figure(loaded, kind, names, wishes), path)
+        save_figure(
+            _measured(loaded, measured, names, overrides) if measured else _figure(loaded, kind, names, wishes), path
+        )
 
 
 def _one_run(results: list["Result"], what: str) -> "Result":
@@ -80,15 +85,10 @@ def _animate(result: "Result", path: Path) -> None:
     say(f"Animation: {path}")
 
 
-def _measured(results: list["Result"], path: Path, names: list[str]) -> Any:
-    from cranedyn.analysis import measurement
-    from cranedyn.plots.histories import against_measurement
+def _measured(results: list["Result"], path: Path, names: list[str], overrides: list[str] | None) -> Any:
+    from cranedyn.cli.measuring import measured_figure
 
-    result = _one_run(results, "--measured")
-    traces = measurement.read_traces(path, {name: result.units[name] for name in result.signals}, names)
-    deviations = [measurement.deviation(result, trace) for trace in traces]
-    show([measurement.deviation_sheet(deviations)])
-    return against_measurement(result, deviations)
+    return measured_figure(_one_run(results, "--measured"), path, names, overrides)
 
 
 def _figure(results: list["Result"], kind: Kind, names: list[str], wishes: dict[str, Any]) -> Any:

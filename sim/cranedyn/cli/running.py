@@ -36,12 +36,10 @@ def run(
         result, path = _sweep(loaded, path, workers, scheduler, resume) if loaded.sweep else _single(loaded, path)
     with guarded(f"The result is whole, in {path}."):
         from cranedyn.analysis.summary import summarise
-        from cranedyn.results.result import ENDED, FAILED
+        from cranedyn.results.result import FAILED
 
         if result.status != FAILED or result.is_sweep:
             show(summarise(result))
-        if result.status == ENDED:
-            say(f"The run {result.message}")
         if result.status == FAILED:
             raise SimulationError(
                 f"{scenario}: {result.message} What had been computed is in {path}, marked as failed."
@@ -52,7 +50,7 @@ def run(
         if strict:
             from cranedyn.analysis.checks import design_checks
 
-            judge(design_checks(result), strict=True)
+            judge(design_checks(result), strict=True, named=True)
 
 
 def _single(scenario: "Scenario", path: Path) -> tuple["Result", Path]:

@@ -6,20 +6,11 @@ from typing import Annotated, Literal
 from pydantic import BeforeValidator
 
 from cranedyn import limits
-from cranedyn.elements.spec import (
-    CHOICE,
-    Angle,
-    Distance,
-    Factor,
-    Length,
-    Offset,
-    Quantity,
-    Spec,
-    key,
-    not_negative,
-    positive,
-)
+from cranedyn.description.initial import Initial, LoadInitial
+from cranedyn.elements.spec import CHOICE, Angle, Factor, Length, Quantity, Spec, key, not_negative, positive
 from cranedyn.files import units
+
+__all__ = ["Checks", "Figure", "Header", "Initial", "LoadInitial", "Names", "Site", "Solver"]
 
 Method = Literal["LSODA", "RK45", "RK23", "DOP853", "Radau", "BDF"]
 _METHODS = {name.casefold(): name for name in Method.__args__}  # type: ignore[attr-defined]
@@ -73,25 +64,6 @@ class Site(Spec):
     tilt_direction: Angle = key("the downhill direction", math.pi / 2)
 
 
-class Initial(Spec):
-    """`[initial]`: keys are `<element>.<key>`. By default all is at rest, in static equilibrium."""
-
-    speed: Annotated[float, Quantity(units.SPEED, usual=(-2000, 2000))] | None = key(
-        "the speed of an element's rigid group, which the others follow; for a load, its upward speed", None
-    )
-    twist: Angle | None = key("a shaft's twist", None)
-    slack: Distance | None = key("a rope's slack, with the load on the ground", None)
-    clearance: Distance | None = key("a hanging load's height over the ground, on which it can set down", None)
-    sway_radial: Offset | None = key("a load's offset from the jib's tip, outward", None)
-    sway_tangential: Offset | None = key("a load's offset from the jib's tip, toward positive slew", None)
-
-
-class LoadInitial(Initial):
-    """A load's initial values, where a speed is a straight one."""
-
-    speed: Annotated[float, Quantity(units.VELOCITY, usual=(-50, 50))] | None = key("the upward speed", None)
-
-
 class Checks(Spec):
     """`[checks]`: what the design is held against. The parts' own ratings are keys of their elements."""
 
@@ -102,12 +74,28 @@ class Checks(Spec):
         "EN 13001-2's hoist drive class", None
     )
     hoisting_speed: Annotated[float, not_negative(units.VELOCITY)] | None = key(
-        "v_h in φ₂; by default the hook's speed at the motor's rated speed, or else its highest in the run", None
+        "v_h in φ₂; by default the drive class's share of the hook's rated speed, or else of its highest in the run",
+        None,
     )
+    creep_speed: Annotated[float, not_negative(units.VELOCITY)] | None = key(
+        "the hook's creep speed, which is v_h for HD2 and HD3; by default that of a slow winding", None
+    )
+    exceptional: bool = key("true to take the v_h of exceptional loads in φ₂", False)
     rope_safety: Factor | None = key("the least breaking force over the peak force in one fall", None)
-    brake_margin: Factor | None = key("the least holding torque over the load's static torque", None)
-    stopping_distance: Length | None = key("the longest permitted travel of the hook in a stop", None)
-    reduction_error: Factor | None = key("the greatest error accepted of a hand method's peak force", None)
+    brake_margin: Factor | None = key("the least holding torque of the strongest brake over the load's torque", None)
+    stopping_distance: Length | None = key("the longest permitted travel of the hook in any stop", None)
+    trolley_stopping_distance: Length | None = key(
+        "the same for a trolley; on a machine with no hoist, by default `stopping_distance`", None
+    )
+    stopping_angle: Annotated[float, positive(units.ANGLE)] | None = key(
+        "the longest permitted turn of the jib in any stop", None
+    )
+    rollback: Length | None = key("the hook's or the trolley's permitted travel the wrong way as a brake opens", None)
+    rollback_angle: Annotated[float, positive(units.ANGLE)] | None = key("the same for the jib", None)
+    drop: Length | None = key("the hook's permitted fall after a shaft breaks", None)
+    deflection: Length | None = key("the greatest permitted deflection of a support", None)
+    residual_sway: Length | None = key("the greatest permitted swing of a load at the end", None)
+    reduction_error: Factor | None = key("the error of a hand method's peak force to compare with; never fails", None)
     duty: Annotated[Literal["mobile", "port", "steelworks", "grab", "bucket_wheel"], CHOICE] | None = key(
         "the kind of machine, for Rothe Erde's factors; `mobile` covers deck and `port` slewing cranes", None
     )

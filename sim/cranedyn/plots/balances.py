@@ -20,10 +20,12 @@ def vibrating(result: Result) -> list[tuple[str, str]]:
     machine, found = result.scenario.machine, []
     for drive in machine.drives:
         names = [f"{shaft.name}.torque" for shaft in machine.of_type("shaft", drive)[:2]]
-        peers = machine.peers(drive)
-        if "load" in peers:
-            swings = machine.of_type("jib", drive)
-            names.append(f"{peers['load'].name}.sway_tangential" if swings else f"{peers['rope'].name}.force")
+        peers, kind = machine.peers(drive), machine.kind(drive)
+        if kind == "hoist":
+            names += [f"{rope.name}.force" for rope in machine.of_type("rope", drive)[:2]]
+            names += [f"{support.name}.deflection" for support in machine.of_type("support", drive)]
+        elif "load" in peers:
+            names.append(f"{peers['load'].name}.sway_{'tangential' if kind == 'slew' else 'radial'}")
         found += [(name, drive) for name in names if len(result.time) > 8 and np.ptp(result[name]) > 0]
     return found
 

@@ -1,6 +1,5 @@
 """Signals against time: a run's overview, chosen signals of several runs, and measured traces."""
 
-from collections import Counter
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
@@ -9,39 +8,21 @@ from matplotlib.figure import Figure
 
 from cranedyn.analysis.measurement import Deviation
 from cranedyn.analysis.summary import case_label, idle_elements
-from cranedyn.constants import GRAVITY
 from cranedyn.errors import InputError
 from cranedyn.files.documents import matching
-from cranedyn.plots.style import (
-    COLOURS,
-    DASHES,
-    GREY,
-    axis_label,
-    caption,
-    legend,
-    literal,
-    new_figure,
-    style_of,
-    thinned,
-)
+from cranedyn.plots.marks import main_events, mark_peak, mark_run
+from cranedyn.plots.style import DASHES, axis_label, caption, legend, new_figure, style_of, thinned
 from cranedyn.results.display import quantity
-from cranedyn.results.result import OK, Event, Result
+from cranedyn.results.result import OK, Result
 
-_MOST_EVENTS = 9
+__all__ = ["Panel", "against_measurement", "compare", "main_events", "main_panels", "overview"]
+
 _MOST_LINES = 8
 _MOST_PANELS = 12
-_RECURRING = (
-    "turns",
-    "stands still",
-    "slips",
-    "locks",
-    "takes up",
-    "goes slack",
-    "comes taut",
-    "opens a",
-    "closes its",
-    "cuts out",
-)
+_LESSER = ("Slewing friction", "Shaft torque", "Brake torque", "Current", "Tooth force", "Speed")
+"""The panels that give way, in this order, where there are too many."""
+_SLOW = 5
+"""A brake behind this ratio has a panel of its own, since its torque would dwarf the motor's."""
 
 
 class Panel(NamedTuple):
@@ -53,60 +34,73 @@ class Panel(NamedTuple):
 
 def main_panels(result: Result) -> list[Panel]:
     """What an engineer looks at first, drive by drive. Of an idle hoist, only its load's swing."""
-    machine, panels, idle = result.scenario.machine, [], idle_elements(result)
+    idle, panels = idle_elements(result), []
     present = {name for name in result.signals if name.partition(".")[0] not in idle or ".sway" in name}
-    for drive, span in machine.drives.items():
-
-        def named(*wanted: str, drive: str = drive) -> list[str]:
-            pairs = (entry.split(".") for entry in wanted)
-            return [f"{element.name}.{name}" for kind, name in pairs for element in machine.of_type(kind, drive)]
-
-        heavy = [
-            [i for i in group.members if machine.elements[i].rotating_inertia]
-            for group in machine.groups(drive, frozenset())
-        ]
-        firsts = [members[0] for members in heavy if members]
-        speeds = [f"{machine.elements[i].name}.speed" for i in firsts if machine.ratios[i] == machine.ratios[firsts[0]]]
-        last = [f"{machine.elements[i].name}.speed" for i in firsts[-1:] if not machine.of_type("drum", drive)]
-        hoists = machine.of_type("drum", drive)
-        candidates = [
-            Panel("Speed", speeds + named("motor.reference")),
-            Panel("Slewing speed", named("jib.speed")),
-            Panel("Speed", [] if named("jib.speed") or last[:1] == speeds[-1:] else last),
-            Panel("Torque", named("motor.torque", "torque.torque", "brake.torque", "clutch.torque")),
-            Panel("Pressure", named("motor.pressure_a", "motor.pressure_b")),
-            Panel("Tooth force", teeth := [name for name in named("gear.tooth_force") if name in present]),
-            Panel("Shaft torque", [] if teeth else named("shaft.torque")),
-            Panel("Rope force", named("rope.force") if hoists else []),
-            Panel("Load height", named("load.height") if hoists else []),
-            Panel("Bearing friction", [f"{d.name}.friction_torque" for d in hoists if d.bearings and len(span) < 5]),
-            Panel("Sway", named("load.sway_tangential", "load.sway_radial")),
-            Panel("Slewing friction", named("slewing_ring.friction_torque", "pillar.friction_torque")),
-        ]
-        kept = (Panel(label, [name for name in names if name in present][:_MOST_LINES]) for label, names in candidates)
-        panels += [panel for panel in kept if panel.signals]
+    for drive in result.scenario.machine.drives:
+        for label, names in _drive_panels(result, drive):
+            if kept := [name for name in names if name in present][:_MOST_LINES]:
+                panels.append(Panel(label, kept))
+    for label in _LESSER:
+        if len(panels) > _MOST_PANELS:
+            panels = [panel for panel in panels if panel.label != label]
     return panels[:_MOST_PANELS]
 
 
-def main_events(result: Result) -> list[Event]:
-    """The events worth a mark: all of the rare kinds, and the first of each that tends to recur."""
-    brakes = {brake.name for brake in result.scenario.machine.of_type("brake")}
-    stops = [result.summary.get(f"{drive}.stop_command", np.nan) for drive in result.scenario.machine.drives]
-    found = [
-        Event(t, drive, "is told to stop")
-        for t, drive in zip(stops, result.scenario.machine.drives, strict=True)
-        if t > 0
+def _drive_panels(result: Result, drive: str) -> list[Panel]:
+    machine = result.scenario.machine
+    span, kind = machine.drives[drive], machine.kind(drive)
+
+    def named(*wanted: str) -> list[str]:
+        pairs = (entry.split(".") for entry in wanted)
+        names = (f"{element.name}.{name}" for kind, name in pairs for element in machine.of_type(kind, drive))
+        return [name for name in names if name in result.signals]
+
+    turning = [at for at in span if machine.elements[at].type != "trolley" and machine.elements[at].rotating_inertia]
+    heavy = [[at for at in group.members if at in turning] for group in machine.groups(drive, frozenset())]
+    firsts = [members[0] for members in heavy if members]
+    speeds = [
+        f"{machine.elements[at].name}.speed"
+        for at in firsts
+        if machine.ratios[at] == machine.ratios[firsts[0]] or machine.elements[at].type == "motor"
     ]
-    seen: Counter[tuple[str, str]] = Counter()
-    for event in result.events:
-        kind = next((start for start in _RECURRING if event.event.startswith(start)), None)
-        minor = event.event.startswith(("command", "passes", "turns", "puts all")) or (
-            kind == "stands still" and event.element not in brakes
-        )
-        seen[event.element, kind or event.event] += 1
-        if not minor and seen[event.element, kind or event.event] <= (1 if kind else 3):
-            found.append(event)
-    return sorted(found, key=lambda event: event.time)
+    last = [f"{machine.elements[at].name}.speed" for at in firsts[-1:] if kind == "shaft"]
+    # Behind a break or a clutch, the motor's speed no longer tells the drum's.
+    cut_off = any(channel == "broken" for at, channel in result.scenario.faults if at in span) or named("clutch.slip")
+    hoists, teeth = kind == "hoist", named("gear.tooth_force")
+    breakable = [f"{machine.elements[at].name}.torque" for at, _ in sorted(result.scenario.faults) if at in span]
+    near = [at for at in span if machine.elements[at].type == "brake" and abs(machine.ratios[at]) < _SLOW]
+    brakes = [f"{machine.elements[at].name}.torque" for at in near]
+    slow_brakes = [name for name in named("brake.torque") if name not in brakes]
+    return [
+        Panel("Speed", (speeds or named("motion.speed")) + named("motor.reference")[:1]),
+        Panel("Drum speed", named("drum.speed") if cut_off else []),
+        Panel("Slewing speed", named("jib.speed")),
+        Panel("Speed", [] if last[:1] == speeds[-1:] else last),
+        Panel("Trolley position", named("trolley.position")),
+        Panel("Torque", named("motor.torque", "torque.torque", "motion.torque") + brakes + named("clutch.torque")),
+        Panel("Brake torque", slow_brakes),
+        Panel("Current", named("motor.current")),
+        Panel("Pressure", named("motor.pressure_a", "motor.pressure_b")),
+        Panel("Tooth force", teeth),
+        Panel("Shaft torque", breakable if teeth else named("shaft.torque")),
+        Panel("Rope force", named("rope.force") if hoists else []),
+        Panel("Deflection", named("support.deflection")),
+        Panel("Load height", named("load.height") if hoists else []),
+        Panel("Hook speed", named("load.speed") if named("drum.layer") else []),
+        Panel("Layer", named("drum.layer")),
+        Panel(
+            "Bearing friction",
+            [f"{d.name}.friction_torque" for d in machine.of_type("drum", drive) if d.bearings and len(span) < 5],
+        ),
+        Panel(
+            "Sway",
+            named(
+                *["load.sway_tangential"] * bool(machine.of_type("jib") or result.scenario.site.wind_speed),
+                "load.sway_radial",
+            ),
+        ),
+        Panel("Slewing friction", named("slewing_ring.friction_torque", "pillar.friction_torque")),
+    ]
 
 
 def overview(result: Result, titled: bool = True) -> Figure:
@@ -119,11 +113,11 @@ def overview(result: Result, titled: bool = True) -> Figure:
     for axes, panel in zip(grid.flat, panels, strict=False):
         curves = [(name, result.time, result[name]) for name in panel.signals]
         factor = _draw(axes, panel.label, result.units[panel.signals[0]], curves)
-        if panel.label in ("Rope force", "Shaft torque", "Tooth force"):
-            _mark_peak(axes, result, panel.signals, factor)
+        if panel.label in ("Rope force", "Shaft torque", "Tooth force", "Deflection"):
+            mark_peak(axes, result, panel.signals, factor)
     for axes in grid[-1]:
         axes.set_xlabel("Time [s]")
-    caption(figure, _mark_events(grid, main_events(result), result.time[-1]), result.message * (result.status != OK))
+    caption(figure, *mark_run(grid, result), result.message * (result.status != OK))
     return figure
 
 
@@ -157,12 +151,7 @@ def compare(results: Sequence[Result], names: Sequence[str] = (), titled: bool =
     _finish_grid(grid, len(chosen))
     if len(results) == 1:
         only = results[0]
-        caption(
-            figure,
-            only.scenario.header.note * titled
-            if only.is_sweep
-            else _mark_events(grid, main_events(only), only.time[-1]),
-        )
+        caption(figure, *([only.scenario.header.note * titled] if only.is_sweep else mark_run(grid, only)))
     return figure
 
 
@@ -222,46 +211,3 @@ def _finish_grid(grid: Any, used: int) -> None:
     for axes in grid.flat[max(used - grid.shape[1], 0) : used]:
         axes.set_xlabel("Time [s]")
         axes.tick_params(labelbottom=True)
-
-
-def _mark_peak(axes: Any, result: Result, signals: list[str], factor: float) -> None:
-    peaks = [(result[f"{name}.{end}"], name) for name in signals for end in ("max", "min")]
-    value, name = max(peaks, key=lambda peak: abs(peak[0]))
-    time = result.time[np.argmin(np.abs(result[name] - value))]
-    text = f"peak {quantity(value, result.units[name])}"
-    machine = result.scenario.machine
-    for rope, load in zip(machine.of_type("rope"), machine.of_type("load"), strict=True):
-        if name == f"{rope.name}.force":
-            axes.axhline(load.mass * GRAVITY * factor, color=GREY, linewidth=0.8, linestyle="--")
-            text += f", {result[f'{rope.name}.dynamic_factor']:.3f} × weight"
-    late = time > result.time[-1] / 2
-    axes.plot(time, value * factor, "o", color=COLOURS[1], markersize=4)
-    offset = {"xytext": (-5 if late else 5, 3 if value > 0 else -9), "textcoords": "offset points"}
-    axes.annotate(literal(text), (time, value * factor), ha="right" if late else "left", fontsize=8.5, **offset)
-
-
-def _mark_events(grid: Any, events: list[Event], duration: float) -> str:
-    """Numbered lines through all panels. Events too close to tell apart share one. Returns their key."""
-    groups: list[list[Event]] = []
-    for event in events:
-        if groups and event.time - groups[-1][0].time < duration / 40:
-            groups[-1].append(event)
-        else:
-            groups.append([event])
-    keys = []
-    for number, group in enumerate(groups[:_MOST_EVENTS], 1):
-        for axes in grid.flat:
-            for event in group:
-                axes.axvline(event.time, color="#999999", linewidth=0.6, linestyle=":", zorder=0)
-            axes.text(
-                group[0].time,
-                0.01,
-                f" {number}",
-                transform=axes.get_xaxis_transform(),
-                fontsize=8,
-                color=GREY,
-                va="bottom",
-            )
-        told = "; ".join(f"{e.time:.3f} s {e.element} {e.event}".replace(" ", "\u00a0") for e in group)
-        keys.append(f"({number})\u00a0{told}")
-    return "    ".join(keys)

@@ -1,4 +1,4 @@
-"""Figures of a slew drive: the load's path, the ring's loads, and an animation."""
+"""Figures of a load under a jib or a trolley: its path, the ring's loads, and an animation."""
 
 from collections.abc import Sequence
 from pathlib import Path
@@ -23,43 +23,82 @@ _FRAMES = 100
 
 
 def swinging(result: Result) -> tuple[Any, Any] | None:
-    """The first jib with a load whose motion the result holds, and that load."""
+    """The first jib or trolley with a load whose motion the result holds, and that load."""
     machine = result.scenario.machine
-    for drive in machine.drives:
-        peers = machine.peers(drive)
-        if "jib" in peers and "load" in peers:
-            jib, load = peers["jib"], peers["load"]
-            if {f"{jib.name}.angle", f"{load.name}.sway_radial", f"{load.name}.sway_tangential"} <= set(result.signals):
-                return jib, load
+    for load in machine.of_type("load"):
+        if (carrier := machine.topology.carriers.get(machine.index(load.name))) is not None:
+            places = _places(result, carrier)
+            needed = [f"{part.name}.{'angle' if kind == 'jib' else 'position'}" for kind, part in places.items()]
+            if {*needed, f"{load.name}.sway_radial", f"{load.name}.sway_tangential"} <= set(result.signals):
+                return machine.elements[carrier], load
     return None
 
 
 def _swinging(result: Result) -> tuple[Any, Any]:
     if (found := swinging(result)) is None:
-        raise InputError(f"{result.title}: has no signals of a load under a jib. Choose another --kind.")
+        raise InputError(f"{result.title}: has no signals of a load under a jib or a trolley. Choose another --kind.")
     return found
 
 
-def _paths(result: Result) -> tuple[Any, Any, Any]:
+def _places(result: Result, carrier: int) -> dict[str, Any]:
+    """What carries a load, and what carries that, by type."""
+    machine = result.scenario.machine
+    chain = (carrier, machine.topology.carriers.get(carrier))
+    return {machine.elements[at].type: machine.elements[at] for at in chain if at is not None}
+
+
+def _peers(result: Result) -> dict[str, Any]:
+    return _places(result, result.scenario.machine.index(_swinging(result)[0].name))
+
+
+def paths(result: Result) -> tuple[Any, Any, Any]:
     """From above, as complex numbers with one row a case: the tip, the load, and the load's offset."""
-    jib, load = _swinging(result)
-    turn = np.exp(1j * np.atleast_2d(result[f"{jib.name}.angle"]))
-    radius = np.reshape(result.cases.get(f"{jib.name}.radius", jib.radius), (-1, 1))
-    offset = np.atleast_2d(result[f"{load.name}.sway_radial"] + 1j * result[f"{load.name}.sway_tangential"])
+    load, places = _swinging(result)[1], _peers(result)
+    turn, radius = 1 + 0j, np.zeros((1, 1))
+    if jib := places.get("jib"):
+        turn = np.exp(1j * np.atleast_2d(result[f"{jib.name}.angle"]))
+        radius = np.reshape(result.cases.get(f"{jib.name}.radius", jib.radius), (-1, 1))
+    if trolley := places.get("trolley"):
+        radius = radius + np.atleast_2d(result[f"{trolley.name}.position"])
+    offset = np.atleast_2d(result[f"{load.name}.sway_radial"] + 1j * np.asarray(result[f"{load.name}.sway_tangential"]))
     return radius * turn, (radius + offset) * turn, offset
 
 
+def _label(results: Sequence[Result], result: Result, case: int) -> str:
+    return case_label(result, case) if result.is_sweep else result.title[:60] if results[1:] else "load"
+
+
+def _along_the_rail(results: Sequence[Result], titled: bool) -> Figure:
+    figure, ((side, history),) = new_figure(results[0].title * (titled and len(results) == 1), 1, 2, (5.6, 3.2))
+    lines: list[Any] = []
+    labels = []
+    for result in results:
+        heights = np.atleast_2d(result.signals.get(f"{_swinging(result)[1].name}.height", np.nan * result.time))
+        for case, (tip, load, _) in enumerate(list(zip(*paths(result), strict=True))[:8]):
+            history.plot(result.time, tip.real, color=GREY, linewidth=0.8, linestyle="--")
+            side.plot(load.real, heights[min(case, len(heights) - 1)], **style_of(len(lines)))
+            lines += history.plot(result.time, load.real, **style_of(len(lines)))
+            labels.append(_label(results, result, case))
+    legend(history, [*lines, history.lines[0]], [*labels, "trolley"])
+    side.set(xlabel="Along the rail [m]", ylabel="Load height [m]")
+    side.set_title("Seen from the side", fontsize=9.5, loc="left")
+    history.set(xlabel="Time [s]", ylabel="Along the rail [m]")
+    return figure
+
+
 def load_path(results: Sequence[Result], titled: bool = True) -> Figure:
-    """The load's path over the ground, and relative to the tip."""
+    """The load's path over the ground, and relative to the tip. Along a straight rail, it is seen from the side."""
+    if not any("jib" in _peers(result) for result in results):
+        return _along_the_rail(results, titled)
     figure, ((ground, relative),) = new_figure(results[0].title * (titled and len(results) == 1), 1, 2, (5.6, 4.2))
     lines: list[Any] = []
     labels = []
     for result in results:
-        for case, (tip, load, offset) in enumerate(list(zip(*_paths(result), strict=True))[:8]):
+        for case, (tip, load, offset) in enumerate(list(zip(*paths(result), strict=True))[:8]):
             ground.plot(tip.real, tip.imag, color=GREY, linewidth=0.8, linestyle="--")
             relative.plot(offset.imag, offset.real, **style_of(len(lines)))
             lines += ground.plot(load.real, load.imag, **style_of(len(lines)))
-            labels.append(case_label(result, case) if result.is_sweep else result.title[:60] if results[1:] else "load")
+            labels.append(_label(results, result, case))
     ground.plot(
         [tip[0].real, 0, tip[-1].real],
         [tip[0].imag, 0, tip[-1].imag],
@@ -143,16 +182,17 @@ def ring_chart(result: Result, ring: SlewingRing) -> Figure:
 
 def animate(result: Result, path: Path) -> None:
     """The jib and its load from above and the swing seen along the jib, as a GIF."""
-    tip, load, offset = (rows[0] for rows in _paths(result))
+    tip, load, offset = (rows[0] for rows in paths(result))
     machine = result.scenario.machine
-    rope = machine.peers(machine.drive_of(machine.index(_swinging(result)[1].name)))["rope"]
+    rope, slews = machine.peers_of(machine.index(_swinging(result)[1].name))["rope"], "jib" in _peers(result)
+    across = offset.imag if slews else offset.real
     length = np.atleast_2d(result.signals.get(f"{rope.name}.length", rope.length + 0 * result.time))[0]
     depth = np.sqrt(np.maximum(length**2 - np.abs(offset) ** 2, 0))
     figure, ((above, along),) = new_figure(result.title, 1, 2, (4, 3.4))
     above.plot(np.append(load.real, [0, *tip.real]), np.append(load.imag, [0, *tip.imag]), alpha=0)
-    along.plot(np.append(offset.imag, 0), np.append(-depth, 0), alpha=0)
+    along.plot(np.append(across, 0), np.append(-depth, 0), alpha=0)
     above.set(xlabel="x [m]", ylabel="y [m]")
-    along.set(xlabel="Tangential sway [m]", ylabel="Height under the tip [m]")
+    along.set(xlabel="Tangential sway [m]" if slews else "Sway [m]", ylabel="Height under the tip [m]")
     (trail,), (jib,) = (
         above.plot([], [], color=COLOURS[0], linewidth=0.8),
         above.plot([], [], color=COLOURS[4], linewidth=4),
@@ -165,7 +205,7 @@ def animate(result: Result, path: Path) -> None:
         trail.set_data(load.real[: at + 1], load.imag[: at + 1])
         jib.set_data([0, tip[at].real], [0, tip[at].imag])
         hook.set_data([tip[at].real, load[at].real], [tip[at].imag, load[at].imag])
-        line.set_data([0, offset[at].imag], [0, -depth[at]])
+        line.set_data([0, across[at]], [0, -depth[at]])
         above.set_title(literal(f"t = {result.time[at]:.1f} s"), fontsize=10)
 
     frames = np.unique(np.linspace(0, len(result.time) - 1, _FRAMES).astype(int))

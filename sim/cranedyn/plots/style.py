@@ -111,9 +111,9 @@ def legend(panel: Any, lines: list[Any], labels: list[str]) -> None:
     panel.legend(lines, [literal(label) for label in labels], fontsize=8.5, frameon=False, ncols=columns, **place)
 
 
-def thinned(time: Any, values: Any) -> tuple[Any, Any]:
-    """At most about 20 000 points, keeping the highest and the lowest of each stretch."""
-    width = 2 * len(time) // _MOST_POINTS
+def thinned(time: Any, values: Any, most: int = _MOST_POINTS) -> tuple[Any, Any]:
+    """At most about `most` points, keeping the highest and the lowest of each stretch."""
+    width = 2 * len(time) // most
     if width < 3:
         return time, values
     blocks = np.nan_to_num(values[: len(values) // width * width]).reshape(-1, width)

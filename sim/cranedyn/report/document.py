@@ -2,7 +2,6 @@
 
 import base64
 import io
-from collections import Counter
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -11,15 +10,16 @@ from matplotlib.figure import Figure
 
 from cranedyn.analysis import hand_method
 from cranedyn.analysis.checks import Check, ring_loads
-from cranedyn.analysis.checks.check import CAVEAT, FAILS, NO_DATA, PASSES
-from cranedyn.analysis.summary import energy_sheet, summarise
+from cranedyn.analysis.checks.check import CAVEAT, FAILS, NO_DATA, tally
+from cranedyn.analysis.summary import energy_sheet, figure_sheets
 from cranedyn.analysis.understanding import input_sheets
+from cranedyn.description.machine import Machine
 from cranedyn.equations.reduction import reduce
 from cranedyn.files.writing import write_text
 from cranedyn.plots import balances, histories, slewing
 from cranedyn.plots.style import rendering
 from cranedyn.plots.sweeps import sweep_figure
-from cranedyn.report.diagram import chain_boxes, formula_terms
+from cranedyn.report.diagram import drive_tree, formula_terms
 from cranedyn.results.display import Sheet
 from cranedyn.results.result import Result
 from cranedyn.version import __version__
@@ -43,29 +43,45 @@ class Section(NamedTuple):
     sheets: list[Sheet]
 
 
-def write_report(result: Result, checks: list[Check], path: Path) -> None:
-    """One HTML file that needs nothing else."""
-    environment = jinja2.Environment(
+def templates() -> jinja2.Environment:
+    """The report's templates: parts.html holds the macros that pages share, and style.css their look."""
+    return jinja2.Environment(
         loader=jinja2.PackageLoader("cranedyn.report", "."), autoescape=True, undefined=jinja2.StrictUndefined
     )
-    verdicts = Counter(check.verdict for check in checks)
-    page = environment.get_template("report.html").render(
-        result=result,
-        checks=checks,
-        tally={"fail": verdicts[FAILS], "pass": verdicts[PASSES], "unknown": verdicts[NO_DATA]},
-        classes={FAILS: "fail", PASSES: "pass", NO_DATA: "unknown"},
-        caveat=CAVEAT,
-        summary=summarise(result),
-        drives=_drives(result),
-        sections=_sweep_sections(result) if result.is_sweep else _run_sections(result),
-        inputs=input_sheets(result.scenario),
-        scenario_text=result.inputs if len(result.inputs) < _MOST_INPUT else None,
-        version=__version__,
+
+
+def diagram_html(machine: Machine, drive: str) -> str:
+    """A drive's diagram, for a page that includes style.css."""
+    parts: Any = templates().get_template("parts.html").module
+    return str(parts.diagram(drive_tree(machine, drive)))
+
+
+def write_report(result: Result, checks: list[Check], path: Path) -> None:
+    """One HTML file that needs nothing else."""
+    verdicts = {check.verdict for check in checks}
+    page = (
+        templates()
+        .get_template("report.html")
+        .render(
+            result=result,
+            checks=[check for check in checks if not check.informs],
+            information=[check for check in checks if check.informs],
+            tally=tally(checks),
+            mood="fail" if FAILS in verdicts else "unknown" if NO_DATA in verdicts else "pass",
+            caveat=CAVEAT,
+            summary=figure_sheets(result, checks),
+            drives=_drives(result),
+            sections=_sweep_sections(result) if result.is_sweep else _run_sections(result),
+            inputs=input_sheets(result.scenario),
+            scenario_text=result.inputs if len(result.inputs) < _MOST_INPUT else None,
+            version=__version__,
+        )
     )
     write_text(path, page)
 
 
-def _picture(figure: Figure, caption: str) -> Picture:
+def picture(figure: Figure, caption: str) -> Picture:
+    """A figure for a page that stands alone."""
     buffer = io.BytesIO()
     with rendering():
         figure.savefig(buffer, format="png", dpi=140)
@@ -77,7 +93,7 @@ def _drives(result: Result) -> list[dict[str, Any]]:
     return [
         {
             "name": drive,
-            "boxes": chain_boxes(scenario.machine, drive),
+            "tree": drive_tree(scenario.machine, drive),
             "reduced": hand_method.two_mass_figures(model),
             "formulas": [
                 (label, flow, *formula_terms(formula, model))
@@ -106,25 +122,25 @@ def _run_sections(result: Result) -> list[Section]:
     logged = histories.main_events(result)[:_MOST_EVENTS]
     events = Sheet("Main events", ["Time", "Element", "What happens"], [[f"{t:.4f} s", *rest] for t, *rest in logged])
     events.notes.append(f"The result file holds all {len(result.events)} events.")
-    pictures = [_picture(histories.overview(result, titled=False), "The main signals, with the events numbered.")]
+    pictures = [picture(histories.overview(result, titled=False), "The main signals, with the events numbered.")]
     if slewing.swinging(result):
-        pictures.append(_picture(slewing.load_path([result], titled=False), "The load's path from above."))
+        pictures.append(picture(slewing.load_path([result], titled=False), "The load's path."))
     sections = [Section("Time histories", pictures, [events] * bool(logged))]
     if balances.vibrating(result):
         text = "Amplitude spectra. Dashed: the natural frequencies with brakes and motor free; either shifts them."
-        sections.append(Section("Spectra", [_picture(balances.spectra(result, titled=False), text)], []))
-    picture = _picture(balances.energy(result, titled=False), "The terms of the balance, and the losses by element.")
-    sections.append(Section("Energy", [picture], [energy_sheet(result)]))
+        sections.append(Section("Spectra", [picture(balances.spectra(result, titled=False), text)], []))
+    balance = picture(balances.energy(result, titled=False), "The terms of the balance, and the losses by element.")
+    sections.append(Section("Energy", [balance], [energy_sheet(result)]))
     for ring in result.scenario.machine.of_type("slewing_ring"):
         pictures = [
-            _picture(
+            picture(
                 slewing.ring_chart(result, ring),
                 "The simulated loads, their static equivalents and the maker's curves.",
             )
         ]
         if ring.has_geometry:
             figure = slewing.ring_distribution(ring, ring_loads(result.summary, ring.name)[:3], "")
-            pictures.append(_picture(figure, "The bodies' loads under the run's peaks, on a rigid frame."))
+            pictures.append(picture(figure, "The bodies' loads under the run's peaks, on a rigid frame."))
         sections.append(Section(f"Loads on {ring.name}", pictures, []))
     return sections
 
@@ -132,8 +148,8 @@ def _run_sections(result: Result) -> list[Section]:
 def _sweep_sections(result: Result) -> list[Section]:
     if not result.summary:
         return []
-    pictures = [_picture(sweep_figure(result, titled=False), "The figures against the swept keys.")]
+    pictures = [picture(sweep_figure(result, titled=False), "The figures against the swept keys.")]
     wishes = result.scenario.figure
     if result.signals and (wishes.x or wishes.y or any(values.dtype != object for values in result.cases.values())):
-        pictures.append(_picture(histories.compare([result], titled=False), "Time histories of the cases."))
+        pictures.append(picture(histories.compare([result], titled=False), "Time histories of the cases."))
     return [Section("Sweep", pictures, [])]

@@ -23,7 +23,12 @@ _SCALES: dict[str, list[tuple[float, float, str]]] = {
     "N/m": [(0, 1, "N/m"), (2e3, 1e-3, "kN/m")],
     "N*m/rad": [(0, 1, "N·m/rad"), (2e4, 1e-3, "kN·m/rad")],
     "%": [(0, 100, "%")],
+    "ohm": [(0, 1, "Ω")],
+    "H": [(0, 1e3, "mH"), (1, 1, "H")],
 }
+_ROUNDING = 1e-9
+"""A value under this share of those beside it is the solver's rounding, and is shown as zero."""
+_LEAST_SHARE = 1e-5
 
 
 def scale(unit: str, size: float) -> tuple[float, str]:
@@ -36,7 +41,7 @@ def scale(unit: str, size: float) -> tuple[float, str]:
 def number(value: float, digits: int = 4) -> str:
     """A number to some digits, without an exponent unless it is far from 1."""
     if not math.isfinite(value):
-        return "–" if math.isnan(value) else "∞"
+        return "–" if math.isnan(value) else "∞" if value > 0 else "-∞"
     return f"{value:.0f}" if 10**digits <= abs(value) + 0.5 < 1e9 else f"{value + 0.0:.{digits}g}"
 
 
@@ -44,9 +49,16 @@ def quantity(value: Any, unit: str, digits: int = 4, size: float | None = None) 
     """A value with its unit, such as "140 kN". Text stays as it is."""
     if value is None or isinstance(value, str):
         return value or ""
+    if abs(value) < (_LEAST_SHARE / 2 if unit == "%" else _ROUNDING * (size or 0.0)):
+        value = 0.0
     factor, name = scale(unit, value if size is None else size)
-    text = number(value * factor, digits)
+    text = number(round(value * factor, 3) if unit == "%" and abs(value) < 1e-3 else value * factor, digits)
     return f"{text}{' ' * (name != '°')}{name}".rstrip() if math.isfinite(value) else text
+
+
+def small_share(value: float) -> str:
+    """A share that ought to be near zero, such as "3.1e-09"."""
+    return f"{abs(value):.1e}" if value else "0"
 
 
 @dataclass

@@ -1,4 +1,4 @@
-"""Checks of a slewing ring, from typed or simulated loads (papers B and C)."""
+"""Checks of a slewing ring, from typed or simulated loads."""
 
 from collections.abc import Iterator
 from typing import Any, NamedTuple
@@ -10,6 +10,8 @@ from cranedyn.bearings import ratings, rings
 from cranedyn.bearings.hertz import allowed_load
 from cranedyn.description.settings import Checks
 from cranedyn.elements.supports.slewing_ring import SlewingRing
+
+_THESIS = "Lviv Polytechnic's thesis on cross-roller rings"
 
 
 class RingLoads(NamedTuple):
@@ -49,7 +51,7 @@ def static_checks(ring: SlewingRing, checks: Checks, loads: RingLoads) -> Iterat
     for maker, points in static_points(ring, checks, loads).items():
         keys, formula = makers[maker]
         needs = lacking(checks, "checks", *keys) + lacking(ring, ring.name, "limit_curve")
-        source = f"{maker} (paper B): {formula}, against the limit curve along the load's own ray"
+        source = f"{maker}, after Gašić et al.: {formula}, against the limit curve along the load's own ray"
         yield _against_curve(ring, f"static load, {maker}", points, ring.limit_curve, source, needs)
     yield from _contacts(ring, checks, loads)
     yield _bolts(ring, loads)
@@ -75,14 +77,14 @@ def life_checks(ring: SlewingRing, checks: Checks, collective: Collective | None
         ("life", ratings.life_hours(life, speed), "h"),
         ("at a mean", speed, "rad/s"),
     ]
-    source = "Paper B: the turns required, against L = (C/F)^p million, with F = (Σ share·F^p)^(1/p) by angle turned"
+    source = "Gašić et al.: the turns required, against L = (C/F)^p million, with F = (Σ share·F^p)^(1/p) by angle"
     yield weigh(
         ring.name, "life", turns, life, "turns", source, needs + lacking(ring, ring.name, "dynamic_rating"), details
     )
 
     factor = ratings.life_factor(turns, ring.ball)
     factor = ratings.DUTIES[checks.duty].life_factor if checks.duty and not checks.ring_turns else factor
-    source = "Rothe Erde (paper B): f_L·(Σ share·F^p)^(1/p) and the moment likewise, against the service life curve"
+    source = "Rothe Erde, after Gašić et al.: f_L·(Σ share·F^p)^(1/p), and M likewise, against the service life curve"
     needs += lacking(ring, ring.name, "service_life_curve")
     points = [(factor * axial, factor * moment)]
     yield _against_curve(ring, "dynamic load", points, ring.service_life_curve, source, needs, ("f_L", factor, "1"))
@@ -115,7 +117,7 @@ def _contacts(ring: SlewingRing, checks: Checks, loads: RingLoads) -> Iterator[C
         load = checks.frame_allowance * rings.largest_body_load(ring.geometry, *loads[:3])
         contact = rings.contacts(ring.geometry, load)[0]
         stress, allowed = contact.stress, allowed_load(contact, known(ring.stress_limit), ring.ball)
-    source = "Paper B: the straight-line law times the flexible frame's allowance, against the load at the stress limit"
+    source = "Gašić et al.: the straight-line law times the frame's allowance, against the load at the stress limit"
     yield weigh(
         ring.name,
         "largest body's load",
@@ -129,13 +131,13 @@ def _contacts(ring: SlewingRing, checks: Checks, loads: RingLoads) -> Iterator[C
     yield weigh(ring.name, "contact stress", stress, ring.stress_limit, "Pa", "Hertz, under that load", needs)
     if not ring.ball:
         factor = rings.END_STRESS_FACTOR[ring.roller_ends] * rings.ROLLER_CONTACT_FACTOR
-        source = f"Paper C: Hertz times the tops of its ranges for {ring.roller_ends} ends and for touching rollers"
+        source = f"{_THESIS}: Hertz times the tops of its ranges for {ring.roller_ends} ends and touching rollers"
         details = [("factor", factor, "1"), ("allowed load", allowed / factor**2, "N")]
         yield weigh(ring.name, "roller-end stress", factor * stress, ring.stress_limit, "Pa", source, needs, details)
 
 
 def _bolts(ring: SlewingRing, loads: RingLoads) -> Check:
-    source = "Paper C: the root diameter √(4·β·F/(π·σ)) needed for F = M·y/Σy² − F_a/Z, against the one given"
+    source = f"{_THESIS}: the root diameter √(4·β·F/(π·σ)) needed for F = M·y/Σy² − F_a/Z, against the one given"
     if (bolts := ring.bolts) is None:
         return weigh(ring.name, "bolts", None, None, "m", source, [f"{ring.name}.bolts"])
     pull = np.vectorize(ratings.bolt_force)

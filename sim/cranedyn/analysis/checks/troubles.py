@@ -1,0 +1,113 @@
+"""What can go wrong in a run whatever limits the user has set: a stall, a run-away, an overspeed.
+
+The floors and the factors here are our own choice, and no standard's.
+"""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from cranedyn.analysis.checks.check import Check, known, weigh
+from cranedyn.analysis.checks.conduct import OLD_RESULT, STILL, Conduct
+from cranedyn.analysis.checks.stalls import stall_checks
+from cranedyn.analysis.starting import largest_command
+from cranedyn.results.display import quantity
+
+OVERSPEED, FAST = 1.5, 1.2
+"""Times a motor's rated or commanded speed: the default `max_speed`, and what is worth a remark."""
+_ADRIFT = {"m": 0.01, "rad": 0.02}
+"""The unasked travel that makes a run-away if it goes on at the end."""
+_FAR = {"m": 0.1, "rad": 0.2}
+"""The same if it is caught, unless the user has set a limit to the rollback."""
+_ENDS = ("max", "min")
+
+
+def motion_checks(run: Conduct) -> Iterator[Check]:
+    """Whether a drive moved when it was told to, and only then."""
+    yield from _runaway(run)
+    yield from stall_checks(run, runs_away(run) > 0)
+    if not run.observed and (run.sources or run.kind == "hoist"):
+        source = "Whether the drive moved when it was told to, and only then"
+        yield weigh(run.drive, "moves as told", None, None, "1", source, [OLD_RESULT])
+
+
+def usual_speed(run: Conduct, index: int) -> Any:
+    """A source's rated or commanded speed, whichever is more. NaN if it has neither."""
+    source, scenario = run.sources[index], run.scenario
+    commands = [largest_command(scenario, index)]
+    commands += [np.abs(run.of(source.name, f"{signal}.{end}")) for signal in ("reference", "flow") for end in _ENDS]
+    speed = known(source.top_speed)
+    for command in commands:
+        if (asked := source.commanded_speed(np.nan_to_num(command))) is not None:
+            speed = np.fmax(speed, np.where(np.abs(asked) > 0, np.abs(asked), np.nan))
+    return speed
+
+
+def fastest(run: Conduct, name: str) -> Any:
+    """An element's speed of the greatest size, with its sign."""
+    high, low = (run.of(name, f"speed.{end}") for end in _ENDS)
+    return np.where(high >= -low, high, low)
+
+
+def speed_check(run: Conduct, index: int) -> Iterator[Check]:
+    """A source's greatest speed against `max_speed`, where it has one or a default."""
+    source, usual = run.sources[index], usual_speed(run, index)
+    limit = OVERSPEED * usual if source.max_speed is None else source.max_speed
+    if np.all(np.isnan(limit)):
+        return
+    speed = fastest(run, source.name)
+    why = f"Greatest speed, against {source.name}.max_speed"
+    why += f", by default {OVERSPEED} times the rated or commanded speed (our own choice)" * (source.max_speed is None)
+
+    def trouble(check: Check) -> str:
+        text = f"{source.name}: overspeed. It reaches {check.shown('speed')}, past a max_speed of {check.cells()[1]}."
+        return text + (f" It is rated or told to run at {own}." if (own := check.shown("rated or commanded")) else "")
+
+    details = [("speed", speed, "rad/s"), ("rated or commanded", usual, "rad/s")]
+    untried = (np.abs(speed) <= STILL, "a run in which it turns")
+    yield weigh(source.name, "speed", np.abs(speed), limit, "rad/s", why, (), details, untried=untried, trouble=trouble)
+
+
+def runs_away(run: Conduct) -> Any:
+    """The unasked travel that counts as a run-away, and else 0."""
+    motors = any(source.type != "torque" for source in run.sources.values())
+    if not run.observed:
+        return _fall(run) if run.kind == "hoist" and motors else np.float64(0)
+    # Nothing tells a shaft on a bench, or a jib or trolley without motor and brake, to stand.
+    if run.kind != "hoist" and not motors and (run.kind == "shaft" or not run.parts("brake")):
+        return np.float64(0)
+    going = np.where(run["runaway"] > _ADRIFT[run.unit], run["runaway"], 0.0)
+    # An ideal torque lowers by letting the load overhaul it, so what it then catches was meant.
+    far = (motors or run.suffers("broken")) & (run["rollback"] > _FAR[run.unit]) & ~run.caught
+    return np.maximum(
+        going, np.where(far & (run.rollback_limit is None or run.suffers("broken")), run["rollback"], 0.0)
+    )
+
+
+def _fall(run: Conduct) -> Any:
+    """For a result without the observers' figures: how far a hoist fell that started at rest and was not lowered."""
+    scenario, rope = run.scenario, run.scenario.machine.peers(run.drive)["rope"]
+    written = [scenario.commands.get((index, "command")) for index in run.sources]
+    lowered = any(command and (command.sine or command.values.min() < 0) for command in written)
+    fall = run.of(rope.name, "length.max") - rope.length
+    at_rest = np.equal(scenario.initial_speeds()[next(iter(run.sources))], 0)
+    return np.where((fall > _FAR["m"]) & at_rest & (not lowered), fall, 0.0)
+
+
+def _runaway(run: Conduct) -> Iterator[Check]:
+    travel = runs_away(run)
+    if not np.any(travel > 0):
+        return
+
+    def trouble(check: Check) -> str:
+        def here(values: Any) -> bool:
+            return bool(np.broadcast_to(values, np.shape(travel)).flat[check.case or 0])
+
+        what = "the load" if run.kind == "hoist" else f"the {run.mover}"
+        why = "after its shaft breaks" if run.suffers("broken") else "against its command"
+        goes = "falls" if run.kind == "hoist" and here(fastest(run, run.ends[0]) < 0) else "moves"
+        end = ", and is still going at the end" * here(run.moves_at_the_end)
+        return f"{run.drive}: {what} runs away {why}. It {goes} {quantity(check.demand, run.unit, 3)}{end}."
+
+    yield weigh(run.drive, "run-away", travel, 0.0, run.unit, "Travel that no command asked for", trouble=trouble)
