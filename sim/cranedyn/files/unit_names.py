@@ -22,6 +22,7 @@ _SPELLINGS = {
     "second": "s sec secs second seconds с сек",
     "millisecond": "ms msec мс",
     "microsecond": "µs us мкс",
+    "nanosecond": "ns нс",
     "minute": "min mins minute minutes мин хв",
     "hour": "h hr hour hours ч час год",
     "radian": "rad radian radians рад",

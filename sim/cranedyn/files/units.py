@@ -199,7 +199,7 @@ def _spelling(name: str) -> tuple[str, ...]:
     # Letter case is forgiven unless another unit may hide behind it: milli behind mega, or a short ton behind T.
     milli = len(name) > 1 and name[0] in "mм" and any(other[0].isupper() for other in alike)
     mega = name[0] in "MМ" and UNITS.get(alike[0] if alike else "", "").startswith(_MILLI_ONLY)
-    if len(alike) != 1 or milli or mega or name in ("T", "Т", "MG"):
+    if len(alike) != 1 or milli or mega or name in ("T", "Т", "MG", "Ns"):
         near = " or ".join(f'"{other}"' for other in alike)
         cure = f"Letter case matters here: did you mean {near}?" if alike else "Use a common symbol."
         raise InputError(f'"{name}" is not a known unit. {cure}')
