@@ -60,7 +60,7 @@ def show(sheets: Iterable[Sheet]) -> None:
         if sheet.rows:
             console.print(table)
         for note in sheet.notes:
-            say(note)
+            say(note, style="red" * note.startswith("FAILS"))
         console.print()
 
 
