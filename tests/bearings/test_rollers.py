@@ -94,3 +94,36 @@ def test_the_command_examines_the_most_loaded_roller(cli, tmp_path):
     assert "no finite peak" in cli(*words, "-o", "drum.svg").out
     assert (tmp_path / "drum.svg").stat().st_size
     assert "no loaded rollers" in cli("bearing", DRUM, "--roller-figure", "r.png", status=2).err
+
+
+def ring_roller(cli, **keys):
+    settings = [word for name, value in keys.items() for word in ("--set", f"ring.roller_profile.{name}={value}")]
+    return json.loads(cli("bearing", TRUCK, "--json", *settings).out)["ring"]["roller_pressure"]
+
+
+def test_the_profile_s_keys(cli):
+    found = ring_roller(cli, crown_radius="500 mm", tilt="4 mrad")
+    ellipse = hertz.point_contact(found["load"], 0.015, 1 / 0.015 + math.sqrt(2) / 1.280075, 2.0)
+    assert (found["shape"], found["edge_loaded"]) == ("crowned", False)
+    assert found["peak"] == pytest.approx(ellipse.stress, rel=0.005)
+    assert found["peak_position"] == pytest.approx(0.002, abs=1e-4)
+    given = ring_roller(cli, points=json.dumps([[f"{y} mm", f"{y * y} um"] for y in range(16)]))
+    assert given["peak"] == pytest.approx(ellipse.stress, rel=0.01)
+    even = ring_roller(cli, shape="logarithmic")
+    assert even["middle"] == pytest.approx(even["hertz"], rel=0.01)
+    assert ring_roller(cli, design_load="5 kN")["edge_loaded"]
+
+
+@pytest.mark.parametrize(
+    ("profile", "words"),
+    [
+        ('{ shape = "crowned" }', "crown_radius: is missing"),
+        ('{ crown_radius = "20 um" }', "radius, not its drop"),
+        ('{ crown_radius = "1 m", straight_length = "30 mm" }', "leaves no crown"),
+        ('{ points = [[0, 0], ["9 mm", "5 um"]] }', "the roller ends at 15 mm"),
+        ('{ points = [["15 mm", "5 um"], [0, 0]] }', "rising distance"),
+        ('{ tilt = "5 deg" }', "small angle"),
+    ],
+)
+def test_a_profile_that_cannot_be_is_refused(cli, profile, words):
+    assert words in cli("bearing", TRUCK, "--set", f"ring.roller_profile={profile}", status=2).err

@@ -9,6 +9,7 @@ from cranedyn.bearings import radial, rings, wheels
 from cranedyn.bearings.hertz import Contact
 from cranedyn.bearings.thrust import size_ball
 from cranedyn.description.scenario import Scenario
+from cranedyn.elements.base import hanging
 from cranedyn.elements.rigging.drum import Drum
 from cranedyn.elements.rigging.rope import Rope
 from cranedyn.elements.supports.pillar import LINES, Pillar
@@ -81,7 +82,7 @@ class Findings:
     def pressure(self, bearing: Bearings | SlewingRing, roller: Roller) -> None:
         """The pressure along a roller, if it has a load."""
         if roller.load > 0:
-            self.roller = study_roller(self.name, roller, getattr(bearing, "roller_profile", None))
+            self.roller = study_roller(self.name, roller, bearing.roller_profile)
             self.sheets.append(roller_sheet(self.roller, bearing.stress_limit))
             self.data["roller_pressure"] = roller_document(self.roller)
 
@@ -90,11 +91,11 @@ def examine_bearings(scenario: Scenario, typed: Typed) -> list[Findings]:
     """The findings on each element that has bearings, at its static load unless another is typed."""
     machine, found = scenario.machine, []
     for index, element in enumerate(machine.elements):
-        peers, findings = machine.peers(machine.drive_of(index)), Findings(element.name)
+        peers, findings = machine.peers_of(index), Findings(element.name)
         if isinstance(element, Drum) and element.bearings:
             _drum(findings, element, element.bearings, *element.static_loads(peers, typed.pull))
         elif isinstance(element, Rope) and element.sheaves:
-            sheaves, pull = element.sheaves, element.static_pull(peers["load"].mass)
+            sheaves, pull = element.sheaves, element.static_pull(hanging(peers)[0].mass)
             loads = [sheaves.bearing_load(pull)] * int(sheaves.bearings_per_sheave)
             _radial_bodies(findings, "bearing", "a sheave's bearing", sheaves.bearings, loads[0])
             _radial_roller(findings, sheaves.bearings, loads[0])
@@ -135,7 +136,7 @@ def _radial_bodies(findings: Findings, key: str, title: str, bearings: Bearings,
     findings.data[key]["reaction"] = load
     sheet.notes += [f"Warning: {rule.text()}" for rule in bearings.stress_doubts(load) if rule.broken]
     if not geometry.ball:
-        sheet.notes.append("The friction law puts the whole load on one roller, as paper A does.")
+        sheet.notes.append("The friction law puts the whole load on one roller, as Bondarenko et al. (2019) do.")
 
 
 def _radial_roller(findings: Findings, bearings: Bearings, load: float) -> None:
@@ -166,7 +167,7 @@ def _laws(
         ("efficiency", "η", "1", [1 - t / moment if moment else None for t in torques]),
     ]
     sheet = findings.table("friction", "friction", ["tabor_inner_race", "tabor_outer_race", "catalogue"], rows)
-    sheet.notes.append("The outer race's sliding is the papers' hypothesis; the makers' law has none.")
+    sheet.notes.append("The outer race's sliding is a hypothesis of Bondarenko et al.; the makers' law has none.")
     return sheet
 
 
