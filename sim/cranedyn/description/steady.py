@@ -15,6 +15,7 @@ Commands = Mapping[tuple[int, str], Command]
 
 _TRIED = np.concatenate([[0.0], np.geomspace(1e-4, 1e4, 800)])
 """The speeds, in rad/s, between which a balance of torques is looked for."""
+_REFINEMENTS = 5
 
 
 def commanded_speeds(machine: Machine, commands: Commands, known: Mapping[int, Any], steady: bool) -> dict[int, Any]:
@@ -52,14 +53,15 @@ def _first_value(command: Command | None, after_a_step: bool) -> float:
 def _balance(machine: Machine, drive: str, commands: dict[int, float]) -> Any:
     """The highest speed, the way the first command points, at which the torque falls below the need."""
     way = float(np.sign(next(value for value in commands.values() if value)))
-    referred, elements = shares(machine, drive, way), machine.elements
+    referred, needed = shares(machine, drive, way), running_torque(machine, drive, way)
+    elements: Any = machine.elements
+    dragging = [at for at in referred if np.any(elements[at].drag_at(1.0))]
 
     def surplus(speed: Any) -> Any:
-        sources: dict[int, Any] = {at: elements[at] for at in commands}
-        torques = (
-            referred[at] * s.steady_torque(way * speed / machine.ratios[at], commands[at]) for at, s in sources.items()
-        )
-        return way * (sum(torques) - running_torque(machine, drive, way, speed))
+        speeds = {at: way * speed / machine.ratios[at] for at in (*commands, *dragging)}
+        torque = sum(referred[at] * elements[at].steady_torque(speeds[at], value) for at, value in commands.items())
+        drag = sum(referred[at] * np.sign(speeds[at]) * elements[at].drag_at(np.abs(speeds[at])) for at in dragging)
+        return way * (torque - drag - needed)
 
     return way * _first_fall(surplus)
 
@@ -67,12 +69,12 @@ def _balance(machine: Machine, drive: str, commands: dict[int, float]) -> Any:
 def _first_fall(function: Callable[[Any], Any]) -> Any:
     """Where a function first passes from positive to negative, for all cases at once."""
     cases = np.shape(function(0.0))
-    grid = _TRIED.reshape(-1, *[1] * len(cases))
-    above = np.broadcast_to(function(grid) > 0, (len(_TRIED), *cases))
-    falls = above[:-1] & ~above[1:]
-    low, high = _TRIED[falls.argmax(axis=0)], _TRIED[falls.argmax(axis=0) + 1]
-    for _ in range(45):
-        middle = (low + high) / 2
-        rises = function(middle) > 0
-        low, high = np.where(rises, middle, low), np.where(rises, high, middle)
-    return np.where(falls.any(axis=0), low, np.nan)[()]
+    points = np.broadcast_to(_TRIED.reshape(-1, *[1] * len(cases)), (len(_TRIED), *cases))
+    found = True
+    for _ in range(_REFINEMENTS):
+        above = function(points) > 0
+        falls = above[:-1] & ~above[1:]
+        found, first = found & falls.any(axis=0), falls.argmax(axis=0)[None]
+        low, high = (np.take_along_axis(points, first + side, axis=0)[0] for side in (0, 1))
+        points = np.linspace(low, high, 200)
+    return np.where(found, low, np.nan)[()]

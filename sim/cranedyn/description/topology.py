@@ -183,7 +183,7 @@ class Topology:
         found = []
         for steps in self.steps:
             runs: dict[int, list[int]] = {}
-            every = []
+            every: list[list[int]] = []
             for step in steps:
                 if len(self.touching[step.near]) != 2 or step.near not in runs:
                     every.append(run := [])

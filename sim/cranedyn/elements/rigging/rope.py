@@ -30,6 +30,7 @@ from cranedyn.files import units
 
 SHORTEST = 1e-3
 """The hanging length, in metres, at which the hook has reached the sheaves."""
+_USUAL_ACCELERATION = 1.5
 
 
 class Rope(Element):
@@ -140,6 +141,14 @@ class Rope(Element):
             lifting = np.where(sheave < 1, np.divide(1 - np.power(sheave, u), u * (1 - sheave)), 1.0)
             return guides * lifting, guides * np.power(sheave, u - 1) / lifting
 
+    def lumping_error(self, load_mass: Any) -> Any:
+        """The share by which the peak at the drum is low, after a step in the drum's acceleration.
+
+        The step doubles the inertia force of all the hanging rope, where the model has a third of it.
+        """
+        rope, step = self.hanging_mass, 2 * _USUAL_ACCELERATION
+        return 2 / 3 * rope / (load_mass + rope) * step / (GRAVITY + step)
+
     def speed_ratio(self, peers: Peers) -> Any:
         return self.sense * self.reeving / peers["drum"].start_radius(peers) if "drum" in peers else 1.0
 
@@ -157,6 +166,12 @@ class Rope(Element):
         pull = self.static_pull(mass)
         message = "the load stretches the rope by {} %. Check the mass, falls and EA of one rope."
         yield Rule(pull > 0.05 * self.axial_stiffness, "axial_stiffness", message, 100 * pull / self.axial_stiffness)
+        error = 100 * self.lumping_error(np.maximum(mass, hanging(peers)[0].share * peers["load"].rated_mass))
+        message = (
+            "the hanging rope is so heavy that one spring understates the peak force at the drum, by about {} % in "
+            f"a start or stop at {_USUAL_ACCELERATION} m/s² and by more in a harder one. Allow for that."
+        )
+        yield Rule((error > 2) & ("drum" in peers), "mass_per_length", message, np.round(error, 1))
         if self.sheaves:
             doubts = self.sheaves.bearings.stress_doubts(self.sheaves.bearing_load(pull))
             yield from prefixed("sheaves.bearings.", doubts)

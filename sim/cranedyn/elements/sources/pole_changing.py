@@ -74,10 +74,10 @@ class PoleChangingMotor(InductionMotor):
         return np.sign(command) * np.where(np.abs(command) > FAST, self.rated_speed, self.slow.rated_speed)[()]
 
     def steady_torque(self, speed: Any, command: float) -> Any:
-        return (super() if abs(command) > FAST else self.slow_motor).steady_torque(speed, command)
+        return InductionMotor.steady_torque(self if abs(command) > FAST else self.slow_motor, speed, command)
 
     def coupled(self, peers: Peers) -> dict[str, Any]:
-        found = {}
+        found: dict[str, Any] = {}
         for name, motor in (("fast", self), ("slow", self.slow_motor)):
             own = {"speed": motor.synchronous_speed, "peak": motor.nominal_torque * motor.breakdown}
             found |= {f"{name}_{part}": value for part, value in (own | motor.kloss_shape()).items()}
