@@ -146,7 +146,7 @@ class Design(Spec):
     motor_cycle: Time = key("the longest cycle over which a motor's heat is averaged", 600.0)
 
     hours: Time | None = key('the time for which a hoist runs in its life, like "3200 h"', None)
-    spectrum: tuple[tuple[Share, Share], ...] | None = key(
+    spectrum: tuple[tuple[Part, Share], ...] | None = key(
         "pairs of a share of that time and a share of the greatest load; by default the cycle's or the duty's", None
     )
     spectrum_factor: Part | None = key("k_m, in place of `spectrum`", None)
@@ -178,6 +178,8 @@ class Design(Spec):
             total = sum(time for time, _ in self.spectrum)
             message = "its shares of time add up to {} %. Make them add up to 100 %."
             yield Rule(abs(total - 1) > 0.005, "spectrum", message, 100 * total)
+            for share in (share for pair in self.spectrum for share in pair):
+                yield Rule(not 0 <= share <= 1, "spectrum", "{} is no share. Give values from 0 to 1.", share)
         if self.shortest_rope is not None and self.longest_rope is not None:
             message = "{} m is more than longest_rope. Check both."
             yield Rule(self.shortest_rope > self.longest_rope, "shortest_rope", message, self.shortest_rope)
