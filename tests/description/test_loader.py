@@ -20,7 +20,7 @@ FILES = [*MODELS.glob("*.toml"), *SCENARIOS.glob("*.toml"), *CASES.glob("*/scena
         (HOIST, {"stage_1.eficiency": 0.9}, 'unknown key "eficiency". Did you mean "efficiency"'),
         (HOIST, {"laod.mass": "1 t"}, 'Did you mean "load"'),
         (HOIST, {"stage_1.efficiency": 97}, 'element "stage_1": efficiency: 97 is over 1.*"97 %"'),
-        (HOIST, {"stage_1.back_efficiency": 0}, 'element "stage_1": back_efficiency.*self-locking'),
+        (HOIST, {"rope.back_efficiency": 0}, 'element "rope": back_efficiency.*self-locking'),
         (HOIST, {"drum.diameter": 400}, 'element "drum": diameter: 400 has no unit'),
         (HOIST, {"load.mass": "98 kN"}, 'element "load": mass.*not the weight'),
         (HOIST, {"load.mass": "-1 t"}, "not above 0"),

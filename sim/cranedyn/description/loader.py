@@ -15,14 +15,22 @@ from cranedyn.description.commands import KEYS as COMMAND_KEYS
 from cranedyn.description.commands import Command, parse_command
 from cranedyn.description.initial import parse_initial
 from cranedyn.description.machine import Machine
+from cranedyn.description.measurement import Measurement
 from cranedyn.description.overrides import TABLES, assign, locate, raw_elements
 from cranedyn.description.plausibility import doubts
 from cranedyn.description.scenario import Scenario
 from cranedyn.description.settings import Header
 from cranedyn.description.sources import gather, with_paths
+from cranedyn.description.steps import step_type
 from cranedyn.description.sweep import Target, parse_sweep
+from cranedyn.description.triggers import check_range, find_channel, parse_trigger
+from cranedyn.description.work import assign_work
 from cranedyn.errors import InputError, InputWarning, located
-from cranedyn.files.documents import Document, dotted, matching, read_document
+from cranedyn.files.documents import Document, dotted, read_document
+from cranedyn.files.python_values import plain_values
+
+_COMMAND_MARKS = [name for name in COMMAND_KEYS if name not in ("shaper", "time", "unit", "time_unit")]
+"""The keys by which a table under `[set]` is known for a whole command."""
 
 
 def load(path: str | os.PathLike[str], values: Mapping[str, Any] | None = None) -> Scenario:
@@ -44,11 +52,12 @@ def from_document(
 ) -> Scenario:
     """A scenario from the tables of a TOML file. Unless `checked`, its numbers' rules are left to the caller."""
     with located(source):
+        raw, values = plain_values(raw), plain_values(values)
         document, origins = gather(raw, folder)
         document.setdefault("title", Path(source).stem)
         changed, pinned = set(), set()
         with located("set"):
-            overrides = dotted(document.pop("set", {}), [name for name in COMMAND_KEYS if name != "shaper"])
+            overrides = dotted(document.pop("set", {}), _COMMAND_MARKS)
             for key, value in overrides.items():
                 with located(key):
                     changed.add(assign(document, key, value))
@@ -94,7 +103,16 @@ def _build(document: Document, origins: dict[str, Path], source: str) -> Scenari
     with located("initial"):
         initial, steady = parse_initial(document["initial"], machine, tables["solver"].reduction)
     with located("commands"):
-        commands = dict(_command(key, raw, machine) for key, raw in document["commands"].items())
+        entries = document["commands"].items()
+        commands = dict(_command(key, raw, machine, tables["measurement"], header.duration) for key, raw in entries)
+    triggers, steps = [], []
+    for keys in document["trigger"]:
+        name = keys["name"]
+        with located((f"model {origins[name]}: " if name in origins else "") + f'trigger "{name}"'):
+            triggers.append(parse_trigger(keys, machine))
+    for number, keys in enumerate(document["step"], 1):
+        with located(f"step {number}"):
+            steps.append(step_type(keys).parse(keys))
     return Scenario(
         header,
         machine,
@@ -104,19 +122,19 @@ def _build(document: Document, origins: dict[str, Path], source: str) -> Scenari
         source=source,
         steady=steady,
         reader=from_document,
+        triggers=tuple(triggers),
+        steps=tuple(steps),
+        work=assign_work(machine, steps, commands, triggers),
     )
 
 
-def _command(key: str, raw: Any, machine: Machine) -> tuple[tuple[int, str], Command]:
-    name, _, channel = key.partition(".")
-    index = machine.index(name)
-    element = machine.elements[index]
+def _command(
+    key: str, raw: Any, machine: Machine, measurement: Measurement, duration: float | None
+) -> tuple[tuple[int, str], Command]:
     with located(key):
-        if not element.channels or not (channel or "command" in element.channels):
-            faults = "".join(f', or "{name}.{fault}"' for fault in element.faults)
-            raise InputError(f"a {element.type} takes no command. Command a motor, torque, brake or clutch{faults}.")
-        channel = matching(channel or "command", element.channels, "command")
-        command = parse_command(raw, element.channels[channel])
+        index, channel = find_channel(key, machine)
+        command = parse_command(raw, machine.elements[index].channels[channel], measurement, duration)
+        check_range(channel, command)
         shaper = command.shaper
         if shaper and not (shaper.length or shaper.frequency or "rope" in machine.peers(machine.drive_of(index))):
             raise InputError("shaper: this drive has no rope to tune it from. Give its length or frequency.")

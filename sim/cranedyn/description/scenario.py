@@ -4,13 +4,18 @@ from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any
 
+import numpy as np
+
 from cranedyn.description.commands import Command
 from cranedyn.description.initial import STEADY, Initial, given_speeds, initial_rules, spread_speeds
 from cranedyn.description.machine import Machine
 from cranedyn.description.measurement import Measurement
 from cranedyn.description.settings import Checks, Figure, Header, Site, Solver
 from cranedyn.description.steady import commanded_speeds, steady_rules
+from cranedyn.description.steps import Step
 from cranedyn.description.sweep import Sweep
+from cranedyn.description.triggers import Trigger, command_key
+from cranedyn.description.work import Work, work_rules
 from cranedyn.elements.base import prefixed
 from cranedyn.elements.spec import Rule
 from cranedyn.files.documents import Document
@@ -37,6 +42,12 @@ class Scenario:
     """Whether it starts in steady running."""
     reader: "Callable[..., Scenario] | None" = field(default=None, repr=False, compare=False)
     """What made it from a document, and so can make a changed copy."""
+    triggers: tuple[Trigger, ...] = ()
+    steps: tuple[Step, ...] = ()
+    work: Work = field(default_factory=lambda: Work([], {}, {}))
+    """Which drive and which elements do the steps."""
+    arrays: Mapping[str, Any] = field(default_factory=dict, repr=False, compare=False)
+    """What `with_arrays` has put in."""
 
     @property
     def title(self) -> str:
@@ -45,7 +56,7 @@ class Scenario:
 
     @property
     def duration(self) -> float | None:
-        """The time to simulate; None for a bare model."""
+        """The time to simulate; None for a bare model, and where the steps decide it."""
         return self.header.duration
 
     def element(self, name: str) -> Any:
@@ -55,12 +66,16 @@ class Scenario:
     @property
     def faults(self) -> set[tuple[int, str]]:
         """The faults that may befall the run, by element index and channel. Only these are in its equations."""
-        return {(index, name) for index, name in self.commands if name in self.machine.elements[index].faults}
+        keys = [*self.commands, *(key for trigger in self.triggers for key in trigger.commands)]
+        keys += [(load, "released") for load in self.work.loads.values()]
+        return {(index, name) for index, name in keys if name in self.machine.elements[index].faults}
 
     def structure(self) -> tuple[object, ...]:
         """All that the equations depend on. It holds no name and no number of the user's."""
-        solver = self.solver
-        return (*self.machine.structure(solver.reduction), solver.friction, sorted(self.faults), self.steady)
+        solver, machine = self.solver, self.machine
+        stepped = sorted((machine.number(drive), hands.braked) for drive, hands in self.work.hands.items())
+        operation = sorted(self.faults), [trigger.output for trigger in self.triggers], stepped
+        return (*machine.structure(solver.reduction), solver.friction, self.steady, *operation)
 
     def with_values(self, values: Mapping[str, Any], *, warn: bool = True) -> "Scenario":
         """A copy with keys changed as by `--set`, such as {"load.mass": "8 t"}."""
@@ -70,9 +85,14 @@ class Scenario:
     def with_arrays(self, arrays: Mapping[str, Any]) -> "Scenario":
         """A copy, unchecked, in which keys that are `Target.arrayed` hold one SI value a case."""
         elements, initial, site = list(self.machine.elements), dict(self.initial), self.site
+        steps, triggers = list(self.steps), {trigger.name: trigger for trigger in self.triggers}
         for name, values in arrays.items():
             owner, *path = name.split(".")
-            if owner == "site":
+            if owner == "step" and path[0].isdecimal():
+                steps[int(path[0]) - 1] = steps[int(path[0]) - 1].with_value(path[1:], values)
+            elif owner in triggers:
+                triggers[owner] = triggers[owner].with_value(path, values)
+            elif owner == "site":
                 site = site.with_value(path, values)
             elif owner == "initial":
                 for index in self.machine.named(path[0]):
@@ -80,7 +100,20 @@ class Scenario:
             else:
                 for index in self.machine.named(owner):
                     elements[index] = elements[index].with_value(path, values)
-        return replace(self, machine=self.machine.with_elements(elements), initial=initial, site=site)
+        return replace(
+            self,
+            machine=self.machine.with_elements(elements),
+            initial=initial,
+            site=site,
+            steps=tuple(steps),
+            triggers=tuple(triggers.values()),
+            arrays={**self.arrays, **arrays},
+        )
+
+    def case(self, at: int) -> "Scenario":
+        """One case of a scenario from `with_arrays`, in plain numbers."""
+        numbers = {name: float(values[at]) for name, values in self.arrays.items() if np.ndim(values)}
+        return self.with_arrays(numbers) if numbers else self
 
     def document(self) -> Document:
         """Everything as one TOML document that stands alone, with SI units and every default."""
@@ -93,10 +126,9 @@ class Scenario:
             "measurement": self.measurement.document(),
             "initial": {names[index]: values.document() for index, values in self.initial.items()}
             | ({STEADY: True} if self.steady else {}),
-            "commands": {
-                names[index] + ("" if channel == "command" else f".{channel}"): command.document()
-                for (index, channel), command in self.commands.items()
-            },
+            "commands": {command_key(self.machine, *key): command.document() for key, command in self.commands.items()},
+            "step": [step.document() for step in self.steps],
+            "trigger": [trigger.document(self.machine) for trigger in self.triggers],
             "sweep": self.sweep.document() if self.sweep else {},
             "drive": self.machine.document(),
         }
@@ -111,6 +143,8 @@ class Scenario:
             yield from prefixed(f'element "{element.name}": ', element.examine(kind))
         for index, values in self.initial.items():
             yield from prefixed(f"initial: {self.machine.elements[index].name}.", values.examine(kind))
+        for number, step in enumerate(self.steps, 1):
+            yield from prefixed(f"step {number}: ", step.examine(kind))
 
     def rules(self) -> Iterator[Rule]:
         """All that must hold for a case to be run. Later rules may rely on the earlier ones."""
@@ -124,6 +158,10 @@ class Scenario:
             reduced = self.solver.reduction != "full" and (element.type == "shaft" or self.solver.reduction == "rigid")
             message = f'a {self.solver.reduction} model cannot show this. Use the reduction "full".'
             yield Rule(reduced, f"commands: {element.name}.{channel}", message)
+        for trigger in self.triggers:
+            yield from trigger.rules()
+        if self.steps:
+            yield from work_rules(self.machine, self.steps, self.work, self.initial_speeds())
 
     def initial_speeds(self) -> list[Any]:
         """Each element's speed at the start, on its output side."""

@@ -14,7 +14,10 @@ def sample_count(scenario: Scenario) -> int:
 
 def check_size(scenario: Scenario, signals: int = 0) -> None:
     """Refuse a run that has no duration, or too many samples of so many `signals`."""
-    if scenario.duration is None:
+    if scenario.duration is None and scenario.steps:
+        if signals:
+            raise InputError('duration: is missing, and cases that keep signals share it. Give it, like "40 s".')
+    elif scenario.duration is None:
         raise InputError('duration: is missing. Give the time to simulate, like duration = "4 s".')
     count = sample_count(scenario)
     if count > limits.SAMPLES or count * signals > limits.VALUES_IN_MEMORY:

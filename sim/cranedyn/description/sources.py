@@ -15,7 +15,7 @@ from cranedyn.description.settings import Header
 from cranedyn.errors import InputError, located, quoted
 from cranedyn.files.documents import Document, dotted, matching, plain_key, read_document, table
 
-MODEL_KEYS = ("format_version", "title", "note", "drive", "checks", "site")
+MODEL_KEYS = ("format_version", "title", "note", "drive", "trigger", "checks", "site")
 SCENARIO_KEYS = (
     "format_version",
     "model",
@@ -24,14 +24,20 @@ SCENARIO_KEYS = (
     "set",
     "initial",
     "commands",
+    "step",
+    "trigger",
     "sweep",
     *TABLES,
 )
 FORMAT_VERSION = 1
+_COMMAND_MARKS = (*COMMAND_KEYS, "file")
+_LISTS = {"step": limits.STEPS, "trigger": limits.TRIGGERS}
 
 
 def gather(raw: Document, folder: Path) -> tuple[Document, dict[str, Path]]:
     """One document with the model's drives in it, and the model's path by the elements that came from it."""
+    if isinstance(table(raw).get("run"), list):
+        raise InputError("is a duty, a mix of runs under [[run]]. Give it to `cranedyn duty`.")
     document = _top(raw, SCENARIO_KEYS, folder)
     origins = {}
     if "model" in document:
@@ -40,15 +46,19 @@ def gather(raw: Document, folder: Path) -> tuple[Document, dict[str, Path]]:
             model = _top(read_document(path), MODEL_KEYS, path.parent)
         if twice := set(map(plain_key, model["drive"])) & set(map(plain_key, document["drive"])):
             raise InputError(f'drive "{twice.pop()}" is both here and in the model. Change its keys under [set].')
-        origins = dict.fromkeys(raw_elements(model), path)
+        origins = dict.fromkeys(
+            [*raw_elements(model), *(keys["name"] for keys in model["trigger"] if "name" in keys)], path
+        )
+        document["trigger"] = model["trigger"] + document["trigger"]
         document["drive"] = model["drive"] | document["drive"]
         for name in ("checks", "site"):
             with located(name):
                 document[name] = table(model.get(name, {})) | table(document.get(name, {}))
     _check_names(document["drive"])
-    for name, leaves in (("initial", ()), ("commands", COMMAND_KEYS)):
+    for name, leaves in (("initial", ()), ("commands", _COMMAND_MARKS)):
         with located(name):
             document[name] = _by_element(dotted(document.get(name, {}), leaves), document)
+    _name_triggers(document)
     return document, origins
 
 
@@ -80,6 +90,8 @@ def _top(raw: Document, known: tuple[str, ...], folder: Path) -> Document:
     document: Document = with_paths(table(raw, known), folder)
     if (version := document.pop("format_version", FORMAT_VERSION)) != FORMAT_VERSION:
         raise InputError(f"format_version: {quoted(version)} is not known to this release. Upgrade cranedyn.")
+    for name in _LISTS.keys() & known:
+        document[name] = _listed(document.get(name, []), name)
     drives = document.get("drive", {})
     if not isinstance(drives, dict) or not all(isinstance(drive, list) and drive for drive in drives.values()):
         raise InputError("drive: write each element under a heading with double brackets, like [[drive.hoist]].")
@@ -94,6 +106,34 @@ def _top(raw: Document, known: tuple[str, ...], folder: Path) -> Document:
             document["drive"][_name(name)] = [_named(keys, at, name) for at, keys in enumerate(elements)]
     document["drive"] = written_out(document["drive"])
     return document
+
+
+def _listed(entries: Any, name: str) -> list[Document]:
+    if not isinstance(entries, list):
+        raise InputError(f"{name}: write each under a heading with double brackets, like [[{name}]].")
+    if len(entries) > _LISTS[name]:
+        raise InputError(f"{name}: has more than the limit of {_LISTS[name]} {name}s. Split the study up.")
+    found = []
+    for number, keys in enumerate(entries, 1):
+        with located(f"{name} {number}"):
+            found.append(table(keys))
+    return found
+
+
+def _name_triggers(document: Document) -> None:
+    """Give each a name of its own, and put its commands under their elements' names."""
+    elements = raw_elements(document)
+    taken = {*map(plain_key, (*elements, *copies_of(elements), *document["drive"])), *RESERVED, *TABLES, "step"}
+    for number, keys in enumerate(_listed(document["trigger"], "trigger")):
+        with located(f"trigger {number + 1}: name"):
+            name = _name(keys.get("name", f"trigger_{number + 1}"))
+        with located(f'trigger "{name}"'):
+            if plain_key(name) in taken:
+                raise InputError("name: is that of an element, a drive, a table or another trigger. Choose another.")
+            taken.add(plain_key(name))
+            with located("commands"):
+                commands = _by_element(dotted(keys.get("commands", {}), _COMMAND_MARKS), document)
+        document["trigger"][number] = keys | {"name": name, "commands": commands}
 
 
 def _named(raw: Any, at: int, drive: str) -> Document:

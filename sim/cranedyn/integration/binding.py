@@ -25,6 +25,9 @@ def parameters(scenario: Scenario, layout: Layout, cases: int, speeds: list[Any]
         if key in derived[owner]:
             return derived[owner][key]
         table, _, name = key.partition(".")
+        if table == "trigger":
+            number, _, name = name.partition(".")
+            return getattr(scenario.triggers[int(number)], name)
         if table == "initial":
             known = getattr(scenario.initial.get(owner), name.removeprefix("has_"), None)
             return known is not None if name.startswith("has_") else given(known, 0.0)

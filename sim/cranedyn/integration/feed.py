@@ -56,10 +56,13 @@ def _swing(scenario: Scenario, index: int, shaper: Shaper) -> Any:
     length, recoil = shaper.length, 0.0
     if length is None:
         length = peers["rope"].pendulum_length(peers["load"].mass)
-    if machine.elements[index].type == "torque" and machine.of_type("jib", drive) and "load" in peers:
-        reach = machine.ratios[machine.index(peers["jib"].name)]
-        inertia = sum(machine.elements[at].rotating_inertia * (reach / machine.ratios[at]) ** 2 for at in span)
-        recoil = peers["load"].mass * peers["jib"].radius ** 2 / inertia
+    if machine.elements[index].type == "torque" and machine.kind(drive) in ("slew", "travel") and "load" in peers:
+        end: Any = machine.elements[machine.working_end(drive)]
+        reach = machine.travel_ratio(drive) / (end.radius if end.type == "jib" else 1.0)
+        mass = sum(machine.elements[at].rotating_inertia * (reach / machine.ratios[at]) ** 2 for at in span)
+        recoil = peers["load"].mass / (
+            mass + (peers["trolley"].mass if end.type == "jib" and "trolley" in peers else 0)
+        )
     return np.sqrt(GRAVITY / length * (1 + recoil)) / (2 * np.pi)
 
 

@@ -103,4 +103,15 @@ class Schedule:
             for (index, channel), feed in self.feeds.items()
             if channel == "broken" and self.drives[index] == drive
         )
-        return [(ALWAYS, False), *((time, True) for time, _ in breaks[:1])]
+        if not breaks:
+            return [(ALWAYS, False)]
+        shape, sources = self.scenario.machine.topology, self.crews[drive].sources
+        end = self.scenario.machine.working_end(drive)
+        ends = shape.ropes_of(shape.hooks[end]) if end in shape.hooks else [end]
+        broken: set[int] = set()
+        for time, index in breaks:
+            broken.add(index)
+            reached = {step.element for at in ends for step in shape.walk(shape.outputs[at], broken.__contains__)}
+            if reached.isdisjoint(sources):
+                return [(ALWAYS, False), (time, True)]
+        return [(ALWAYS, False)]

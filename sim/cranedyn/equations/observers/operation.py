@@ -6,11 +6,13 @@ from cranedyn.equations.observers.logbook import Logbook
 from cranedyn.equations.observers.mishaps import watch_drop, watch_rollback, watch_stall
 from cranedyn.equations.observers.motion import Motion
 from cranedyn.equations.observers.stops import time_stops
+from cranedyn.equations.observers.triggers import show_travel, watch_steps, watch_trigger
 
 
 def observe_operation(system: System, scenario: Scenario, motions: list[Motion]) -> None:
     """Add the observers to a system whose signals are all there."""
-    for motion, span in zip(motions, scenario.machine.drives.values(), strict=True):
+    watched = {trigger.output for trigger in scenario.triggers}
+    for motion, (drive, span) in zip(motions, scenario.machine.drives.items(), strict=True):
         book, unasked = Logbook(system, motion), system.mode()
         stopping, stops = time_stops(book, unasked)
         watch_rollback(book, unasked, stops)
@@ -19,3 +21,10 @@ def observe_operation(system: System, scenario: Scenario, motions: list[Motion])
         if faults and motion.kind == "hoist":
             watch_drop(book, [piece.at(system.time) for piece in faults])
         book.close()
+        hands = scenario.work.hands.get(drive)
+        if hands or book.prefix + "travel" in watched:
+            show_travel(system, motion)
+        if hands:
+            watch_steps(system, motion, hands.braked, stopping)
+    for number, trigger in enumerate(scenario.triggers):
+        watch_trigger(system, number, trigger)

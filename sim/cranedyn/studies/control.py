@@ -1,0 +1,155 @@
+"""A run that a controller of the user's own advances piece by piece."""
+
+import math
+import os
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
+from functools import partial
+from numbers import Real
+from typing import Any
+
+import numpy as np
+
+from cranedyn.description.commands import Command
+from cranedyn.description.loader import load
+from cranedyn.description.scenario import Scenario
+from cranedyn.description.triggers import check_range, command_key, find_channel
+from cranedyn.errors import InputError, located, quoted
+from cranedyn.files import units
+from cranedyn.files.documents import matching
+from cranedyn.integration.live import LiveRun
+from cranedyn.integration.profiles import Profile
+from cranedyn.integration.schedule import Key
+from cranedyn.operation.supervisor import Supervisor, lasting
+from cranedyn.results.result import Result
+from cranedyn.studies.simulate import result_of
+
+_LONGEST = 1e5
+"""The seconds that a run may last if nothing else limits it."""
+
+
+def start(scenario: Scenario | str | os.PathLike[str], *, faults: Iterable[str] = ()) -> "Run":
+    """A run that waits at time 0. `faults` names those that will be set, like "shaft.broken".
+
+    It takes the compiled engine unless the scenario names another, and needs no duration.
+    """
+    return Run(scenario if isinstance(scenario, Scenario) else load(scenario), faults)
+
+
+class Run:
+    """`run["rope.force"]` reads a signal, `set` gives commands, `advance` goes on, and `result` ends it."""
+
+    def __init__(self, scenario: Scenario, faults: Iterable[str] = ()) -> None:
+        self._keys: dict[str, list[Key]] = {}
+        self._history: dict[Key, list[tuple[float, float]]] = {}
+        self._scenario = scenario
+        with located(scenario.source):
+            if scenario.sweep:
+                raise InputError("sweep: a controller runs one case. Remove the table, or set its keys.")
+            named = [key for name in ([faults] if isinstance(faults, str) else faults) for key in self._find(name)]
+            idle = {key: Command.constant(0.0, units.NUMBER) for key in named if key[1] != "command"}
+            self._scenario = self._with(idle | scenario.commands) if idle else scenario
+            endless = scenario.duration is None and not scenario.steps
+            begin = partial(LiveRun, engine=scenario.solver.engine or "compiled")
+            self._supervisor = Supervisor(lasting(self._scenario, _LONGEST) if endless else self._scenario, begin)
+        self._live = self._supervisor.live
+
+    @property
+    def time(self) -> float:
+        """The time that has been reached, in seconds."""
+        return self._live.time
+
+    @property
+    def running(self) -> bool:
+        """False once the duration is over, or something has ended the run."""
+        return not self._live.over
+
+    @property
+    def signals(self) -> dict[str, float]:
+        """Every signal's present value, in SI."""
+        return self._live.signals()
+
+    def __getitem__(self, name: str) -> float:
+        """A signal's present value, in SI."""
+        slots = self._live.names.slots
+        try:
+            return self._live.signal(name if name in slots else matching(name, slots, "signal"))
+        except InputError as error:
+            raise KeyError(str(error)) from None
+
+    def set(self, commands: Mapping[str, Any] | None = None, /, **named: Any) -> None:
+        """Hold commands from now on: `set(motor="300 rpm")`, or `set({"motor.enable": 0})`. Numbers are in SI.
+
+        They pass the elements' own delays and ramps, and a trigger that has fired overrules them.
+        """
+        planner, now = self._supervisor.planner, self._live.time
+        for name, value in {**commands, **named}.items() if commands else named.items():
+            keys = self._keys.get(name) or self._keys.setdefault(name, self._settable(name))
+            number = value if type(value) is float and math.isfinite(value) else self._number(name, keys[0], value)
+            for key in keys:
+                history = self._history.setdefault(key, [])
+                if key not in planner.holders and not (history and history[-1][1] == number) and not self._live.over:
+                    if key[1] == "released":
+                        with located(name):
+                            check_range(key[1], Command.constant(number, units.NUMBER))
+                    history.append((now, number))
+                    planner.command(key, Profile.constant(number))
+
+    def advance(self, time: float | str) -> bool:
+        """Go on for a time, in seconds or like "10 ms". Gives whether it is still `running`."""
+        span = float(time) if isinstance(time, float | Real) else units.parse_quantity(time, units.TIME)
+        if not span > 0:
+            raise InputError(f"advance: {quoted(time)} is not a time above zero. Give one like 0.01.")
+        self._supervisor.advance(self._live.time + span)
+        return not self._live.over
+
+    def result(self) -> Result:
+        """End the run here, and give its result. Its inputs hold the commands that were set, as points."""
+        live = self._live
+        live.end()
+        self._supervisor.advance(live.time)
+        commands = {key: self._as_points(key, history) for key, history in self._history.items() if history}
+        scenario = replace(self._scenario, commands=self._scenario.commands | commands)
+        live.scenario = lasting(scenario, live.time) if live.time else scenario
+        return result_of(live)
+
+    def _with(self, commands: dict[Key, Command]) -> Scenario:
+        """A checked copy, since not every model can show a fault."""
+        return replace(self._scenario, commands=commands).with_values({}, warn=False)
+
+    def _find(self, name: str) -> list[Key]:
+        machine = self._scenario.machine
+        owner, dot, channel = str(name).partition(".")
+        with located(name):
+            return [find_channel(machine.elements[at].name + dot + channel, machine) for at in machine.named(owner)]
+
+    def _settable(self, name: str) -> list[Key]:
+        work, keys = self._scenario.work, self._find(name)
+        worked = {(index, "command") for hands in work.hands.values() for index in (*hands.motors, *hands.brakes)}
+        for key in keys:
+            own = command_key(self._scenario.machine, *key)
+            if key not in self._supervisor.planner.schedule.places:
+                raise InputError(f'{name}: this fault is not in the equations. Start the run with faults=["{name}"].')
+            if key in worked or (key[1] == "released" and key[0] in work.loads.values()):
+                raise InputError(f'{name}: the steps work "{own}". Remove them, or leave it to them.')
+        return keys
+
+    def _number(self, name: str, key: Key, value: Any) -> float:
+        if isinstance(value, Real | np.bool_) and math.isfinite(value):
+            return float(value)
+        with located(name):
+            return units.parse_quantity(value, self._scenario.machine.elements[key[0]].channels[key[1]])
+
+    def _as_points(self, key: Key, history: list[tuple[float, float]]) -> Command:
+        """What the file said until the first `set`, and steps from then on."""
+        element, first = self._scenario.machine.elements[key[0]], history[0][0]
+        default = element.uncommanded if key[1] == "command" else float(key[1] == "enable")
+        given = self._scenario.commands.get(key) or Command.constant(default, element.channels[key[1]])
+        written = Profile.of(given)
+        lines = zip(*written.lines(first), strict=True) if first else ()
+        points = [point for start, end, one, other in lines for point in ((start, one), (end, other))]
+        points = points or [(0.0, written.before(0.0))]
+        for time, value in history:
+            points += [(time, points[-1][1]), (time, value)]
+        times, values = np.array(points).T
+        return Command(given.dimension, times, values)
