@@ -52,28 +52,41 @@ def from_document(
 ) -> Scenario:
     """A scenario from the tables of a TOML file. Unless `checked`, its numbers' rules are left to the caller."""
     with located(source):
-        raw, values = plain_values(raw), plain_values(values)
-        document, origins = gather(raw, folder)
+        document, origins, pinned = _written(raw, values, folder)
         document.setdefault("title", Path(source).stem)
-        changed, pinned = set(), set()
-        with located("set"):
-            overrides = dotted(document.pop("set", {}), _COMMAND_MARKS)
-            for key, value in overrides.items():
-                with located(key):
-                    changed.add(assign(document, key, value))
-        for key, value in with_paths(dict(values or {}), Path()).items():
-            with located(f"override {key}"):
-                pinned.add(assign(document, key, value))
-        # A fault in an element that has been overridden may not be the model's.
-        for key in changed | pinned:
-            for name in copies_of(raw_elements(document)).get(owner := key.partition(".")[0], [owner]):
-                origins.pop(name, None)
         scenario = _build(document, origins, source)
         with located("sweep"):
             sweep = parse_sweep(document.get("sweep", {}), lambda key: locate(scenario, document, key), pinned)
         if checked:
             _check(scenario, origins, warn)
     return replace(scenario, sweep=sweep)
+
+
+def as_written(raw: Document, values: Mapping[str, Any] | None = None, *, folder: Path = Path()) -> Document:
+    """One document with the model read in and all overrides made, its values still in the user's own units."""
+    return _written(raw, values, folder)[0]
+
+
+def _written(
+    raw: Document, values: Mapping[str, Any] | None, folder: Path
+) -> tuple[Document, dict[str, Path], set[str]]:
+    """The document, the model's path by what came from it unchanged, and the keys that `values` fix."""
+    raw, values = plain_values(raw), plain_values(values)
+    document, origins = gather(raw, folder)
+    changed, pinned = set(), set()
+    with located("set"):
+        overrides = dotted(document.pop("set", {}), _COMMAND_MARKS)
+        for key, value in overrides.items():
+            with located(key):
+                changed.add(assign(document, key, value))
+    for key, value in with_paths(dict(values or {}), Path()).items():
+        with located(f"override {key}"):
+            pinned.add(assign(document, key, value))
+    # A fault in an element that has been overridden may not be the model's.
+    for key in changed | pinned:
+        for name in copies_of(raw_elements(document)).get(owner := key.partition(".")[0], [owner]):
+            origins.pop(name, None)
+    return document, origins, pinned
 
 
 def find_key(scenario: Scenario, key: str) -> Target:

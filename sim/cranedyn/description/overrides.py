@@ -6,6 +6,7 @@ from typing import Any, Literal, get_args, get_origin
 from cranedyn.description import measurement, recorded
 from cranedyn.description.branches import copies_of
 from cranedyn.description.commands import CSV_KEYS, FORMS, Sine, as_table
+from cranedyn.description.design import Design
 from cranedyn.description.initial import STEADY, initial_type
 from cranedyn.description.scenario import Scenario
 from cranedyn.description.settings import Checks, Figure, Header, Site, Solver
@@ -23,6 +24,7 @@ TABLES: dict[str, type[Spec]] = {
     "checks": Checks,
     "figure": Figure,
     "measurement": measurement.Measurement,
+    "design": Design,
 }
 _YOUNGER = ("measurement", "design")
 """Tables that came after elements could take their names. Such an element's own keys go first."""

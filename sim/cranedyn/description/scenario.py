@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from cranedyn.description.commands import Command
+from cranedyn.description.design import Design
 from cranedyn.description.initial import STEADY, Initial, given_speeds, initial_rules, spread_speeds
 from cranedyn.description.machine import Machine
 from cranedyn.description.measurement import Measurement
@@ -42,6 +43,7 @@ class Scenario:
     """Whether it starts in steady running."""
     reader: "Callable[..., Scenario] | None" = field(default=None, repr=False, compare=False)
     """What made it from a document, and so can make a changed copy."""
+    design: Design = field(default_factory=lambda: Design.parse({}))
     triggers: tuple[Trigger, ...] = ()
     steps: tuple[Step, ...] = ()
     work: Work = field(default_factory=lambda: Work([], {}, {}))
@@ -124,6 +126,7 @@ class Scenario:
             "checks": self.checks.document(),
             "figure": self.figure.document(),
             "measurement": self.measurement.document(),
+            "design": self.design.document(),
             "initial": {names[index]: values.document() for index, values in self.initial.items()}
             | ({STEADY: True} if self.steady else {}),
             "commands": {command_key(self.machine, *key): command.document() for key, command in self.commands.items()},
@@ -137,7 +140,7 @@ class Scenario:
     def examine(self, kind: str) -> Iterator[Rule]:
         """The "rules" or the "doubts" of every table."""
         yield from self.header.examine(kind)
-        for name in ("solver", "site", "checks", "measurement"):
+        for name in ("solver", "site", "checks", "measurement", "design"):
             yield from prefixed(f"{name}.", getattr(self, name).examine(kind))
         for element in self.machine.elements:
             yield from prefixed(f'element "{element.name}": ', element.examine(kind))

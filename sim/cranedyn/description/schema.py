@@ -84,6 +84,14 @@ def _allow_shorthands(types: Document, points: Document) -> None:
     types["FrictionTable"]["properties"]["torques"]["items"] = {"type": ["string", "array", "integer"]}
     types["Figure"]["properties"]["y"]["type"] = ["string", "array"]
     types["Measurement"]["properties"] |= {"signals": {"type": "object"}, "window": {"type": ["array", "string"]}}
+    for name, loose in (
+        ("drop", ["string", "array"]),
+        ("scenarios", ["string", "array"]),
+        ("revision", None),
+        ("date", None),
+    ):
+        for keys in (spec["properties"] for spec in types.values() if name in spec["properties"]):
+            keys[name] = {"description": keys[name].get("description", "")} | ({"type": loose} if loose else {})
     for name in ("FrictionTable", "TorqueCurve"):
         types[name].pop("required", None)
     types["Each"] = {"type": "object", "properties": {"each": {"type": "array"}}, "required": ["each"]}

@@ -15,7 +15,7 @@ from cranedyn.description.settings import Header
 from cranedyn.errors import InputError, located, quoted
 from cranedyn.files.documents import Document, dotted, matching, plain_key, read_document, table
 
-MODEL_KEYS = ("format_version", "title", "note", "drive", "trigger", "checks", "site")
+MODEL_KEYS = ("format_version", "title", "note", "drive", "trigger", "checks", "site", "design")
 SCENARIO_KEYS = (
     "format_version",
     "model",
@@ -30,6 +30,7 @@ SCENARIO_KEYS = (
     *TABLES,
 )
 FORMAT_VERSION = 1
+_PATHS = ("csv", "file", "scenarios", "duty_file")
 _COMMAND_MARKS = (*COMMAND_KEYS, "file")
 _LISTS = {"step": limits.STEPS, "trigger": limits.TRIGGERS}
 
@@ -51,15 +52,22 @@ def gather(raw: Document, folder: Path) -> tuple[Document, dict[str, Path]]:
         )
         document["trigger"] = model["trigger"] + document["trigger"]
         document["drive"] = model["drive"] | document["drive"]
-        for name in ("checks", "site"):
+        for name in ("checks", "site", "design"):
             with located(name):
-                document[name] = table(model.get(name, {})) | table(document.get(name, {}))
+                document[name] = _overlaid(model.get(name, {}), document.get(name, {}))
     _check_names(document["drive"])
     for name, leaves in (("initial", ()), ("commands", _COMMAND_MARKS)):
         with located(name):
             document[name] = _by_element(dotted(document.get(name, {}), leaves), document)
     _name_triggers(document)
     return document, origins
+
+
+def _overlaid(under: Any, over: Any) -> Document:
+    """A model's table with a scenario's keys over it, in its inner tables too."""
+    found, own = table(under), table(over)
+    inner = {name for name, value in own.items() if isinstance(value, dict) and isinstance(found.get(name), dict)}
+    return found | own | {name: _overlaid(found[name], own[name]) for name in inner}
 
 
 def relative_path(value: Any, folder: Path, key: str) -> Path:
@@ -76,12 +84,12 @@ def relative_path(value: Any, folder: Path, key: str) -> Path:
 
 
 def with_paths(value: Any, folder: Path, key: str = "") -> Any:
-    """A copy in which every `csv` or `file` key holds a path that no longer depends on `folder`."""
+    """A copy in which every key that names a file holds a path that no longer depends on `folder`."""
     if isinstance(value, dict):
         return {name: with_paths(entry, folder, str(name)) for name, entry in value.items()}
     if isinstance(value, list | tuple):
         return [with_paths(entry, folder, key) for entry in value]
-    if isinstance(value, str) and plain_key(key).split(".")[-1] in ("csv", "file"):
+    if isinstance(value, str) and plain_key(key).split(".")[-1] in _PATHS:
         return str(relative_path(value, folder, key).absolute())
     return value
 

@@ -73,8 +73,8 @@ def orders(
             )
             asked.append(0 if not (off or starts) else FRESH if fresh else HOLDS)
             before[side] = off
-        # A ramp's tail need not move it, and an ideal torque that stays on while the brake closes only holds the load.
-        excused = any(values[b:c]) or before.get(way, False) or (crew.ideal and max(began, default=ALWAYS) > onset)
+        # A ramp's tail need not move it, and an ideal torque that stays on as a brake closes only holds the load.
+        excused = any(values[b:-1]) or before.get(way, False) or (crew.ideal and max(began, default=ALWAYS) > onset)
         row = Order(now, asked[0], asked[1], way, excused, 0, loose)
         if rows and rows[-1][0] == now:
             rows.pop()

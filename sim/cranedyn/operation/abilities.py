@@ -62,7 +62,7 @@ def abilities(axis: Axis, way: int, speed: float, shaped: bool) -> Abilities:
     pole = min(crossover / 2, 2 / first.reset_time)
     creep = min(creep, 0.2 * TOLERANCE[axis.unit] * abs(axis.ratio) * math.e * pole)
     lead = min(slowing / crossover, speed) * first.reset_time / (4 if shaped else 1)
-    return Abilities(speeding, slowing, rounding, creep, 2 / pole, min(max(lead / creep - rounding, 0), _LONGEST_TAPER))
+    return Abilities(speeding, slowing, rounding, creep, 5 / pole, min(max(lead / creep - rounding, 0), _LONGEST_TAPER))
 
 
 def _torque(motor: Any, speed: float) -> float:

@@ -76,7 +76,7 @@ class Approach(NamedTuple):
         parts = _TAPER_PARTS if can.taper else 1
         later = shaper(distance / speed + speed / can.slowing / 2)
         down = [(delay + can.taper * at / parts, weight / parts) for delay, weight in later for at in range(parts)]
-        creep = base or min(can.creep, distance / 2 / (down[-1][0] + 2 * can.rounding + can.settling + 0.2))
+        creep = base or min(can.creep, distance / (1.5 * can.rounding + 0.1))
         plan = cls(can._replace(creep=creep), base, speed, shaper(speed / can.speeding / 2), down)
         low, high = creep, speed
         for _ in range(50 if plan.hold(distance) < plan.rise else 0):
