@@ -17,6 +17,7 @@ def test_every_bundled_scenario_runs_and_draws(cli, tmp_path, path):
     assert (result.status, result.message) == ("ok", "")
     assert max(result["energy.relative_residual"] if result.is_sweep else [result["energy.relative_residual"]]) < 1e-5
     assert result.scenario.header.note in said.out
+    assert ("What went wrong" in said.out) == ("on purpose" in result.scenario.header.note)
     assert (tmp_path / "results" / f"{path.stem}.png").stat().st_size > 20_000
 
 

@@ -69,6 +69,7 @@ def headlines(result: Result) -> list[Headline]:
             ("Peak motor torque", "torque.peak"),
             ("Peak pressure", "pressure.peak"),
             ("Peak current", "current.peak"),
+            ("Peak motor speed", "speed.peak"),
         ],
         "motion": [("Peak drive torque", "torque.peak")],
         "drum": [("Peak bearing friction", "friction_torque.max"), ("Bearing loss", "loss.final")],

@@ -46,6 +46,8 @@ __all__ = [
 _MOST_LISTED = 6
 _NOISE = 1e-9
 """Under this, a figure in SI is the solver's rounding."""
+_ENERGY_NOISE = 1e-6
+"""The same for an energy, as a share of all that is turned over."""
 
 
 def summarise(result: Result, checks: list[Check] | None = None) -> list[Sheet]:
@@ -113,7 +115,10 @@ def _run_sheet(result: Result, checks: list[Check]) -> Sheet:
     astray = {check.subject for check in checks if check.trouble and check.name in ("run-away", "starting torque")}
     for label, key in headlines(result):
         value, (owner, _, name) = figure(result, key), key.partition(".")
-        value = 0.0 if abs(value) < _NOISE else value
+        floor = _ENERGY_NOISE * result.summary["energy.turnover"] if unit_of(result, key) == "J" else 0.0
+        value = 0.0 if abs(value) < max(floor, _NOISE) else value
+        if name == "speed.peak" and value > result.summary[f"{owner}.speed.max"]:
+            value = -value
         if (owner in idle and not value) or (owner in astray and name == "start_time"):
             continue
         text = quantity(value, unit_of(result, key))

@@ -28,6 +28,8 @@ def stall_checks(run: Conduct, runs_away: Any) -> Iterator[Check]:
     stalled = given_up & (lasted > np.where(needed > has, _HOPELESS, _GIVEN_UP)) | motors & (lasted > _OVERCOME)
     stalled = stalled & ~_protected(run)
     weak, held = stalled & (needed > has), stalled & (needed <= has) & ~runs_away
+    # An ideal torque may be braking, holding or reversing, so only plain cases count.
+    held = held & (motors or run.suffers("snagged") or (run.kind != "shaft") & ~run.moved)
     started = motors & run.moved & (needed > 0) & (needed <= has) & (gave > 0)
     details = [
         ("from", np.where(stalled, run["stall_start"], np.nan), "s"),
@@ -46,7 +48,7 @@ def stall_checks(run: Conduct, runs_away: Any) -> Iterator[Check]:
 
         def trouble(check: Check) -> str:
             torques = _torque_words(run, *(value for _, value, _ in check.details[-2:]))
-            return f"{_told(check)} for {check.shown('for')}. {torques} with nothing in the way. {cause}."
+            return f"{_told(check)}, for {check.shown('for')}. {torques} with nothing in the way. {cause}."
 
         details += [("torque", gave, "N*m"), ("needed", np.maximum(needed, 0.0), "N*m")]
         time, source = np.where(held, lasted, 0.0), "The longest time without headway"
@@ -65,8 +67,8 @@ def _torques(run: Conduct, way: Any) -> tuple[Any, Any]:
 
 
 def _told(check: Check) -> str:
-    when = f" at {check.shown('from')}" * bool(check.shown("from"))
-    return f"{check.subject}: stalls. It is told to move{when}, and does not move"
+    when = f" from {check.shown('from')} on" * bool(check.shown("from"))
+    return f"{check.subject}: stalls. It is told to move, and does not move{when}"
 
 
 def _torque_words(run: Conduct, has: float, needs: float) -> str:

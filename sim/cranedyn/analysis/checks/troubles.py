@@ -105,7 +105,8 @@ def _runaway(run: Conduct) -> Iterator[Check]:
             return bool(np.broadcast_to(values, np.shape(travel)).flat[check.case or 0])
 
         what = "the load" if run.kind == "hoist" else f"the {run.mover}"
-        why = "after its shaft breaks" if run.suffers("broken") else "against its command"
+        why = "against its command" if run.sources else "with nothing to hold it"
+        why = "after its shaft breaks" if run.suffers("broken") else why
         goes = "falls" if run.kind == "hoist" and here(fastest(run, run.ends[0]) < 0) else "moves"
         end = ", and is still going at the end" * here(run.moves_at_the_end)
         return f"{run.drive}: {what} runs away {why}. It {goes} {quantity(check.demand, run.unit, 3)}{end}."
