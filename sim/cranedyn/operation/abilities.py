@@ -46,8 +46,9 @@ def abilities(axis: Axis, way: int, speed: float, shaped: bool) -> Abilities:
         return Abilities(speeding, speeding, rounding, _CREEP * speed * (axis.layer_growth > 1), 0.0, 0.0)
 
     torque = sum(_torque(motor, speed / ratio) / ratio for motor, ratio in zip(axis.motors, ratios, strict=True))
-    needed, inertia = way * float(running_torque(machine, axis.drive, way, speed)), _inertia(axis)
-    helping = way * float(running_torque(machine, axis.drive, way))
+    needed, inertia = way * float(running_torque(machine, axis.drive, way)), _inertia(axis)
+    # A load that would help a hoist to slow down may have been set down.
+    helping = min(needed, 0.0) if machine.hoists(axis.drive) else needed
     speeding, slowing = (
         min(speeding, _USABLE[kind] * max(spare, 0.05 * torque) / inertia)
         for spare in (torque - needed, torque + helping)
