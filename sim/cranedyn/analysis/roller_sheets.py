@@ -66,7 +66,7 @@ def roller_sheet(study: RollerStudy, stress_limit: float | None) -> Sheet:
     sheet.add("Greatest over Hertz", "1", *(each.peak / each.hertz for each in found), digits=3)
     sheet.add("Its distance from the middle", "m", *(abs(_peak_position(each)) for each in found), digits=3)
     sheet.add("Length in contact", "m", *(each.contact_length for each in found), digits=3)
-    sheet.rows.append(["An end bears load", *("yes" if each.edge_loaded else "no" for each in found)])
+    sheet.rows.append(["Climbs at a sharp end", *("yes" if each.edge_loaded else "no" for each in found)])
     if any(each.edge_loaded for each in found):
         cell = next(each.cell for each in found if each.edge_loaded)
         sheet.notes.append(
