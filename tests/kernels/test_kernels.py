@@ -9,7 +9,7 @@ import pytest
 import cranedyn
 from cranedyn.description.loader import from_document
 from cranedyn.equations.derive import derive
-from cranedyn.integration.engines import run_compiled
+from cranedyn.integration.engines import jacobian_of, run_compiled
 from cranedyn.integration.workspace import Workspace
 from cranedyn.kernels.generate import generate
 from cranedyn.kernels.kernels import load_kernels, structure_of
@@ -33,7 +33,6 @@ def test_sympy_s_jacobian_is_the_rates_difference_quotient(name, time):
     scenario = changed(SCENARIOS / f"{name}.toml", {"duration": f"{time} s"})
     space = Workspace(scenario, load_kernels(scenario), 1, [], log_events=False)
     run_compiled(space)
-    space.load_jacobian()
     run, arrays = space.run, space.arrays
 
     def call(address, point, size):
@@ -43,13 +42,15 @@ def test_sympy_s_jacobian_is_the_rates_difference_quotient(name, time):
         return out
 
     point = np.append(arrays["y"], time)
-    exact = np.zeros((run.states, run.states + 1))
-    exact[arrays["rows"], arrays["columns"]] = call(run.jacobian, point, run.entries)
+    exact = jacobian_of(space, with_time=True)(time, arrays["y"])
     steps = 1e-6 * np.maximum(np.abs(point), 1e-3)
     changes = np.array(
-        [call(run.rates, point + d, run.states) - call(run.rates, point - d, run.states) for d in np.diag(steps)]
+        [
+            call(run.rates, point + d, space.pack.states) - call(run.rates, point - d, space.pack.states)
+            for d in np.diag(steps)
+        ]
     ).T
-    noise = 1e-12 * np.abs(call(run.rates, point, run.states))[:, None] + 1e-5 * np.abs(changes).max(
+    noise = 1e-12 * np.abs(call(run.rates, point, space.pack.states))[:, None] + 1e-5 * np.abs(changes).max(
         axis=1, keepdims=True
     )
     assert (np.abs(2 * exact * steps - changes) <= noise).all()

@@ -11,70 +11,71 @@ import numpy as np
 
 from cranedyn.integration import state
 from cranedyn.integration.workspace import Workspace, native_entry
+from cranedyn.kernels.kernels import load_jacobian
 
 _KERNEL = ctypes.CFUNCTYPE(None, ctypes.c_double, *[ctypes.c_void_p] * 3)
 _NODES = (1 - np.cos(np.linspace(0, np.pi, state.DEGREE + 1))) / 2
 
 
-def engine_for(name: str, space: Workspace, cancelled: threading.Event | None = None) -> Callable[[], None]:
+Progress = Callable[[float], None]
+"""Is told of the simulated time that has been reached."""
+
+
+def engine_for(
+    name: str, space: Workspace, cancelled: threading.Event | None = None, progress: Progress | None = None
+) -> Callable[[], None]:
     """A function that runs on until every case is over, or the present one waits."""
-    return partial(run_compiled, space, cancelled) if name == "compiled" else _Scipy(space, cancelled).run
 
-
-def run_compiled(space: Workspace, cancelled: threading.Event | None = None) -> None:
-    """Run in machine code, without the GIL."""
-    solve = native_entry("stepping", "solve")
-    while (reason := solve(space.run)) != state.FINISHED:
+    def poll() -> None:
         if cancelled is not None and cancelled.is_set():
             raise KeyboardInterrupt
+        if progress is not None:
+            progress(space.pack.t[0])
+
+    return partial(run_compiled, space, poll) if name == "compiled" else _Scipy(space, poll).run
+
+
+def run_compiled(space: Workspace, poll: Callable[[], None] = lambda: None) -> None:
+    """Run in machine code, without the GIL."""
+    solve, pack = native_entry("stepping", "solve", space.width), space.pack
+    pack.due, reason = 2**space.width - 1, state.PAUSED
+    while reason != state.FINISHED:
         if reason == state.WANTS_JACOBIAN:
-            space.load_jacobian()
+            space.load_implicit()
         space.make_room_for_events()
-
-
-def run_scipy(space: Workspace, cancelled: threading.Event | None = None) -> None:
-    """Run with solve_ivp."""
-    _Scipy(space, cancelled).run()
+        reason = solve(pack)
+        poll()
 
 
 class _Scipy:
     """solve_ivp, from each event or corner to the next."""
 
-    def __init__(self, space: Workspace, cancelled: threading.Event | None) -> None:
+    def __init__(self, space: Workspace, poll: Callable[[], None]) -> None:
         self.space, self.solver = space, space.scenario.solver
-        nodes = np.empty((len(_NODES), space.run.states))
+        nodes = np.empty((len(_NODES), space.pack.states))
         space.attach(fit=np.linalg.inv(np.vander(_NODES, increasing=True)), nodes=nodes)
-        self.rates, jacobian = _callbacks(space)
+        self.rates = _function(space, space.run.rates, space.pack.states)
+        self.options: dict[str, Any] = {"rtol": space.run.rtol, "atol": space.arrays["atol"], "t_eval": ()}
         # LSODA does as well on its own differences, which spares a first run the Jacobian's compilation.
-        self.options: dict[str, Any] = {"jac": jacobian} if self.solver.method in ("Radau", "BDF") else {}
-        self.options |= {"rtol": space.run.rtol, "atol": space.arrays["atol"], "t_eval": ()}
-        self.method = _scanned(space, cancelled)
+        if self.solver.method in ("Radau", "BDF"):
+            self.options["jac"] = jacobian_of(space)
+        self.method = _scanned(space, poll)
 
     def run(self) -> None:
-        run = self.space.run
-        begin, resume = native_entry("switching", "begin"), native_entry("switching", "resume")
         with np.errstate(all="ignore"):
-            while not run.waiting:
-                if run.status == state.RUNNING:
-                    if not self._segment():
-                        run.status = state.STALLED
-                elif run.case + 1 < run.cases:
-                    run.case += 1
-                    begin(run)
-                else:
-                    return
-                self.space.make_room_for_events()
-                resume(run)
+            while self.space.attend() == state.STEPPING:
+                if not self._segment():
+                    self.space.pack.verdict[0] = state.STALLED
 
     def _segment(self) -> bool:
         from scipy.integrate import solve_ivp
 
         from cranedyn.integration.lsoda import LsodaError, work_arrays
 
-        run, start = self.space.run, self.space.arrays["y"].copy()
+        run, pack, start = self.space.run, self.space.pack, self.space.arrays["y"].copy()
         try:
-            with work_arrays(run.states) if self.solver.method == "LSODA" else nullcontext() as arrays:
-                options = self.options | {"max_step": run.longest_step, "arrays": arrays}
+            with work_arrays(pack.states) if self.solver.method == "LSODA" else nullcontext() as arrays:
+                options = self.options | {"max_step": pack.longest_step, "arrays": arrays}
                 return bool(solve_ivp(self.rates, (run.t, run.t_stop), start, self.method, **options).success)
         except LsodaError:
             return False
@@ -84,30 +85,33 @@ class _Scipy:
             return False
 
 
-def _callbacks(space: Workspace) -> tuple[Any, Any]:
-    """The kernels as the functions that solve_ivp calls."""
-    run, arrays = space.run, space.arrays
-    argument, answer = arrays["stage"], arrays["k2"]
-    kernel, y, p, out = _KERNEL(run.rates), *(arrays[name].ctypes.data for name in ("stage", "p", "k2"))
+def _function(space: Workspace, address: int, outputs: int) -> Callable[[float, Any], Any]:
+    """A kernel as a function of the time and the states, for the present case."""
+    argument, answer = np.empty(space.pack.states), np.empty(outputs)
+    kernel, y, p, out = _KERNEL(address), *(array.ctypes.data for array in (argument, space.arrays["p"], answer))
 
-    def rates(time: float, values: Any) -> Any:
+    def function(time: float, values: Any) -> Any:
         argument[:] = values
         kernel(time, y, p, out)
         return answer.copy()
 
+    return function
+
+
+def jacobian_of(space: Workspace, with_time: bool = False) -> Callable[[float, Any], Any]:
+    """The present case's Jacobian as a function. `with_time` adds a last column, of the derivatives by time."""
+    library, (rows, columns, _) = load_jacobian(space.scenario, ("jacobian",))
+    entries, states = _function(space, library.address("jacobian"), len(rows)), space.pack.states
+
     def jacobian(time: float, values: Any) -> Any:
-        if not run.jacobian:
-            space.load_jacobian()
-        argument[:] = values
-        _KERNEL(run.jacobian)(time, y, p, arrays["partials"].ctypes.data)
-        matrix = np.zeros((run.states, run.states + 1))
-        matrix[arrays["rows"], arrays["columns"]] = arrays["partials"]
-        return matrix[:, :-1].copy()
+        matrix = np.zeros((states, states + 1))
+        matrix[rows, columns] = entries(time, values)
+        return matrix if with_time else matrix[:, :-1].copy()
 
-    return rates, jacobian
+    return jacobian
 
 
-def _scanned(space: Workspace, cancelled: threading.Event | None) -> type:
+def _scanned(space: Workspace, poll: Callable[[], None]) -> type:
     """The chosen method, made to hand each step to the shared search and to stop at an event.
 
     solve_ivp's own `events` compare signs at the ends of a step only.
@@ -116,7 +120,8 @@ def _scanned(space: Workspace, cancelled: threading.Event | None) -> type:
 
     from cranedyn.integration.lsoda import mend
 
-    run, nodes, scan = space.run, space.arrays["nodes"], native_entry("switching", "scan_nodes")
+    run, pack, nodes, scan = space.run, space.pack, space.arrays["nodes"], native_entry("fitting", "scan_nodes")
+    t_new = pack.t_new
 
     class Scanned(getattr(scipy.integrate, space.scenario.solver.method)):  # type: ignore[misc]
         status: str
@@ -127,13 +132,12 @@ def _scanned(space: Workspace, cancelled: threading.Event | None) -> type:
                 mend(self, arrays)
 
         def step(self) -> Any:
-            if cancelled is not None and cancelled.is_set():
-                raise KeyboardInterrupt
+            poll()
             message = super().step()
             if self.status != "failed":
-                run.t_new = min(self.t, run.t_stop)
-                nodes[:] = self.dense_output()(self.t_old + (run.t_new - self.t_old) * _NODES).T
-                if scan(run):
+                t_new[0] = end = min(self.t, run.t_stop)
+                nodes[:] = self.dense_output()(self.t_old + (end - self.t_old) * _NODES).T
+                if scan(pack):
                     self.status = "finished"
             return message
 

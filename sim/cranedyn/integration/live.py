@@ -11,7 +11,7 @@ from cranedyn import limits
 from cranedyn.description.scenario import Scenario
 from cranedyn.errors import InputError
 from cranedyn.integration import state
-from cranedyn.integration.engines import engine_for
+from cranedyn.integration.engines import Progress, engine_for
 from cranedyn.integration.names import names_of
 from cranedyn.integration.profiles import FREQUENCY, Floats
 from cranedyn.integration.workspace import Workspace, longest_step, native_entry
@@ -30,6 +30,7 @@ class LiveRun:
         keep: Collection[str] | bool = True,
         log_events: bool = True,
         cancelled: threading.Event | None = None,
+        progress: Progress | None = None,
     ) -> None:
         """`keep` says which signals to sample."""
         kernels = load_kernels(scenario)
@@ -42,8 +43,8 @@ class LiveRun:
         self.events: list[tuple[float, str, str]] = []
         self.figures: dict[str, tuple[str, float]] = {}
         self._run, self._raised, self._room = space.run, space.arrays["raised"], _FIRST_SAMPLES
-        self._resume, self._tabulate = native_entry("switching", "resume"), native_entry("switching", "tabulate")
-        self._go = engine_for(engine, space, cancelled)
+        self._tabulate = native_entry("switching", "tabulate")
+        self._go = engine_for(engine, space, cancelled, progress)
         self._run.calls, self._run.until = len(self.layout.calls), 0.0
         self._go()
 
@@ -64,7 +65,6 @@ class LiveRun:
             # The run halts here whether it keeps samples or not, so that keeping them changes no figure.
             full = (self._room - 1) * run.sample_step
             run.until = min(until, full)
-            self.settle()
             self._go()
             if run.called or until <= full or self.over:
                 break
@@ -77,17 +77,15 @@ class LiveRun:
 
     def settle(self) -> None:
         """Let the modes and signals follow what has been written, with no time passing."""
-        if self._run.status == state.RUNNING:
-            self.space.make_room_for_events()
-            self._resume(self._run)
+        self.space.attend()
 
     def signal(self, name: str) -> float:
         """A signal's present value."""
-        return float(self._run.left[self._run.guards + self.names.slots[name]])
+        return float(self._run.observed[self._run.guards + self.names.slots[name]])
 
     def signals(self) -> dict[str, float]:
         """Every signal's present value."""
-        values = self._run.left[self._run.guards : self._run.guards + self._run.signals]
+        values = self._run.observed[self._run.guards : self._run.guards + self._run.signals]
         return {name: values[slot] for name, slot in self.names.slots.items()}
 
     def figure(self, name: str) -> float:
@@ -102,18 +100,18 @@ class LiveRun:
 
     def reschedule(self, rows: Any) -> None:
         """Replace the pending rows by these, which are in the order of time."""
-        run, rows = self._run, np.array(rows, float).reshape(-1, state.PIECE_WIDTH)
+        run, pack, rows = self._run, self.space.pack, np.array(rows, float).reshape(-1, state.PIECE_WIDTH)
         self.space.attach(schedule=rows)
         run.piece, run.last_piece = 0, len(rows)
-        run.longest_step = min(run.longest_step, longest_step(rows[:, FREQUENCY].max(initial=0.0)))
+        pack.longest_step = min(pack.longest_step, longest_step(rows[:, FREQUENCY].max(initial=0.0)))
 
     def end(self, message: str = "") -> None:
         """End the run now: as "ok", or with a message as "ended"."""
         self._run.until = 0.0
         self.settle()
         if not self.over:
-            self.message, self._run.status = message, state.DONE
-            self._resume(self._run)
+            self.message, self.space.pack.verdict[0] = message, state.DONE
+            self.settle()
 
     def add_event(self, element: str, label: str, time: float | None = None) -> None:
         """Put an event into the result, by default at the present time."""

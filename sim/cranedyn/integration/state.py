@@ -1,4 +1,8 @@
-"""The record that Python and the compiled code share while cases are run."""
+"""The records that Python and the compiled code share while cases are run.
+
+A `Run` is one case, as the switching logic sees it. A `Pack` is the cases that take their steps together, each in
+a lane of the processor's vectors and with a step of its own.
+"""
 
 import ctypes
 from enum import IntEnum
@@ -7,8 +11,8 @@ from typing import Any
 RUNNING, DONE, ENDED, CHATTERS, TOO_MANY_EVENTS, TOO_MANY_STEPS, STALLED = range(7)
 """A case's status. From CHATTERS on it has failed."""
 
-FINISHED, PAUSED, WANTS_JACOBIAN = range(3)
-"""Why the compiled engine has returned."""
+FINISHED, PAUSED, WANTS_JACOBIAN, STEPPING = range(4)
+"""Why the compiled engine has returned; or STEPPING, if it need not."""
 
 AUTO, EXPLICIT, IMPLICIT = range(3)
 
@@ -19,6 +23,11 @@ PIECE_WIDTH = 8
 """A row of the schedule: a command's piece as the layout has it, then its place in the parameter vector."""
 
 PACE_RECORDS = 2048
+
+MOST_LANES = 4
+
+TRIAL = 20
+"""The steps for which a method must look the worse before the other is tried."""
 
 
 class Outcome(IntEnum):
@@ -32,31 +41,58 @@ class Outcome(IntEnum):
     SAMPLES = 5
 
 
-_FIELDS: dict[Any, str] = {
-    ctypes.c_int64: """
-        initial refresh rates observe decide jacobian  begin scan resume tabulate
-        states dynamic guards signals ranked watches endings figures milestones
-        cases case parameter_count row_width sample_count kept_count event_room max_events max_steps
-        status culprit piece last_piece sample logged switches steps degree panels
-        stepper implicit restarted patience strikes entries lower upper  calls called waiting event_width
-    """,
-    ctypes.c_double: """
-        duration sample_step rtol  t t_stop t_new origin span longest_step
-        burst_began window_began  h explicit_step log_error  until
-    """,
-    ctypes.POINTER(ctypes.c_double): """
-        parameters schedule table samples events atol  p y y_new y_inside polynomial fit nodes
-        left middle right probe decisions seen unsettled highest lowest paces
-        k1 k2 k3 k4 k5 k6 k7 stage scale increments partials band
-    """,
-    ctypes.POINTER(ctypes.c_int64): """
-        pieces kept guard_owners state_owners reset_starts reset_targets reset_sources
-        watch_slots ending_slots figure_slots pace_slots goal_slots pace_counts rows columns pivots call_slots raised
-    """,
-}
+EACH_LANE = ctypes.c_double * MOST_LANES
+LANE_ARRAY = ctypes.POINTER(EACH_LANE)
+"""An array with as many numbers in each entry as the pack has lanes."""
+
+
+def _fields(names: dict[Any, str]) -> tuple[tuple[str, Any], ...]:
+    return tuple((name, kind) for kind, words in names.items() for name in words.split())
 
 
 class Run(ctypes.Structure):
     """Addresses of code, sizes, inputs, progress and scratch space. `Workspace` fills it."""
 
-    _fields_ = tuple((name, kind) for kind, names in _FIELDS.items() for name in names.split())
+    _fields_ = _fields(
+        {
+            ctypes.c_int64: """
+                initial refresh rates observe decide  tabulate
+                dynamic guards signals ranked watches endings figures milestones calls
+                case parameter_count row_width sample_count kept_count event_room event_width max_events
+                status culprit piece last_piece sample logged switches steps called waiting
+            """,
+            ctypes.c_double: "duration until sample_step rtol  t t_stop burst_began",
+            ctypes.POINTER(ctypes.c_double): """
+                parameters schedule table samples events atol
+                p y stage observed decisions seen unsettled highest lowest paces
+            """,
+            ctypes.POINTER(ctypes.c_int64): """
+                pieces kept guard_owners state_owners reset_starts reset_targets reset_sources
+                watch_slots ending_slots figure_slots pace_slots goal_slots call_slots  pace_counts raised
+            """,
+        }
+    )
+
+
+class Pack(ctypes.Structure):
+    """What steps and their search need. `runs` is the address of a `Run` for each lane, and `due` has a bit for each."""
+
+    _fields_ = _fields(
+        {
+            EACH_LANE: """
+                t t_stop t_new span panels progress width sample steps window_step window_began verdict
+                h error log_error implicit explicit_step patience strikes
+            """,
+            ctypes.c_int64: """
+                rates observe sampler factor substitute  begin resume attend scan implicit_step  runs
+                size states dynamic guards signals peaked sampled_states  cases started due degree stepper restarted
+            """,
+            ctypes.c_double: "duration sample_step sample_count rtol longest_step max_steps",
+            ctypes.POINTER(ctypes.c_double): "atol fit nodes",
+            ctypes.POINTER(ctypes.c_int64): "kept",
+            LANE_ARRAY: """
+                p y y_new y_inside polynomial  left middle right probe highest lowest
+                k1 k2 k3 k4 k5 k6 k7 stage scale  argument increments factors
+            """,
+        }
+    )

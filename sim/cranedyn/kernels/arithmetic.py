@@ -96,6 +96,17 @@ class Real(NamedTuple):
         test = self.builder.fcmp_ordered(">", self.value, self.like(bound).value)
         return self.like(self.builder.select(test, self.like(then).value, self.like(otherwise).value))
 
+    def unless(self, other: Any, usual: Any, rare: Callable[[], "Real"]) -> "Real":
+        """`usual` where this equals the other, and elsewhere `rare`, which is worked out only if a lane needs it."""
+        builder, value = self.builder, self.like(usual).value
+        before, differs = builder.block, builder.fcmp_unordered("!=", self.value, self.like(other).value)
+        with builder.if_then(builder.icmp_unsigned("!=", bits_of(builder, differs), INTEGER(0)), likely=False):
+            mixed, inside = builder.select(differs, rare().value, value), builder.block
+        either = builder.phi(value.type)
+        either.add_incoming(value, before)
+        either.add_incoming(mixed, inside)
+        return self.like(either)
+
     def bitwise(self, *operations: tuple[str, Any]) -> "Real":
         """The number whose bits follow from this one's by integer instructions, each with its operand."""
         width = width_of(self.value)
@@ -166,6 +177,17 @@ def exp2(x: Real) -> Real:
 def power(base: Real, exponent: Real) -> Real:
     """The power of a positive base, and zero elsewhere."""
     return base.above(0, exp2(log2(base) * exponent), 0)
+
+
+def four_thirds(x: Real) -> Real:
+    """`power(x, 4/3)` as x²·r², where r is the inverse cube root: guessed from the bits, then twice corrected."""
+    bits = x.bitwise(("lshr", 12), ("or_", x.like(2.0**52)))
+    guess = bits.intrinsic("fmuladd", -1 / 3, 2.0**52 * 4 / 3 + 2.0**40 * (1364 - 1 / 15)).bitwise(("shl", 12))
+    miss = (-x * guess).intrinsic("fmuladd", guess * guess, 1)
+    better = (guess * miss).intrinsic("fmuladd", _polynomial(miss, (1 / 3, 2 / 9, 14 / 81)), guess)
+    part = x * better
+    miss, square = (-part).intrinsic("fmuladd", better * better, 1), part * part
+    return x.above(1e-200, (square * miss).intrinsic("fmuladd", _polynomial(miss, (2 / 3, 5 / 9, 40 / 81)), square), 0)
 
 
 def root(x: Real) -> Real:

@@ -22,7 +22,7 @@ from cranedyn.kernels.machine_code import Library, processor
 log = logging.getLogger("cranedyn")
 
 _COMPILER = ("kernels/runtime.py", "kernels/machine_code.py", "kernels/arithmetic.py")
-ENGINE = (*_COMPILER, "integration/state.py", "integration/native")
+ENGINE = (*_COMPILER, "kernels/lanes.py", "integration/state.py", "integration/native")
 KERNELS = (*_COMPILER, "kernels/lowering.py", "bearings/wheels.py")
 DERIVATION = ("algebra", "bearings", "elements", "description", "equations", "kernels")
 

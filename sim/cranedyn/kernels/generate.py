@@ -9,9 +9,13 @@ import sympy
 from cranedyn.algebra.functions import Expr
 from cranedyn.algebra.system import System
 from cranedyn.equations.jacobian import jacobian
+from cranedyn.kernels.elimination import solving_kernels
 from cranedyn.kernels.graph import Graph, Program, Store, extract, needed
 from cranedyn.kernels.layout import Layout, Slot, Sparsity
 from cranedyn.kernels.printer import Printer
+
+_UNPEAKED = (".loss", "energy.residual")
+"""A loss only grows, and the residual is the steps' own error, which turns in each of them."""
 
 
 class _Places:
@@ -61,6 +65,10 @@ def generate(system: System) -> tuple[Program, Layout]:
     guards = sorted(system.guards, key=lambda guard: guard.rank)
     searched = [guard.value for guard in guards if not guard.instant]
     signals, decisions = _Outputs(system), _Outputs(system, (guard.value for guard in guards))
+    for name, _, value in system.signals:
+        if not name.endswith(_UNPEAKED):
+            signals.slot(value)
+    peaked = len(signals.values)
     resets = [reset for guard in guards for reset in guard.resets.items()]
     described: dict[str, Any] = {
         "signals": [Slot(name, unit, signals.slot(value)) for name, unit, value in system.signals],
@@ -74,7 +82,7 @@ def generate(system: System) -> tuple[Program, Layout]:
                 watch.owner,
                 decisions.slot(watch.value),
                 {"" if at is None else str(at): text for at, text in watch.labels.items()},
-                {name: decisions.slot(value) for name, value in getattr(watch, "values", {}).items()},
+                {name: decisions.slot(value) for name, value in watch.values.items()},
             )
             for watch in system.watches
         ],
@@ -102,6 +110,7 @@ def generate(system: System) -> tuple[Program, Layout]:
         dynamic_states=places.dynamic,
         searched_guards=len(searched),
         signal_slots=len(signals.values),
+        peaked_slots=peaked,
         guard_owners=[guard.owner for guard in guards],
         reset_starts=list(accumulate((len(guard.resets) for guard in guards), initial=0)),
         reset_targets=[places.p[target] if target in places.p else -1 - places.y[target] for target, _ in resets],
@@ -116,11 +125,10 @@ def generate(system: System) -> tuple[Program, Layout]:
 
 
 def generate_jacobian(system: System) -> tuple[Program, Sparsity]:
-    """The Jacobian's kernel, and where its outputs belong."""
-    places = _Places(system)
+    """The Jacobian's kernel with the two that solve an implicit step's equations, and where its outputs belong."""
+    places, graph = _Places(system), Graph()
     entries = jacobian(system, list(places.y))
-    graph = Graph()
     stores = _numbered(Printer(graph, system.definitions, places.leaves()), entries.values())
-    return extract(graph.nodes, {"jacobian": stores}), Sparsity(
-        [row for row, _ in entries], [column for _, column in entries]
-    )
+    kernels = solving_kernels(graph, {at: store.node for at, store in zip(entries, stores, strict=True)}, len(places.y))
+    sparsity = Sparsity([row for row, _ in entries], [column for _, column in entries], len(kernels["factor"]))
+    return extract(graph.nodes, kernels | {"jacobian": stores}), sparsity

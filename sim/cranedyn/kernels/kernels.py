@@ -72,18 +72,18 @@ def _revive(facts: Any) -> tuple[Layout, str]:
     ), facts[1]
 
 
-def load_jacobian(scenario: Scenario) -> tuple[int, Sparsity]:
-    """The address of the Jacobian's kernel, and where its outputs belong."""
+def load_jacobian(scenario: Scenario, names: tuple[str, ...], width: int = 1) -> tuple[Library, Sparsity]:
+    """Some of the kernels that rest on the Jacobian, and where their outputs belong."""
 
     def build() -> tuple[bytes, Sparsity]:
         from cranedyn.equations.derive import derive
         from cranedyn.kernels.generate import generate_jacobian
 
-        program, sparsity = generate_jacobian(derive(scenario))
-        return _compiled(program, 1), sparsity
+        (nodes, kernels), sparsity = generate_jacobian(derive(scenario))
+        return _compiled(extract(nodes, {name: kernels[name] for name in names}), width), sparsity
 
-    library, facts = cached(("jacobian", scenario.structure()), DERIVATION, "this machine's Jacobian", build)
-    return library.address("jacobian"), Sparsity(*facts)
+    library, facts = cached((names, width, scenario.structure()), DERIVATION, "this machine's Jacobian", build)
+    return library, Sparsity(*facts)
 
 
 def _compiled(program: Program, width: int) -> bytes:

@@ -9,7 +9,12 @@ Every kernel is `f(t, y, p, out)`: the time, then pointers to the states, the pa
 | rates | the right-hand side |
 | observe | what is needed all through a step: the guards that are searched for, then the signals |
 | decide | what is needed at a switch: all guards by rank, then watches, figures and reset values |
-| jacobian | the entries listed in `Sparsity`; compiled only when a method asks for it |
+| sample | just the signals that are kept |
+| jacobian | the entries listed in `Sparsity` |
+| factor, substitute | an implicit step's linear equations: see `elimination` |
+
+The last four are compiled only when they are asked for. So are the forms for several cases at once, in which each
+number is a vector of lanes.
 """
 
 from typing import NamedTuple
@@ -41,6 +46,8 @@ class Layout(NamedTuple):
     """The leading states that rates depend on. The rest are mere integrals."""
     searched_guards: int
     signal_slots: int
+    peaked_slots: int
+    """The leading slots, whose peaks are searched for between the points of a step."""
     signals: list[Slot]
     guard_owners: list[int]
     reset_starts: list[int]
@@ -66,3 +73,5 @@ class Sparsity(NamedTuple):
 
     rows: list[int]
     columns: list[int]
+    factors: int
+    """The number of outputs of `factor`."""

@@ -17,7 +17,7 @@ from numba.extending import intrinsic
 
 from cranedyn.bearings import wheels
 from cranedyn.kernels import arithmetic
-from cranedyn.kernels.arithmetic import DOUBLE, INTEGER, Real, constant, lane_by_lane, vector
+from cranedyn.kernels.arithmetic import DOUBLE, INTEGER, Real, constant, lane_by_lane, vector, width_of
 from cranedyn.kernels.graph import Program, Store, needed
 from cranedyn.kernels.runtime import DOUBLES, entry_point
 
@@ -98,9 +98,10 @@ def _from_c(name: str, *operands: Real) -> Real:
     return lane_by_lane(partial(arithmetic.call, operands[0].builder, name), *operands)
 
 
-def _shared(name: str, build: Callable[..., Real], *operands: Real) -> Real:
+def _shared(build: Callable[..., Real], *operands: Real) -> Real:
     """Call a function that is built once for the module, rather than at each use."""
     builder, kinds = operands[0].builder, [operand.value.type for operand in operands]
+    name = f"{build.__name__}_{width_of(operands[0].value)}"
     if name not in builder.module.globals:
         function = ir.Function(builder.module, ir.FunctionType(kinds[0], kinds), name)
         function.linkage = "internal"
@@ -110,22 +111,23 @@ def _shared(name: str, build: Callable[..., Real], *operands: Real) -> Real:
 
 
 def _wave(amplitude: Real, angle: Real) -> Real:
-    builder, zero = amplitude.builder, amplitude.like(0).value
-    before, waving = builder.block, builder.fcmp_unordered("!=", amplitude.value, zero)
-    with builder.if_then(builder.icmp_unsigned("!=", arithmetic.bits_of(builder, waving), INTEGER(0)), likely=False):
-        wave = builder.select(waving, (amplitude * _shared("sine", arithmetic.sin, angle)).value, zero)
-        inside = builder.block
-    either = builder.phi(zero.type)
-    either.add_incoming(zero, before)
-    either.add_incoming(wave, inside)
-    return amplitude.like(either)
+    return amplitude.unless(0, 0, lambda: amplitude * _shared(arithmetic.sin, angle))
 
 
-def _ring_sum(*scalars: Real) -> Real:
+def _power(base: Real, exponent: Real) -> Real:
+    """Rolling resistance grows as the load to the power 4/3 or 3/2, which roots give much faster."""
+    return exponent.unless(4 / 3, arithmetic.four_thirds(base), lambda: _shared(_other_power, base, exponent))
+
+
+def _other_power(base: Real, exponent: Real) -> Real:
+    return exponent.unless(3 / 2, base * arithmetic.root(base), lambda: arithmetic.power(base, exponent))
+
+
+def _ring_sum(power: Callable[[Real], Real], *scalars: Real) -> Real:
     """`bearings.rings.load_sum` for one case, with neighbouring bodies in the lanes."""
     builder = scalars[0].builder
     first = Real(builder, vector(DOUBLE, _BODIES)([DOUBLE(body) for body in range(_BODIES)]))
-    count, crossed, axial, tilt, radial, exponent = (first.like(scalar.value) for scalar in scalars)
+    count, crossed, axial, tilt, radial = (first.like(scalar.value) for scalar in scalars)
     side = first.like(vector(DOUBLE, _BODIES)([DOUBLE(2 * (-1) ** body) for body in range(_BODIES)]))
     pitch = first.like(math.tau) / count
     # cos(a + d) = 2·cos d·cos a − cos(a − d) takes the cosines from one set of bodies to the next.
@@ -139,15 +141,29 @@ def _ring_sum(*scalars: Real) -> Real:
         share = crossed.above(0, (side * line).above(0, side * line, 0), abs(line))
         load = share + radial * cosine * arithmetic.root(cosine)
         twins = body.above(0, count.above(body * 2, 2, (body * 2).above(count, 0, 1)), 1)
-        total += twins * arithmetic.power(load, exponent)
+        total += twins * power(load)
         for cell, value in zip(cells, (body + _BODIES, stride * cosine - earlier, cosine, total), strict=True):
             builder.store(value.value, cell)
     return Real(builder, reduce(builder.fadd, Real(builder, builder.load(cells[-1])).lanes()))
 
 
+def _ball_sum(*scalars: Real) -> Real:
+    return _ring_sum(arithmetic.four_thirds, *scalars)
+
+
+def _roller_sum(*scalars: Real) -> Real:
+    return _ring_sum(lambda load: load * arithmetic.root(load), *scalars)
+
+
+def _plain_sum(*scalars: Real) -> Real:
+    return _ring_sum(lambda load: load, *scalars)
+
+
 def _ring_load_sum(*operands: Real) -> Real:
-    builder = operands[0].builder
-    return lane_by_lane(lambda *one: _shared("ring", _ring_sum, *(Real(builder, x) for x in one)).value, *operands)
+    builder, (*loads, exponent) = operands[0].builder, operands
+    fixed = exponent.value.constant if width_of(exponent.value) == 1 else exponent.value.constant[0].constant
+    one_sum = {4 / 3: _ball_sum, 3 / 2: _roller_sum, 1: _plain_sum}[fixed]
+    return lane_by_lane(lambda *one: _shared(one_sum, *(Real(builder, value) for value in one)).value, *loads)
 
 
 _OPERATIONS: dict[str, Callable[..., Real]] = {
@@ -159,7 +175,7 @@ _OPERATIONS: dict[str, Callable[..., Real]] = {
     "abs": abs,
     "inverse": lambda x: x.like(1) / x,
     "above": Real.above,
-    "Power": arithmetic.power,
+    "Power": _power,
     "Root": arithmetic.root,
     "Wave": _wave,
     "RingLoadSum": _ring_load_sum,

@@ -10,11 +10,11 @@ import numpy as np
 from cranedyn.description.scenario import Scenario
 from cranedyn.description.sizes import check_size
 from cranedyn.integration import state
-from cranedyn.integration.engines import engine_for
+from cranedyn.integration.engines import Progress, engine_for
 from cranedyn.integration.live import LiveRun
 from cranedyn.integration.names import Names, names_of
 from cranedyn.integration.state import Outcome
-from cranedyn.integration.workspace import Workspace
+from cranedyn.integration.workspace import Workspace, lanes_for
 from cranedyn.kernels.kernels import load_kernels
 from cranedyn.results.result import ENDED, FAILED, OK, Event
 from cranedyn.studies.figures import derived_figures
@@ -65,6 +65,7 @@ def run_batch(
     *,
     log_events: bool = False,
     cancelled: threading.Event | None = None,
+    progress: Progress | None = None,
 ) -> Batch:
     """Run a scenario whose keys may hold one value a case. `keep` says which signals to sample."""
     kernels = load_kernels(scenario)
@@ -72,8 +73,9 @@ def run_batch(
     columns, kept = names.select(keep)
     if kept:
         check_size(scenario, cases * len(kept))
-    space = Workspace(scenario, kernels, cases, kept, log_events)
-    engine_for(engine, space, cancelled)()
+    width = lanes_for(cases) if engine == "compiled" and not log_events else 1
+    space = Workspace(scenario, kernels, cases, kept, log_events, width=width)
+    engine_for(engine, space, cancelled, progress)()
     return collect(space, names, columns)
 
 

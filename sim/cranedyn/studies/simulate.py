@@ -2,6 +2,7 @@
 
 import os
 import tempfile
+import threading
 from pathlib import Path
 
 import numpy as np
@@ -10,16 +11,26 @@ from cranedyn.description.loader import load
 from cranedyn.description.scenario import Scenario
 from cranedyn.description.sizes import check_size
 from cranedyn.errors import SimulationError, located
+from cranedyn.integration.engines import Progress
 from cranedyn.integration.live import LiveRun
+from cranedyn.operation.stops import stops_of
 from cranedyn.results.result import FAILED, Result
 from cranedyn.studies.batch import Batch, batch_of, run_batch
 
 
-def simulate(scenario: Scenario | str | os.PathLike[str], *, workers: int | None = None) -> Result:
+def simulate(
+    scenario: Scenario | str | os.PathLike[str],
+    *,
+    workers: int | None = None,
+    cancelled: threading.Event | None = None,
+    progress: Progress | None = None,
+) -> Result:
     """Run a scenario, or every case of its sweep, and return the result in memory.
 
     A single run that fails raises SimulationError, whose `result` holds what had been computed. A sweep
     records its failed cases and goes on. `studies.sweeps.run_sweep` streams a large one to a file.
+
+    A single run tells `progress` of the time that it has reached, and raises KeyboardInterrupt once `cancelled` is set.
     """
     if not isinstance(scenario, Scenario):
         scenario = load(scenario)
@@ -27,7 +38,15 @@ def simulate(scenario: Scenario | str | os.PathLike[str], *, workers: int | None
         return _sweep_in_memory(scenario, workers)
     with located(scenario.source):
         check_size(scenario)
-        batch = run_batch(scenario, 1, scenario.solver.engine or "scipy", True, log_events=True)
+        batch = run_batch(
+            scenario,
+            1,
+            scenario.solver.engine or "scipy",
+            True,
+            log_events=True,
+            cancelled=cancelled,
+            progress=progress,
+        )
     return single_result(scenario, batch)
 
 
@@ -39,16 +58,18 @@ def result_of(live: LiveRun) -> Result:
 def single_result(scenario: Scenario, batch: Batch) -> Result:
     """The result of a batch of one case. Raises SimulationError if that has failed."""
     count = batch.samples[0]
+    summary = {name: values.item() for name, values in batch.summary.items()}
     result = Result(
         title=scenario.title,
         status=batch.statuses[0],
         message=batch.messages[0],
         time=np.arange(count) * scenario.header.sample,
         signals={name: values[0, :count] for name, values in batch.signals.items()},
-        summary={name: values.item() for name, values in batch.summary.items()},
+        summary=summary,
         units=batch.units,
         events=batch.events,
         source=scenario,
+        stops=stops_of(scenario, batch.records, summary),
     )
     if result.status == FAILED:
         raise SimulationError(f"{scenario.source}: {result.message}", result)

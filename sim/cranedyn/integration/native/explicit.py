@@ -1,80 +1,78 @@
 """Dormand and Prince's explicit 5(4) pair (1980), with Shampine's fourth-order interpolant (1986)."""
 
-import math
 from typing import Any
 
+from cranedyn.kernels.lanes import fused, greater, weighted
 from cranedyn.kernels.runtime import call_kernel, native
+
+_THIRD = (3 / 40, 9 / 40)
+_FOURTH = (44 / 45, -56 / 15, 32 / 9)
+_FIFTH = (19372 / 6561, -25360 / 2187, 64448 / 6561, -212 / 729)
+_SIXTH = (9017 / 3168, -355 / 33, 46732 / 5247, 49 / 176, -5103 / 18656)
+# From here on the second stage has no weight.
+_SOLUTION = (35 / 384, 500 / 1113, 125 / 192, -2187 / 6784, 11 / 84)
+_ERROR = (71 / 57600, -71 / 16695, 71 / 1920, -17253 / 339200, 22 / 525, -1 / 40)
+_BULGE = (
+    -12715105075 / 11282082432,
+    87487479700 / 32700410799,
+    -10690763975 / 1880347072,
+    701980252875 / 199316789632,
+    -1453857185 / 822651844,
+    69997945 / 29380423,
+)
 
 
 @native
-def explicit_step(run: Any, h: float) -> float:
-    """Try a step from `y`, whose rates are in `k1`. Returns the squared error over the tolerance.
+def explicit_step(pack: Any) -> None:
+    """Try a step from `y`, whose rates are in `k1`. Sets its polynomial, and the squared `error` over the tolerance.
 
     The stages leave out the mere integrals, which no rate depends on.
     """
-    t, y, p, stage, y_new, rates = run.t, run.y, run.p, run.stage, run.y_new, run.rates
-    k1, k2, k3, k4, k5, k6, k7 = run.k1, run.k2, run.k3, run.k4, run.k5, run.k6, run.k7
-    dynamic = run.dynamic
+    t, h, y, p, stage, y_new, rates = pack.t, pack.span, pack.y, pack.p, pack.stage, pack.y_new, pack.rates
+    k1, k2, k3, k4, k5, k6, k7 = pack.k1, pack.k2, pack.k3, pack.k4, pack.k5, pack.k6, pack.k7
+    n, dynamic = pack.states, pack.dynamic
     for i in range(dynamic):
-        stage[i] = y[i] + h * (1 / 5) * k1[i]
-    call_kernel(rates, t + h / 5, stage, p, k2)
+        stage[i] = fused(0.2 * h, k1[i], y[i])
+    call_kernel(rates, t + 0.2 * h, stage, p, k2)
     for i in range(dynamic):
-        stage[i] = y[i] + h * (3 / 40 * k1[i] + 9 / 40 * k2[i])
-    call_kernel(rates, t + 3 / 10 * h, stage, p, k3)
+        stage[i] = fused(h, weighted(_THIRD, (k1[i], k2[i])), y[i])
+    call_kernel(rates, t + 0.3 * h, stage, p, k3)
     for i in range(dynamic):
-        stage[i] = y[i] + h * (44 / 45 * k1[i] - 56 / 15 * k2[i] + 32 / 9 * k3[i])
-    call_kernel(rates, t + 4 / 5 * h, stage, p, k4)
+        stage[i] = fused(h, weighted(_FOURTH, (k1[i], k2[i], k3[i])), y[i])
+    call_kernel(rates, t + 0.8 * h, stage, p, k4)
     for i in range(dynamic):
-        stage[i] = y[i] + h * (19372 / 6561 * k1[i] - 25360 / 2187 * k2[i] + 64448 / 6561 * k3[i] - 212 / 729 * k4[i])
+        stage[i] = fused(h, weighted(_FIFTH, (k1[i], k2[i], k3[i], k4[i])), y[i])
     call_kernel(rates, t + 8 / 9 * h, stage, p, k5)
     for i in range(dynamic):
-        stage[i] = y[i] + h * (
-            9017 / 3168 * k1[i] - 355 / 33 * k2[i] + 46732 / 5247 * k3[i] + 49 / 176 * k4[i] - 5103 / 18656 * k5[i]
-        )
+        stage[i] = fused(h, weighted(_SIXTH, (k1[i], k2[i], k3[i], k4[i], k5[i])), y[i])
     call_kernel(rates, t + h, stage, p, k6)
-    for i in range(run.states):
-        y_new[i] = y[i] + h * (
-            35 / 384 * k1[i] + 500 / 1113 * k3[i] + 125 / 192 * k4[i] - 2187 / 6784 * k5[i] + 11 / 84 * k6[i]
-        )
+    for i in range(n):
+        y_new[i] = fused(h, weighted(_SOLUTION, (k1[i], k3[i], k4[i], k5[i], k6[i])), y[i])
     call_kernel(rates, t + h, y_new, p, k7)
 
-    scale, atol, rtol, total = run.scale, run.atol, run.rtol, 0.0
-    for i in range(run.states):
-        scale[i] = 1 / (atol[i] + rtol * max(abs(y[i]), abs(y_new[i])))
-        error = 71 / 57600 * k1[i] - 71 / 16695 * k3[i] + 71 / 1920 * k4[i] - 17253 / 339200 * k5[i]
-        error = h * (error + 22 / 525 * k6[i] - 1 / 40 * k7[i]) * scale[i]
-        total += error * error
-    mean: float = total / run.states
-    return mean
-
-
-@native
-def explicit_polynomial(run: Any, h: float) -> None:
-    """The interpolant of the step just taken."""
-    n, c, y, y_new = run.states, run.polynomial, run.y, run.y_new
-    k1, k3, k4, k5, k6, k7 = run.k1, run.k3, run.k4, run.k5, run.k6, run.k7
+    c, scale, atol, rtol = pack.polynomial, pack.scale, pack.atol, pack.rtol
+    total = 0.0
     for i in range(n):
-        change, first, last = y_new[i] - y[i], h * k1[i], h * k7[i]
-        bulge = h * (
-            -12715105075 / 11282082432 * k1[i]
-            + 87487479700 / 32700410799 * k3[i]
-            - 10690763975 / 1880347072 * k4[i]
-            + 701980252875 / 199316789632 * k5[i]
-            - 1453857185 / 822651844 * k6[i]
-            + 69997945 / 29380423 * k7[i]
-        )
+        old, new, slopes = y[i], y_new[i], (k1[i], k3[i], k4[i], k5[i], k6[i], k7[i])
+        scale[i] = weight = 1 / fused(rtol, greater(abs(old), abs(new)), atol[i])
+        error = weighted(_ERROR, slopes) * weight
+        total = fused(error, error, total)
         # Hermite's cubic, plus bulge·θ²(1 − θ)².
-        c[i], c[n + i] = y[i], first
-        c[2 * n + i] = 3 * change - 2 * first - last + bulge
-        c[3 * n + i] = first + last - 2 * change - 2 * bulge
-        c[4 * n + i] = bulge
+        first, bulge = h * k1[i], h * weighted(_BULGE, slopes)
+        cubic = fused(-2.0, new - old, fused(h, k7[i], first))
+        c[i], c[n + i], c[2 * n + i] = old, first, new - old - first - cubic + bulge
+        c[3 * n + i], c[4 * n + i] = fused(-2.0, bulge, cubic), bulge
+    pack.error = total * h * h / n
 
 
 @native
-def step_times_eigenvalue(run: Any, h: float) -> float:
-    """|hλ| for the fastest mode, from the last two stages, which share their time (Hairer and Wanner)."""
+def stability_limits(pack: Any) -> Any:
+    """Whether |hλ| of the fastest mode is near 1 or above. Where the error sets the step, it is far below.
+
+    λ comes from the last two stages, which share their time (Hairer and Wanner).
+    """
     rates = states = 0.0
-    for i in range(run.dynamic):
-        rate, state = (run.k7[i] - run.k6[i]) * run.scale[i], (run.y_new[i] - run.stage[i]) * run.scale[i]
+    for i in range(pack.dynamic):
+        rate, state = (pack.k7[i] - pack.k6[i]) * pack.scale[i], (pack.y_new[i] - pack.stage[i]) * pack.scale[i]
         rates, states = rates + rate * rate, states + state * state
-    return h * math.sqrt(rates / states) if states > 0 else 0.0
+    return (states > 0) & (pack.span * pack.span * rates > 0.8**2 * states)

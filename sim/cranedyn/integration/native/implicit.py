@@ -4,8 +4,8 @@ from typing import Any
 
 import numpy as np
 
-from cranedyn.integration.native.banded import factor, substitute
-from cranedyn.kernels.runtime import call_kernel, native
+from cranedyn.kernels.lanes import after, greater, where
+from cranedyn.kernels.runtime import call_kernel
 
 GAMMA = 0.25
 NODES = np.array([0.0, 0.386, 0.21, 0.63, 1.0, 1.0])
@@ -39,62 +39,45 @@ INTERPOLANT = np.array(
 )
 
 
-@native
-def implicit_step(run: Any, h: float) -> float:
-    """Try a step from `y`. Returns the squared error over the tolerance."""
-    n, dynamic, u, side, stage = run.states, run.dynamic, run.increments, run.k2, run.stage
-    rows, columns, partials = run.rows, run.columns, run.partials
-    call_kernel(run.jacobian, run.t, run.y, run.p, partials)
-    width = 2 * run.lower + run.upper + 1
-    for at in range(dynamic * width):
-        run.band[at] = 0.0
-    for i in range(dynamic):
-        run.band[i * width + run.lower] = 1 / (GAMMA * h)
-    for at in range(run.entries):
-        if rows[at] < dynamic and columns[at] < n:
-            run.band[rows[at] * (width - 1) + columns[at] + run.lower] -= partials[at]
-    factor(run.band, run.pivots, dynamic, run.lower, run.upper)
+def implicit_step(pack: Any) -> int:
+    """Try a step from `y` in the lanes that are `implicit`, and set their `error` and their cubic interpolant."""
+    n, h, y, u, factors = pack.states, pack.span, pack.y, pack.increments, pack.factors
+    stage, side, chosen = pack.argument, pack.k2, pack.implicit > 0
+    for i in range(n):
+        stage[i] = y[i]
+    stage[n] = 1 / (GAMMA * h)
+    call_kernel(pack.factor, pack.t, stage, pack.p, factors)
 
     for s in range(6):
         for i in range(n):
-            stage[i] = run.y[i]
+            stage[i] = y[i]
         for j in range(s):
             weight = ARGUMENTS[s, j]
             for i in range(n):
                 stage[i] += weight * u[j * n + i]
-        call_kernel(run.rates, run.t + NODES[s] * h, stage, run.p, side)
+        call_kernel(pack.rates, pack.t + NODES[s] * h, stage, pack.p, side)
         for j in range(s):
-            weight = COUPLINGS[s, j] / h
+            coupling = COUPLINGS[s, j] / h
             for i in range(n):
-                side[i] += weight * u[j * n + i]
-        for at in range(run.entries):
-            if columns[at] == n:
-                side[rows[at]] += h * TIME_WEIGHTS[s] * partials[at]
-        substitute(run.band, run.pivots, dynamic, run.lower, run.upper, side)
-        # The rows of the mere integrals are triangular.
-        for at in range(run.entries):
-            if rows[at] >= dynamic and columns[at] < n:
-                side[rows[at]] += partials[at] * side[columns[at]]
+                side[i] += coupling * u[j * n + i]
+        drift = h * TIME_WEIGHTS[s]
         for i in range(n):
-            u[s * n + i] = side[i] if i < dynamic else GAMMA * h * side[i]
+            side[i] += drift * factors[i]
+        call_kernel(pack.substitute, pack.t, side, factors, after(u, s * n))
 
-    total = 0.0
+    c, y_new, total = pack.polynomial, pack.y_new, 0.0
     for i in range(n):
-        run.y_new[i] = stage[i] + u[5 * n + i]
-        error = u[5 * n + i] / (run.atol[i] + run.rtol * max(abs(run.y[i]), abs(run.y_new[i])))
+        new = stage[i] + u[5 * n + i]
+        error = u[5 * n + i] / (pack.atol[i] + pack.rtol * greater(abs(y[i]), abs(new)))
         total += error * error
-    mean: float = total / n
-    return mean
-
-
-@native
-def implicit_polynomial(run: Any) -> None:
-    """The cubic interpolant of the step just taken."""
-    n, c = run.states, run.polynomial
-    for i in range(n):
         second = third = 0.0
         for j in range(5):
-            second += INTERPOLANT[0, j] * run.increments[j * n + i]
-            third += INTERPOLANT[1, j] * run.increments[j * n + i]
-        c[i], c[n + i] = run.y[i], run.y_new[i] - run.y[i] + second
-        c[2 * n + i], c[3 * n + i], c[4 * n + i] = third - second, -third, 0.0
+            second += INTERPOLANT[0, j] * u[j * n + i]
+            third += INTERPOLANT[1, j] * u[j * n + i]
+        y_new[i], c[i] = where(chosen, new, y_new[i]), y[i]
+        c[n + i] = where(chosen, new - y[i] + second, c[n + i])
+        c[2 * n + i] = where(chosen, third - second, c[2 * n + i])
+        c[3 * n + i] = where(chosen, 0 - third, c[3 * n + i])
+        c[4 * n + i] = where(chosen, 0.0, c[4 * n + i])
+    pack.error = where(chosen, total / n, pack.error)
+    return 0

@@ -1,4 +1,4 @@
-"""What is kept of a run: extremes, samples, events, milestones, and each case's row."""
+"""What is kept of a run: samples, events, milestones, and each case's row."""
 
 import math
 from typing import Any
@@ -10,22 +10,12 @@ _HEAD = len(Outcome)
 
 
 @native
-def note_extremes(run: Any, observed: Any) -> None:
-    """Widen each signal's range to a point of the solution."""
-    highest, lowest, first = run.highest, run.lowest, run.guards
-    for at in range(run.signals):
-        value = observed[first + at]
-        highest[at] = value if value > highest[at] else highest[at]
-        lowest[at] = value if value < lowest[at] else lowest[at]
-
-
-@native
-def store_sample(run: Any, observed: Any) -> None:
-    """Keep the wanted signals as the next sample."""
-    row = (run.case * run.sample_count + run.sample) * run.kept_count
-    samples, kept, first = run.samples, run.kept, run.guards
-    for at in range(run.kept_count):
-        samples[row + at] = observed[first + kept[at]]
+def store_sample(run: Any, values: Any, slots: Any, stride: int) -> None:
+    """Keep the values in these slots as the next sample."""
+    samples, count = run.samples, run.kept_count
+    row = (run.case * run.sample_count + run.sample) * count
+    for at in range(count):
+        samples[row + at] = values[slots[at] * stride]
     run.sample += 1
 
 
@@ -46,12 +36,12 @@ def log_events(run: Any) -> None:
 
 
 @native
-def note_pace(run: Any, before: float, time: float, observed: Any) -> None:
+def note_pace(run: Any, before: float, time: float, observed: Any, stride: int) -> None:
     """Keep each pace's record highs as (time before, time, value), thinned by half when there is no room."""
     paces = run.paces
     for milestone in range(run.milestones):
         first, count = 3 * PACE_RECORDS * milestone, run.pace_counts[milestone]
-        value = observed[run.guards + run.pace_slots[milestone]]
+        value = observed[(run.guards + run.pace_slots[milestone]) * stride]
         if value > (paces[first + 3 * count - 1] if count else 0.0):
             if count == PACE_RECORDS:
                 count //= 2
@@ -81,7 +71,7 @@ def _time_to_goal(run: Any, milestone: int) -> float:
 def finish(run: Any) -> None:
     """Take the last sample, and write the case's row."""
     while run.sample < run.sample_count and run.sample * run.sample_step <= run.t * (1 + 2e-9):
-        store_sample(run, run.left)
+        store_sample(run, run.observed, run.kept, 1)
     call_entry(run.tabulate, run)
 
 
@@ -95,7 +85,7 @@ def tabulate(run: Any) -> int:
     for at in range(run.signals):
         table[row + at] = run.highest[at]
         table[row + run.signals + at] = run.lowest[at]
-        table[row + 2 * run.signals + at] = run.left[run.guards + at]
+        table[row + 2 * run.signals + at] = run.observed[run.guards + at]
     row += 3 * run.signals
     for at in range(run.figures):
         table[row + at] = run.decisions[run.figure_slots[at]]

@@ -4,183 +4,269 @@ A step is cut into panels, and the guards and signals are worked out at each pan
 the parabola through a guard's three values comes near zero, the panel is halved: that finds an event which
 comes and goes inside a step. An event is located on its far side, and a guard must be violated to fire, so
 a restart at the root does not fire it again.
+
+Each lane searches its own step at its own times. What it finds never depends on another lane.
 """
 
 import math
 from typing import Any
 
-from cranedyn.integration.native.recording import note_extremes, note_pace, store_sample
+from cranedyn.integration.native.recording import note_pace, store_sample
+from cranedyn.integration.native.records import run_at
 from cranedyn.integration.state import DEGREE, STALLED, TOO_MANY_STEPS
+from cranedyn.kernels.lanes import any_of, column, fused, greater, item, lane_count, lesser, negative, signs, where
 from cranedyn.kernels.runtime import call_entry, call_kernel, native
 
 _FINEST = 2.0**-10
-_WINDOW = 2**14
+_CLIMBS = 4
+_FLAT = 0.02
+_WINDOW = 2.0**14
 
 
-def scan(run: Any) -> int:
-    """Take the step to `t_new`, or to the first event in it. Returns 1 if `resume` is due."""
-    start, end = run.t, run.t_new
-    widest = width = (end - start) / run.panels
-    event = False
-    while start < end and not event:
-        stop = end if start + 1.01 * width > end else start + width
-        _look(run, (start + stop) / 2, run.middle)
-        _look(run, stop, run.right)
-        crossed, dips = _inspect_guards(run)
-        if dips and width > widest * _FINEST and width > 1e-11 * end:
-            width /= 2
-            continue
-        if crossed:
-            event, stop = True, _locate(run, start, stop)
-            _look(run, (start + stop) / 2, run.middle)
-            _look(run, stop, run.right)
-        _record(run, start, stop)
-        run.left, run.right = run.right, run.left
-        start, width = stop, min(2 * width, widest)
-    if start < end:
-        _interpolate(run, start)
-    source = run.y_inside if start < end else run.y_new
-    for at in range(run.states):
-        run.y[at] = source[at]
-    run.t = start
-    return 1 if _overruns(run) or event or start >= run.t_stop else 0
+def scan(pack: Any) -> int:
+    """Take each lane's step to `t_new`, or to the first event in it. Returns the lanes that are due to switch.
+
+    Once one lane is through, the others are left at their `progress`. Their time stays, so they take the same step
+    again and go on from there. That costs less than to keep the one waiting.
+    """
+    start, end = pack.progress, pack.t_new
+    widest = (end - pack.t) / pack.panels
+    width = where(start > pack.t, pack.width, widest)
+    moving = searching = start < end
+    event = moving & False
+    while any_of(searching) and not any_of(moving & ~searching):
+        stop = where(start + 1.01 * width > end, end, start + width)
+        _look(pack, (start + stop) / 2, pack.middle)
+        _look(pack, stop, pack.right)
+        crossed, dips = _inspect_guards(pack, searching)
+        taken = searching & ~(dips & (width > widest * _FINEST) & (width > 1e-11 * end))
+        crossed &= taken
+        if any_of(crossed):
+            stop = where(crossed, _locate(pack, crossed, start, stop), stop)
+            _look(pack, (start + stop) / 2, pack.middle)
+            _look(pack, stop, pack.right)
+        if any_of(taken):
+            _note_extremes(pack, taken, start, stop)
+            _note_paces(pack, taken, start, stop)
+            _take_samples(pack, taken, stop)
+            pack.left, pack.right = pack.right, pack.left
+            replace(pack.left, pack.right, ~taken, pack.guards + pack.signals)
+        start, width = where(taken, stop, start), where(taken, lesser(2 * width, widest), width / 2)
+        event |= crossed
+        searching = (start < end) & ~event
+    through = moving & ~searching
+    replace(pack.y, _states_at(pack, where(through, start, end), pack.states), through, pack.states)
+    pack.t, pack.progress, pack.width = where(through, start, pack.t), start, width
+    pack.due |= any_of(_overruns(pack, through) | event | through & (start >= pack.t_stop))
+    due: int = pack.due
+    return due
 
 
-def scan_nodes(run: Any) -> int:
-    """`scan` for a step that is given by its values at the nodes that `fit` turns into a polynomial."""
-    n = run.states
+def scan_nodes(pack: Any) -> int:
+    """`scan` for one case's step that is given by its values at the nodes that `fit` turns into a polynomial."""
+    n, nodes, polynomial = pack.states, pack.nodes, pack.polynomial
     for at in range(n):
-        first, last = run.nodes[at], run.nodes[DEGREE * n + at]
+        first, last = nodes[at], nodes[DEGREE * n + at]
         if not abs(last) < math.inf:
-            run.status = STALLED
+            pack.verdict = STALLED
             return 1
-        run.y_new[at] = last
-        run.polynomial[at] = run.y[at]
+        pack.y_new[at] = last
+        polynomial[at] = pack.y[at]
         for power in range(1, DEGREE + 1):
             total = 0.0
             for node in range(1, DEGREE + 1):
-                total += run.fit[power * (DEGREE + 1) + node] * (run.nodes[node * n + at] - first)
-            run.polynomial[power * n + at] = total
+                total += pack.fit[power * (DEGREE + 1) + node] * (nodes[node * n + at] - first)
+            polynomial[power * n + at] = total
         # A multistep method's interpolant misses the step's start by about the tolerance.
-        run.polynomial[n + at] += first - run.y[at]
-    run.degree, run.origin, run.span = DEGREE, run.t, run.t_new - run.t
-    due: int = call_entry(run.scan, run)
+        polynomial[n + at] += first - pack.y[at]
+    pack.degree, pack.panels, pack.span = DEGREE, 4.0, pack.t_new - pack.t
+    due: int = call_entry(pack.scan, pack)
     return due
 
 
 @native
-def _interpolate(run: Any, time: float) -> None:
-    n, share = run.states, (time - run.origin) / run.span
-    c, y = run.polynomial, run.y_inside
+def replace(target: Any, source: Any, mask: Any, count: int) -> None:
+    """Copy the lanes of a mask."""
+    if any_of(mask):
+        for at in range(count):
+            target[at] = where(mask, source[at], target[at])
+
+
+@native
+def _states_at(pack: Any, time: Any, count: int) -> Any:
+    inside = time < pack.t_new
+    if not any_of(inside):
+        return pack.y_new
+    n, c, y, share = pack.states, pack.polynomial, pack.y_inside, (time - pack.t) / pack.span
     # The compiled engine's two methods both stop at the fourth power.
-    for at in range(n):
-        y[at] = c[at] + share * (c[n + at] + share * (c[2 * n + at] + share * (c[3 * n + at] + share * c[4 * n + at])))
-    if run.degree > 4:
+    for at in range(count):
+        y[at] = fused(
+            share,
+            fused(share, fused(share, fused(share, c[4 * n + at], c[3 * n + at]), c[2 * n + at]), c[n + at]),
+            c[at],
+        )
+    if pack.degree > 4:
         fifth = share * share * share * share * share
-        for at in range(n):
+        for at in range(count):
             y[at] += fifth * (c[5 * n + at] + share * (c[6 * n + at] + share * c[7 * n + at]))
+    replace(y, pack.y_new, ~inside, count)
+    return y
 
 
 @native
-def _look(run: Any, time: float, out: Any) -> None:
-    if time < run.t_new:
-        _interpolate(run, time)
-    call_kernel(run.observe, time, run.y_inside if time < run.t_new else run.y_new, run.p, out)
+def _look(pack: Any, time: Any, out: Any) -> None:
+    call_kernel(pack.observe, time, _states_at(pack, time, pack.states), pack.p, out)
 
 
 @native
-def _inspect_guards(run: Any) -> tuple[bool, bool]:
+def _inspect_guards(pack: Any, searching: Any) -> tuple[Any, Any]:
     """Whether a guard is violated in the panel, and whether one may be so between the three points."""
-    left, middle, right = run.left, run.middle, run.right
-    crossed = dips = False
-    for at in range(run.guards):
+    left, middle, right = pack.left, pack.middle, pack.right
+    near = 0
+    for at in range(pack.guards):
         a, b, c = left[at], middle[at], right[at]
-        least, bend = min(b, c), abs(a - 2 * b + c)
+        near |= signs(fused(-2.0, abs(fused(-2.0, b, a) + c), lesser(lesser(c, b), a)))
+    crossed = dips = False
+    for at in range(pack.guards if any_of(negative(near) & searching) else 0):
+        a, b, c = left[at], middle[at], right[at]
+        least, bend = lesser(c, b), 2 * abs(fused(-2.0, b, a) + c)
         crossed |= least < 0
-        dips |= (min(a, least) < 2 * bend) & (abs(c - a) < 4 * bend)
+        # A guard that a switch has left at zero may well rise as a parabola, and is near zero in any panel.
+        rise = lesser(4 * b - 3 * a - c + _FLAT * (c - a), least - a)
+        dips |= greater(greater(lesser(least, a), abs(c - a) / 2) - bend, rise) < 0
     return crossed, dips
 
 
 @native
-def _violated(run: Any, observed: Any) -> bool:
+def _violated(pack: Any, observed: Any) -> Any:
     found = False
-    for at in range(run.guards):
+    for at in range(pack.guards):
         found |= observed[at] < 0
     return found
 
 
 @native
-def _locate(run: Any, low: float, high: float) -> float:
+def _locate(pack: Any, crossed: Any, low: Any, high: Any) -> Any:
     """The first time at which a guard is violated, by the Illinois method on all guards at once."""
-    if _violated(run, run.middle):
-        high, run.right, run.middle = (low + high) / 2, run.middle, run.right
-        for at in range(run.guards):
-            run.middle[at] = run.left[at]
-    else:
-        low = (low + high) / 2
-    tolerance = 1e-13 * max(high, 1e-2)
-    weight, side = 1.0, 0
+    before, beyond, probe, guards = pack.middle, pack.right, pack.probe, pack.guards
+    early, centre = _violated(pack, before), (low + high) / 2
+    replace(beyond, before, early, guards)
+    replace(before, pack.left, early, guards)
+    low, high = where(early, low, centre), where(early, centre, high)
+    tolerance = 1e-13 * greater(high, 1e-2)
+    weight = 1.0
+    side = 0.0
     for turn in range(200):
-        if high - low <= tolerance:
+        wide = crossed & (high - low > tolerance)
+        if not any_of(wide):
             break
         share = 1.0
-        for at in range(run.guards):
-            if run.right[at] < 0:
-                share = min(share, run.middle[at] / (run.middle[at] - weight * run.right[at]))
-        if turn > 10 and turn % 2:
-            share = 0.5
-        time = min(max(low + share * (high - low), low + tolerance / 2), high - tolerance / 2)
-        _look(run, time, run.probe)
-        if _violated(run, run.probe):
-            high, run.right, run.probe = time, run.probe, run.right
-            weight, side = 2 * weight if side > 0 else 1.0, 1
-        else:
-            low, run.middle, run.probe = time, run.probe, run.middle
-            weight, side = weight / 2 if side < 0 else 1.0, -1
+        for at in range(guards):
+            if any_of(beyond[at] < 0):
+                share = where(beyond[at] < 0, lesser(before[at] / (before[at] - weight * beyond[at]), share), share)
+        share = where(turn > 10 and turn & 1 == 1, 0.5, share)
+        time = lesser(greater(low + share * (high - low), low + tolerance / 2), high - tolerance / 2)
+        _look(pack, time, probe)
+        past = _violated(pack, probe)
+        replace(beyond, probe, wide & past, guards)
+        replace(before, probe, wide & ~past, guards)
+        low, high = where(wide & ~past, time, low), where(wide & past, time, high)
+        weight = where(past, where(side > 0, 2 * weight, 1.0), where(side < 0, weight / 2, 1.0))
+        side = where(past, 1.0, -1.0)
     return high
 
 
 @native
-def _record(run: Any, start: float, stop: float) -> None:
-    """Note the panel's extremes, looking at the solution wherever a parabola promises a new one."""
-    left, middle, right, highest, lowest = run.left, run.middle, run.right, run.highest, run.lowest
-    first, centre, promising = run.guards, (start + stop) / 2, False
-    for at in range(run.signals):
+def _note_extremes(pack: Any, taken: Any, start: Any, stop: Any) -> None:
+    """Widen each signal's range to the panel, looking at the solution wherever a parabola promises more."""
+    left, middle, right, highest, lowest = pack.left, pack.middle, pack.right, pack.highest, pack.lowest
+    first, signals, gain = pack.guards, pack.signals, pack.rtol
+    ignored = where(taken, 0.0, math.nan)
+    for at in range(signals):
+        b, c = middle[first + at], right[first + at]
+        highest[at], lowest[at] = (
+            greater(greater(b, c) + ignored, highest[at]),
+            lesser(lesser(b, c) + ignored, lowest[at]),
+        )
+    promising = 0
+    for at in range(pack.peaked):
         a, b, c = left[first + at], middle[first + at], right[first + at]
-        top, bottom = b if b > c else c, b if b < c else c
-        top, bottom = top if top > highest[at] else highest[at], bottom if bottom < lowest[at] else lowest[at]
-        highest[at], lowest[at] = top, bottom
-        promising |= _promises(a, b, c, top, bottom)
-    for at in range(run.signals if promising else 0):
+        promising |= signs(_shortfall(a, b, c, lesser(highest[at] - b, b - lowest[at]), gain))
+    for at in range(pack.peaked if any_of(negative(promising) & taken) else 0):
         a, b, c = left[first + at], middle[first + at], right[first + at]
-        if _promises(a, b, c, highest[at], lowest[at]):
-            _look(run, centre + (stop - start) / 4 * (a - c) / (a - 2 * b + c), run.probe)
-            note_extremes(run, run.probe)
-    note_pace(run, start, centre, middle)
-    note_pace(run, centre, stop, right)
-    # A sample that falls on a corner, to round-off, belongs after it.
-    while run.sample < run.sample_count and run.sample * run.sample_step < stop * (1 - 1e-13):
-        _look(run, run.sample * run.sample_step, run.probe)
-        store_sample(run, run.probe)
+        room = where(a - 2 * b + c < 0, highest[at] - b, b - lowest[at])
+        beyond = taken & (_shortfall(a, b, c, room, gain) < 0)
+        if any_of(beyond):
+            _climb(pack, at, beyond, start, stop)
 
 
 @native
-def _promises(a: float, b: float, c: float, top: float, bottom: float) -> bool:
-    """Whether the parabola through three even points turns between them, outside the range so far."""
-    slope, bend = (c - a) / 2, a - 2 * b + c
-    room = (top - b if bend < 0 else b - bottom) + 1e-12 * abs(b)
-    return (abs(slope) < abs(bend)) & (slope * slope > 2 * abs(bend) * room)
+def _climb(pack: Any, signal: int, climbing: Any, start: Any, stop: Any) -> None:
+    """Look at the vertex of a parabola through a signal's three nearest points, for as long as that promises more."""
+    highest, lowest, probe, at = pack.highest, pack.lowest, pack.probe, pack.guards + signal
+    t0, t1, t2, f0, f1, f2 = start, stop, (start + stop) / 2, pack.left[at], pack.right[at], pack.middle[at]
+    for _ in range(_CLIMBS):
+        chord = (f2 - f1) / (t2 - t1)
+        curve = (chord - (f1 - f0) / (t1 - t0)) / (t2 - t0)
+        slope = chord + curve * (t2 - t1)
+        time, peak = t2 - slope / (2 * curve), f2 - slope * slope / (4 * curve)
+        gain = greater(peak - highest[signal], lowest[signal] - peak)
+        climbing &= (gain > pack.rtol * abs(f2)) & (start < time) & (time < stop)
+        if not any_of(climbing):
+            return
+        _look(pack, where(climbing, time, start), probe)
+        ignored = where(climbing, 0.0, math.nan)
+        for other in range(pack.signals):
+            value = probe[pack.guards + other] + ignored
+            highest[other], lowest[other] = greater(value, highest[other]), lesser(value, lowest[other])
+        nearer = abs(t1 - time) < abs(t0 - time)
+        t0, t1, t2, f0, f1, f2 = where(nearer, t1, t0), t2, time, where(nearer, f1, f0), f2, probe[at]
 
 
 @native
-def _overruns(run: Any) -> bool:
+def _shortfall(a: Any, b: Any, c: Any, room: Any, gain: float) -> Any:
+    """Negative if the parabola through three even points turns between them, a gain further than `room` from b."""
+    rise, bend = c - a, abs(fused(-2.0, b, a) + c)
+    return greater(fused(-2.0, bend, abs(rise)), fused(8 * bend, fused(gain, abs(b), room), 0 - rise * rise))
+
+
+@native
+def _note_paces(pack: Any, taken: Any, start: Any, stop: Any) -> None:
+    width, centre = lane_count(pack.y), (start + stop) / 2
+    for lane in range(width):
+        if any_of(taken) >> lane & 1:
+            run = run_at(pack.runs, lane)
+            note_pace(run, item(start, lane), item(centre, lane), column(pack.middle, lane), width)
+            note_pace(run, item(centre, lane), item(stop, lane), column(pack.right, lane), width)
+
+
+@native
+def _take_samples(pack: Any, taken: Any, stop: Any) -> None:
+    width = lane_count(pack.y)
+    while True:
+        time = pack.sample * pack.sample_step
+        # A sample that falls on a corner, to round-off, belongs after it.
+        due = taken & (pack.sample < pack.sample_count) & (time < stop * (1 - 1e-13))
+        if not any_of(due):
+            return
+        time = where(due, time, pack.t)
+        call_kernel(pack.sampler, time, _states_at(pack, time, pack.sampled_states), pack.p, pack.probe)
+        for lane in range(width):
+            if any_of(due) >> lane & 1:
+                store_sample(run_at(pack.runs, lane), column(pack.probe, lane), pack.kept, width)
+        pack.sample += where(due, 1.0, 0.0)
+
+
+@native
+def _overruns(pack: Any, moving: Any) -> Any:
     """Count the step. A run fails at its limit, or as soon as it heads for a hundred times that."""
-    run.steps += 1
-    hopeless = False
-    if run.steps % _WINDOW == 0:
-        hopeless = (run.duration - run.t) * _WINDOW > 100 * max(run.max_steps, 1e7) * (run.t - run.window_began)
-        run.window_began = run.t
-    if not hopeless and run.steps <= run.max_steps:
-        return False
-    run.status = TOO_MANY_STEPS
-    return True
+    pack.steps += where(moving, 1.0, 0.0)
+    judged = pack.steps >= pack.window_step + _WINDOW
+    hopeless = (pack.duration - pack.t) * _WINDOW > 100 * greater(pack.max_steps, 1e7) * (pack.t - pack.window_began)
+    pack.window_step, pack.window_began = (
+        where(judged, pack.steps, pack.window_step),
+        where(judged, pack.t, pack.window_began),
+    )
+    failed = moving & (judged & hopeless | (pack.steps > pack.max_steps))
+    pack.verdict = where(failed, TOO_MANY_STEPS, pack.verdict)
+    return failed

@@ -3,8 +3,9 @@
 import math
 from typing import Any
 
-from cranedyn.integration.native.recording import finish, log_events, note_extremes, note_pace
+from cranedyn.integration.native.recording import finish, log_events, note_pace
 from cranedyn.integration.state import CHATTERS, DONE, ENDED, PIECE_WIDTH, RUNNING, TOO_MANY_EVENTS, TOO_MANY_STEPS
+from cranedyn.kernels.lanes import greater, lesser
 from cranedyn.kernels.layout import INPUT_WIDTH
 from cranedyn.kernels.runtime import call_kernel, native
 
@@ -18,7 +19,7 @@ def begin(run: Any) -> int:
     for at in range(run.parameter_count):
         run.p[at] = run.parameters[run.case * run.parameter_count + at]
     run.piece, run.last_piece = run.pieces[2 * run.case], run.pieces[2 * run.case + 1]
-    run.t = run.burst_began = run.window_began = 0.0
+    run.t = run.burst_began = 0.0
     run.sample = run.logged = run.switches = run.steps = 0
     run.status = RUNNING
     _pass_corners(run)
@@ -53,9 +54,11 @@ def resume(run: Any) -> int:
             if value != 0 and value != run.unsettled[at]:
                 run.raised[at] = run.called = 1
         log_events(run)
-    call_kernel(run.observe, run.t, run.y, run.p, run.left)
-    note_extremes(run, run.left)
-    note_pace(run, run.t, run.t, run.left)
+    call_kernel(run.observe, run.t, run.y, run.p, run.observed)
+    for at in range(run.signals):
+        value = run.observed[run.guards + at]
+        run.highest[at], run.lowest[at] = greater(value, run.highest[at]), lesser(value, run.lowest[at])
+    note_pace(run, run.t, run.t, run.observed, 1)
     for at in range(run.endings):
         if run.p[run.ending_slots[at]] != 0:
             run.status, run.culprit = ENDED, at
@@ -63,10 +66,10 @@ def resume(run: Any) -> int:
         run.status = DONE
     if run.status != RUNNING:
         finish(run)
-    run.waiting = run.status == RUNNING and (run.called != 0 or run.t + 1e-12 * max(run.t, 1.0) >= run.until)
-    run.t_stop = min(run.duration, run.until)
+    run.waiting = run.status == RUNNING and (run.called != 0 or run.t + 1e-12 * greater(run.t, 1.0) >= run.until)
+    run.t_stop = lesser(run.duration, run.until)
     if run.piece < run.last_piece:
-        run.t_stop = min(run.t_stop, run.schedule[run.piece * PIECE_WIDTH])
+        run.t_stop = lesser(run.t_stop, run.schedule[run.piece * PIECE_WIDTH])
     status: int = run.status
     return status
 
@@ -74,7 +77,7 @@ def resume(run: Any) -> int:
 @native
 def _pass_corners(run: Any) -> None:
     """Put each command's present piece into the parameter vector."""
-    now = run.t + 1e-12 * max(run.t, 1.0)
+    now = run.t + 1e-12 * greater(run.t, 1.0)
     while run.piece < run.last_piece and run.schedule[run.piece * PIECE_WIDTH] <= now:
         row = run.piece * PIECE_WIDTH
         place = int(run.schedule[row + INPUT_WIDTH])

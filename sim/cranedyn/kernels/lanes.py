@@ -1,0 +1,227 @@
+"""A numba type for one number of each of several cases, held in the lanes of a vector.
+
+Code that is written with these functions compiles for any number of lanes. For one, it has plain floats.
+A comparison gives a mask, and `where` takes the place of a branch.
+"""
+
+# mypy: disable-error-code="untyped-decorator,misc"
+
+import operator
+from collections.abc import Callable
+from typing import Any
+
+from llvmlite import ir
+from numba import types
+from numba.core import cgutils
+from numba.core.imputils import lower_constant
+from numba.core.typeconv import Conversion
+from numba.extending import intrinsic, lower_builtin, lower_cast, models, register_model, type_callable
+
+from cranedyn.kernels import arithmetic
+from cranedyn.kernels.arithmetic import DOUBLE, INTEGER, Real, vector
+
+_PLAIN = (types.Number, types.Boolean)
+
+
+class Lanes(types.Type):
+    """Floats, booleans or bits. A plain one becomes the same in every lane."""
+
+    def __init__(self, element: Any, width: int) -> None:
+        self.element, self.width = element, width
+        super().__init__(f"{element}x{width}")
+
+    def can_convert_from(self, context: Any, other: Any) -> Any:
+        return Conversion.safe if isinstance(other, _PLAIN) else None
+
+    def unify(self, context: Any, other: Any) -> Any:
+        return self if isinstance(other, _PLAIN) else None
+
+
+def lanes(element: Any, width: int) -> Any:
+    """The type of so many floats or booleans."""
+    return Lanes(element, width) if width > 1 else element
+
+
+@register_model(Lanes)
+class _Model(models.PrimitiveModel):
+    def __init__(self, manager: Any, kind: Lanes) -> None:
+        super().__init__(manager, kind, ir.VectorType(manager[kind.element].get_value_type(), kind.width))
+
+
+@lower_cast(types.Number, Lanes)
+@lower_cast(types.Boolean, Lanes)
+def _spread(context: Any, builder: Any, plain: Any, kind: Lanes, value: Any) -> Any:
+    return arithmetic.spread(builder, context.cast(builder, value, plain, kind.element), kind.width)
+
+
+@lower_constant(Lanes)
+def _constant(context: Any, builder: Any, kind: Lanes, value: Any) -> Any:
+    return arithmetic.constant(context.get_value_type(kind.element), kind.width, value)
+
+
+def _width(*kinds: Any) -> int:
+    return max(getattr(kind, "width", 1) for kind in kinds)
+
+
+def _define(operation: Any, operands: int, takes: Any, gives: Any, build: Callable[..., Any]) -> None:
+    """Without `takes` and `gives`, the operation keeps its first operand's type."""
+
+    def typed(*kinds: Any) -> Any:
+        return Lanes(gives or getattr(kinds[0], "element", kinds[0]), width) if (width := _width(*kinds)) > 1 else None
+
+    def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        kind = Lanes(takes or signature.return_type.element, signature.return_type.width)
+        return build(
+            builder, *(context.cast(builder, *given, kind) for given in zip(values, signature.args, strict=True))
+        )
+
+    type_callable(operation)(lambda context: (lambda a: typed(a)) if operands == 1 else (lambda a, b: typed(a, b)))
+    mixed = [pair for plain in _PLAIN for pair in ((Lanes, plain), (plain, Lanes))]
+    for kinds in [(Lanes,)] if operands == 1 else [(Lanes, Lanes), *mixed]:
+        lower_builtin(operation, *kinds)(lower)
+
+
+def _comparison(sign: str) -> Callable[..., Any]:
+    return lambda builder, a, b: builder.fcmp_ordered(sign, a, b)
+
+
+_FLOAT, _MASK, _Builder = types.float64, types.boolean, ir.IRBuilder
+for _name, _build in {
+    "add": _Builder.fadd,
+    "sub": _Builder.fsub,
+    "mul": _Builder.fmul,
+    "truediv": _Builder.fdiv,
+}.items():
+    _define(getattr(operator, _name), 2, _FLOAT, _FLOAT, _build)
+    _define(getattr(operator, f"i{_name}"), 2, _FLOAT, _FLOAT, _build)
+for _name, _sign in {"lt": "<", "le": "<=", "gt": ">", "ge": ">=", "eq": "=="}.items():
+    _define(getattr(operator, _name), 2, _FLOAT, _MASK, _comparison(_sign))
+for _name, _build in {"and_": _Builder.and_, "iand": _Builder.and_, "or_": _Builder.or_, "ior": _Builder.or_}.items():
+    _define(getattr(operator, _name), 2, None, None, _build)
+_define(operator.invert, 1, _MASK, _MASK, _Builder.not_)
+_define(abs, 1, _FLOAT, _FLOAT, lambda builder, value: abs(Real(builder, value)).value)
+
+
+def _built(signature: Any, build: Callable[..., Any]) -> Any:
+    return signature, lambda context, builder, _, values: build(builder, *values)
+
+
+def _of_floats(build: Callable[..., Real], *kinds: Any) -> Any:
+    kind = lanes(_FLOAT, _width(*kinds))
+    return _built(kind(*[kind] * len(kinds)), lambda builder, *values: build(*(Real(builder, x) for x in values)).value)
+
+
+@intrinsic
+def where(context: Any, mask: Any, then: Any, otherwise: Any) -> Any:
+    """`then` in the lanes of the mask, and `otherwise` in the rest."""
+    width = _width(mask, then, otherwise)
+    kind = lanes(_FLOAT, width)
+
+    def build(builder: Any, *values: Any) -> Any:
+        chosen = Real(builder, builder.select(*values))
+        # Without a fence LLVM makes masked stores, which are slow on AMD's processors.
+        return (chosen.intrinsic("arithmetic.fence") if width > 1 else chosen).value
+
+    return _built(kind(lanes(_MASK, width), kind, kind), build)
+
+
+@intrinsic
+def greater(context: Any, a: Any, b: Any) -> Any:
+    """The greater, or `b` if either is NaN."""
+    return _of_floats(lambda a, b: a.above(b, a, b), a, b)
+
+
+@intrinsic
+def lesser(context: Any, a: Any, b: Any) -> Any:
+    """The lesser, or `b` if either is NaN."""
+    return _of_floats(lambda a, b: b.above(a, a, b), a, b)
+
+
+@intrinsic
+def fused(context: Any, a: Any, b: Any, c: Any) -> Any:
+    """a·b + c in one instruction. Left to itself, the compiler might fuse otherwise for one lane than for several."""
+    return _of_floats(lambda a, b, c: a.intrinsic("fmuladd", b, c), a, b, c)
+
+
+@intrinsic
+def weighted(context: Any, weights: Any, values: Any) -> Any:
+    """The sum of a tuple of values, each times its weight."""
+
+    def build(builder: Any, *tuples: Any) -> Any:
+        terms = zip(*(cgutils.unpack_tuple(builder, entries) for entries in tuples), strict=True)
+        weight, value = next(terms)
+        total = Real(builder, value) * weight
+        for weight, value in terms:
+            total = Real(builder, value).intrinsic("fmuladd", weight, total)
+        return total.value
+
+    return _built(values.dtype(weights, values), build)
+
+
+@intrinsic
+def signs(context: Any, value: Any) -> Any:
+    """A float's bits. Gathered with `|`, they tell `negative` if any was, at a fraction of a mask's cost in a loop."""
+    width = _width(value)
+    return _built(lanes(types.int64, width)(value), lambda builder, x: builder.bitcast(x, vector(INTEGER, width)))
+
+
+@intrinsic
+def negative(context: Any, bits: Any) -> Any:
+    """The mask of the lanes in which `signs` were of a negative number."""
+    return _built(lanes(_MASK, _width(bits))(bits), lambda builder, x: builder.icmp_signed("<", x, x.type(None)))
+
+
+@intrinsic
+def log2(context: Any, x: Any) -> Any:
+    """The binary logarithm."""
+    return _of_floats(arithmetic.log2, x)
+
+
+@intrinsic
+def exp2(context: Any, x: Any) -> Any:
+    """2ˣ."""
+    return _of_floats(arithmetic.exp2, x)
+
+
+@intrinsic
+def any_of(context: Any, mask: Any) -> Any:
+    """An integer with a bit for each lane of the mask, so true if it holds in any."""
+    return _built(types.int64(mask), arithmetic.bits_of)
+
+
+@intrinsic
+def item(context: Any, value: Any, lane: Any) -> Any:
+    """One lane's number."""
+    return _built(_FLOAT(value, types.int64), _Builder.extract_element if _width(value) > 1 else lambda _, x, at: x)
+
+
+@intrinsic
+def with_item(context: Any, value: Any, lane: Any, number: Any) -> Any:
+    """The value with one lane's number replaced."""
+
+    def build(builder: Any, old: Any, at: Any, new: Any) -> Any:
+        return builder.insert_element(old, new, at) if _width(value) > 1 else new
+
+    return _built(value(value, types.int64, _FLOAT), build)
+
+
+@intrinsic
+def lane_count(context: Any, array: Any) -> Any:
+    """The lanes of an array, which the compiler knows."""
+    return _built(types.int64(array), lambda builder, _: INTEGER(_width(array.dtype)))
+
+
+@intrinsic
+def column(context: Any, array: Any, lane: Any) -> Any:
+    """One lane of an array, as plain floats that lie `lane_count` apart."""
+
+    def build(builder: Any, address: Any, at: Any) -> Any:
+        return builder.gep(builder.bitcast(address, DOUBLE.as_pointer()), [at])
+
+    return _built(types.CPointer(_FLOAT)(array, types.int64), build)
+
+
+@intrinsic
+def after(context: Any, array: Any, count: Any) -> Any:
+    """An array without its first entries."""
+    return _built(array(array, types.int64), lambda builder, address, at: builder.gep(address, [at]))
