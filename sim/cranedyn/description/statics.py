@@ -72,12 +72,13 @@ def static_torque(machine: Machine, drive: str, way: Any) -> Any:
     return sum(share * weight(machine, index) for index, share in shares(machine, drive, way).items())
 
 
-def running_torque(machine: Machine, drive: str, way: Any, *, breakaway: bool = False) -> Any:
-    """The torque that just keeps a drive moving with its brakes open: the loads' and the dry friction's."""
+def running_torque(machine: Machine, drive: str, way: Any, speed: Any = 0.0, *, breakaway: bool = False) -> Any:
+    """The torque that keeps a drive moving at a speed's size, with its brakes open: the loads' and the friction's."""
     total = 0.0
     for index, share in shares(machine, drive, way).items():
         element = machine.elements[index]
         friction = element.static_friction(machine.peers_of(index)) * (element.breakaway_factor if breakaway else 1)
+        friction = friction + element.drag_at(np.abs(speed / machine.ratios[index]))
         total = total + share * (weight(machine, index) + np.sign(machine.ratios[index]) * way * friction)
     return total
 

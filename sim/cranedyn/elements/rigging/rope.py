@@ -238,13 +238,13 @@ def _rigid(port: Port, hook: Hook, drum: Winding | None) -> Action:
     port.v.force = hook.tension = mass * hook.gravity + (moving * port.shaft.acceleration if drum else 0)
     port.v.stretch = 0
     if drum:
-        # A change of layer changes the load's speed at once.
+        # A change of layer changes the load's speed at once, which the balance books as work.
         radius, jolt = port.mode(drum.radius), port.mode()
         gained = moving * hook.take_up_rate**2 / 2 * (1 - (radius / drum.radius) ** 2)
         port.guard(
-            -absolute(radius - drum.radius), {radius: drum.radius, jolt: jolt - gained}, margin=1e-9, instant=True
+            -absolute(radius - drum.radius), {radius: drum.radius, jolt: jolt + gained}, margin=1e-9, instant=True
         )
-        ledger.impact.append(jolt)
+        port.ledger.blow.append(jolt)
     return Action(inertia=moving, torque=-mass * hook.gravity, ledger=ledger)
 
 
