@@ -50,6 +50,7 @@ class Fit:
     """For each estimate, the run whose own it is, or None if all share it."""
     determined: list[bool] = field(default_factory=list)
     at_threshold: list[bool] = field(default_factory=list)
+    unknowns: list[Unknown] = field(default_factory=list, repr=False)
 
 
 class Prediction(NamedTuple):
@@ -105,7 +106,7 @@ def fit_runs(runs: Sequence[MeasuredRun], keys: Sequence[str], each: Sequence[st
     serial = float(errors[1:] @ errors[:-1] / (errors @ errors or 1.0))
     doubts = found.determined.tolist(), found.at_threshold.tolist()
     first = runs[0].scenario, runs[0].compared()
-    return Fit(estimates, found.correlation, *first, best.converged, serial, runs, owners, *doubts)
+    return Fit(estimates, found.correlation, *first, best.converged, serial, runs, owners, *doubts, unknowns)
 
 
 def predict(found: Fit, run: MeasuredRun, lead_in: float | None = None) -> Prediction:
@@ -113,9 +114,9 @@ def predict(found: Fit, run: MeasuredRun, lead_in: float | None = None) -> Predi
 
     The keys that each run has of its own are fitted to its first `lead_in` seconds, and only the rest is compared.
     """
-    pairs = list(zip(found.estimates, found.owners, strict=True))
-    run = with_values(run, {unknown(run, one.key, 0): one.value for one, owner in pairs if owner is None})
-    own = [one.key for one, owner in pairs if owner == 0]
+    keys = list(zip(found.unknowns, found.estimates, found.owners, strict=True))
+    run = with_values(run, {one: estimate.value for one, estimate, owner in keys if owner is None})
+    own = [one.key for one, _, owner in keys if owner == 0]
     if not own:
         return Prediction(compare_run(run), [])
     traces = run.compared()

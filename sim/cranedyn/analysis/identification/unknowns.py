@@ -58,9 +58,8 @@ def unknowns_of(runs: Sequence[MeasuredRun], keys: Sequence[str], each: Sequence
         first = unknown(runs[0], key, 0)
         if first.key in (other.key for other in (*shared, *own)):
             raise InputError(f"{key}: cannot be fitted twice. Name each key once.")
-        alike = [first, *(unknown(run, key, at) for at, run in enumerate(runs[1:], 1))]
         if key in each or first.always_own:
-            own += alike
+            own += [unknown(run, key, at) for at, run in enumerate(runs)]
         else:
             shared.append(first._replace(runs=tuple(range(len(runs)))))
     if not shared and not own:
@@ -87,7 +86,7 @@ def unknown(run: MeasuredRun, key: str, at: int) -> Unknown:
     if target.key.startswith("initial.") and (not start or Unknown(target.key, target.quantity, 0, 0, ()).signed):
         return Unknown(target.key, target.quantity, start, max(abs(start), _SMALL), (at,))
     if not start:
-        example = target.quantity.dimension.example
+        example = target.quantity.dimension.example if target.quantity.dimension.unit else "0.01"
         raise InputError(f'{key}: has no value to start from. Give one other than zero, like --key "{key}={example}".')
     return Unknown(target.key, target.quantity, start, start, (at,))
 
