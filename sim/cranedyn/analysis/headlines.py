@@ -85,10 +85,7 @@ def headlines(result: Result) -> list[Headline]:
                 needed = f"{owner}.load_a.max" if kind == "drum" else f"{owner}.{name.replace('.peak', '.max')}"
                 if needed in result.summary and _tells(result, owner, name):
                     found.append(Headline(label + f", {owner}" * (len(owners) > 1), f"{owner}.{name}"))
-    rest = [
-        Headline(f"Trigger {trigger.name} fires", f"{trigger.name}.time")
-        for trigger in getattr(result.scenario, "triggers", ())
-    ]
+    rest = [Headline(f"Trigger {trigger.name} fires", f"{trigger.name}.time") for trigger in result.scenario.triggers]
     return found + [line for line in (*rest, *_ENERGY) if line.key in result.summary]
 
 

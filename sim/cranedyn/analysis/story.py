@@ -43,7 +43,7 @@ def _shortened(sheet: Sheet, what: str) -> Sheet:
 
 def _step_sheet(result: Result) -> Sheet:
     sheet = Sheet("Steps", ["", "Step", "Starts", "Ends", "Travel", "Overtravel"])
-    for number, step in enumerate(getattr(result.scenario, "steps", ()), 1):
+    for number, step in enumerate(result.scenario.steps, 1):
         start, end, travel, over = (
             result.summary.get(f"step.{number}.{name}", math.nan) for name in ("start", "end", "travel", "overtravel")
         )
@@ -57,25 +57,21 @@ def _step_sheet(result: Result) -> Sheet:
 def _incident_sheet(result: Result) -> Sheet:
     sheet = Sheet("What happened, in order", [])
     incidents = [event for event in result.events if event.event in FAULTS + TRIPS]
-    if getattr(result.scenario, "steps", ()) and all(
-        event.event in ("is released", "is taken up") for event in incidents
-    ):
+    if result.scenario.steps and all(event.event in ("is released", "is taken up") for event in incidents):
         incidents = []
     if incidents:
         lines = sorted(_incidents(result, incidents), key=lambda line: line[0])
         sheet.rows = [[f"{time:.3f} s", text] for time, text in lines]
     fired = {event.element for event in incidents}
     sheet.rows += [
-        ["never", f"{t.name} does not fire: {t.text()}"]
-        for t in getattr(result.scenario, "triggers", ())
-        if t.name not in fired
+        ["never", f"{t.name} does not fire: {t.text()}"] for t in result.scenario.triggers if t.name not in fired
     ]
     return _shortened(sheet, "lines")
 
 
 def _incidents(result: Result, incidents: list[Event]) -> Iterator[tuple[float, str]]:
     machine, since = result.scenario.machine, incidents[0].time
-    triggers = {trigger.name: trigger for trigger in getattr(result.scenario, "triggers", ())}
+    triggers = {trigger.name: trigger for trigger in result.scenario.triggers}
     for time, element, event in incidents:
         yield time, f"{element} {event}" + (f": {triggers[element].text()}" if event == "fires" else "")
     once: dict[tuple[str, str], float] = {}
@@ -88,6 +84,10 @@ def _incidents(result: Result, incidents: list[Event]) -> Iterator[tuple[float, 
             yield stop.start + stop.duration, f"{stop.drive} stands, {_travel(stop)} after it was told to stop"
     yield from _extremes(result, since, [rope.name for rope in machine.of_type("rope")], "force")
     yield from _extremes(result, since, [support.name for support in machine.of_type("support")], "deflection")
+    if any(event.event == "is released" for event in incidents):
+        for name in (rope.name for rope in machine.of_type("rope")):
+            if (time := result.time[np.argmin(result[f"{name}.force"])]) >= since:
+                yield time, f"{name} force falls to {quantity(result[f'{name}.force.min'], 'N')}"
     if any(event.event == "breaks" for event in incidents):
         after = result.time >= since
         for name in (load.name for load in machine.of_type("load") if after.any()):

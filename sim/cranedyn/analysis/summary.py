@@ -125,9 +125,7 @@ def _run_sheet(result: Result, checks: list[Check]) -> Sheet:
         if owner in machine.drives and key in result.summary:
             text = _drive_text(Conduct(result.scenario, owner, result.summary), name, text)
         if name in ("torque.peak", "tooth_force.peak", "force.max") and f"{owner}.share" in result.summary:
-            text += (
-                f", {number(share, 3)} times the mean of its like" if (share := result[f"{owner}.share"]) > 0 else ""
-            )
+            text += f", {number(share, 3)} times the branches' mean" if (share := result[f"{owner}.share"]) > 0 else ""
         if text != "–":
             sheet.rows.append([label, text])
     sheet.rows += _layers(result)

@@ -41,8 +41,8 @@ def input_sheets(scenario: Scenario) -> list[Sheet]:
         [f"initial {machine.elements[index].name}", describe(values)] for index, values in scenario.initial.items()
     ]
     rest.rows += [["initial", "steady running"]] * scenario.steady
-    rest.rows += [[f"step {number}", step.text()] for number, step in enumerate(getattr(scenario, "steps", ()), 1)]
-    rest.rows += [[f"trigger {trigger.name}", trigger.text()] for trigger in getattr(scenario, "triggers", ())]
+    rest.rows += [[f"step {number}", step.text()] for number, step in enumerate(scenario.steps, 1)]
+    rest.rows += [[f"trigger {trigger.name}", trigger.text()] for trigger in scenario.triggers]
     rest.rows += [[name, text] for name in ("site", "solver", "checks") if (text := describe(getattr(scenario, name)))]
     if sweep := scenario.sweep:
         drawn = (

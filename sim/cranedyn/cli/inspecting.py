@@ -45,6 +45,10 @@ def check(
         if scenario.duration is not None and not scenario.sweep:
             with located(file):
                 check_size(scenario)
+                if scenario.triggers:  # Only the equations know every signal that a trigger may watch.
+                    from cranedyn.studies.batch import signal_units
+
+                    signal_units(scenario)
         if as_json:
             return show_json(scenario.document())
         say(f"{scenario.title}\n", style="bold")

@@ -80,6 +80,8 @@ class Checks(Spec):
     creep_speed: Annotated[float, not_negative(units.VELOCITY)] | None = key(
         "the hook's creep speed, which is v_h for HD2 and HD3; by default that of a slow winding", None
     )
+    beta_2: Factor | None = key("β₂ in φ₂, in s/m, in place of the class's", None)
+    phi_2_min: Factor | None = key("φ₂,min, in place of the classes'", None)
     exceptional: bool = key("true to take the v_h of exceptional loads in φ₂", False)
     rope_safety: Factor | None = key("the least breaking force over the peak force in one fall", None)
     brake_margin: Factor | None = key("the least holding torque of the strongest brake over the load's torque", None)
@@ -96,6 +98,7 @@ class Checks(Spec):
     deflection: Length | None = key("the greatest permitted deflection of a support", None)
     residual_sway: Length | None = key("the greatest permitted swing of a load at the end", None)
     reduction_error: Factor | None = key("the error of a hand method's peak force to compare with; never fails", None)
+    waived: Names = key('the names of checks that are shown for information only, like "RMS torque"', ())
     duty: Annotated[Literal["mobile", "port", "steelworks", "grab", "bucket_wheel"], CHOICE] | None = key(
         "the kind of machine, for Rothe Erde's factors; `mobile` covers deck and `port` slewing cranes", None
     )

@@ -37,9 +37,7 @@ def main_events(result: Result) -> list[Event]:
     stops = [(stop.start, stop.drive) for stop in result.stops]
     stops = stops or [(result.summary.get(f"{drive}.stop_command", np.nan), drive) for drive in scenario.machine.drives]
     routine = (
-        min((e.time for e in result.events if e.event in ("fires", "breaks")), default=np.inf)
-        if getattr(scenario, "steps", ())
-        else 0
+        min((e.time for e in result.events if e.event in ("fires", "breaks")), default=np.inf) if scenario.steps else 0
     )
     found = [Event(time, drive, "is told to stop") for time, drive in stops[:3] if time > 0 and time >= routine]
     seen: Counter[tuple[str, str]] = Counter()
@@ -78,7 +76,7 @@ def mark_peak(axes: Any, result: Result, signals: list[str], factor: float) -> N
 def _mark_steps(grid: Any, result: Result) -> str:
     """Every other stretch is shaded. Steps that start together share one."""
     stretches: dict[float, list[int]] = {}
-    for number in range(1, min(len(getattr(result.scenario, "steps", ())), _MOST_STEPS) + 1):
+    for number in range(1, min(len(result.scenario.steps), _MOST_STEPS) + 1):
         if np.isfinite(start := result.summary.get(f"step.{number}.start", np.nan)):
             stretches.setdefault(start, []).append(number)
     for at, (start, numbers) in enumerate(stretches.items()):

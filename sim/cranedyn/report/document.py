@@ -2,6 +2,7 @@
 
 import base64
 import io
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -14,6 +15,7 @@ from cranedyn.analysis.checks.check import CAVEAT, FAILS, NO_DATA, tally
 from cranedyn.analysis.summary import energy_sheet, figure_sheets
 from cranedyn.analysis.understanding import input_sheets
 from cranedyn.description.machine import Machine
+from cranedyn.description.scenario import Scenario
 from cranedyn.equations.reduction import reduce
 from cranedyn.files.writing import write_text
 from cranedyn.plots import balances, histories, slewing
@@ -70,7 +72,7 @@ def write_report(result: Result, checks: list[Check], path: Path) -> None:
             mood="fail" if FAILS in verdicts else "unknown" if NO_DATA in verdicts else "pass",
             caveat=CAVEAT,
             summary=figure_sheets(result, checks),
-            drives=_drives(result),
+            drives=drive_sections(result.scenario, lambda drive: _speed(result, drive)),
             sections=_sweep_sections(result) if result.is_sweep else _run_sections(result),
             inputs=input_sheets(result.scenario),
             scenario_text=result.inputs if len(result.inputs) < _MOST_INPUT else None,
@@ -88,8 +90,8 @@ def picture(figure: Figure, caption: str) -> Picture:
     return Picture("data:image/png;base64," + base64.b64encode(buffer.getvalue()).decode(), caption)
 
 
-def _drives(result: Result) -> list[dict[str, Any]]:
-    scenario = result.scenario
+def drive_sections(scenario: Scenario, speed_of: Callable[[str], float | None] | None = None) -> list[dict[str, Any]]:
+    """What the macro `derivation` shows of each drive. `speed_of` gives a running speed for the hand times."""
     return [
         {
             "name": drive,
@@ -102,7 +104,7 @@ def _drives(result: Result) -> list[dict[str, Any]]:
             ],
             "givens": hand_method.givens_sheet(drive, model),
             "sheets": hand_method.reduction_sheets(
-                drive, model, hand_method.basis(scenario, drive, speed=_speed(result, drive))
+                drive, model, hand_method.basis(scenario, drive, speed=speed_of(drive) if speed_of else None)
             ),
         }
         for drive, model in reduce(scenario).items()
@@ -114,8 +116,10 @@ def _speed(result: Result, drive: str) -> float | None:
     machine = result.scenario.machine
     if result.is_sweep or hand_method.basis(result.scenario, drive).speed:
         return None
-    first = next(index for index in machine.drives[drive] if f"{machine.elements[index].name}.speed" in result.signals)
-    return float(abs(result[f"{machine.elements[first].name}.speed"]).max() * machine.ratios[first]) or None
+    first = next((at for at in machine.drives[drive] if f"{machine.elements[at].name}.angle" in result.signals), None)
+    if first is None:
+        return None
+    return float(abs(result[f"{machine.elements[first].name}.speed"]).max() * abs(machine.ratios[first])) or None
 
 
 def _run_sections(result: Result) -> list[Section]:

@@ -114,4 +114,4 @@ class Conduct:
     @property
     def tripped(self) -> Any:
         """Whether a trigger fired."""
-        return any_of(np.isfinite(self.of(trigger.name, "time")) for trigger in getattr(self.scenario, "triggers", ()))
+        return any_of(np.isfinite(self.of(trigger.name, "time")) for trigger in self.scenario.triggers)

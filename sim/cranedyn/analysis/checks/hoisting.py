@@ -9,6 +9,7 @@ from cranedyn.analysis.checks.check import Check, known, lacking, weigh
 from cranedyn.analysis.checks.conduct import STILL, Conduct
 from cranedyn.constants import GRAVITY
 from cranedyn.description.statics import brake_sets, holding_margin
+from cranedyn.elements.base import given
 
 _BETA_2 = {"hc1": 0.17, "hc2": 0.34, "hc3": 0.51, "hc4": 0.68}
 _PHI_2_MIN = {"hc1": 1.05, "hc2": 1.10, "hc3": 1.15, "hc4": 1.20}
@@ -99,10 +100,15 @@ def _alone(machine: Any, brakes: Any, margin: Any) -> Check:
 def _dynamic_factor(run: Conduct, subject: str, rope: int) -> Check:
     checks, speed = run.scenario.checks, hoisting_speed(run)
     limit, source = None, "EN 13001-2's φ₂ = φ₂,min + β₂·v_h, with factors from a secondary source"
-    if checks.hoisting_class and checks.drive_class:
-        limit = hoisting_factor(checks.hoisting_class, checks.drive_class, speed)
-        source += f" ({checks.hoisting_class.upper()}, {checks.drive_class.upper()})"
-    needs = lacking(checks, "checks", "hoisting_class", "drive_class")
+    own = checks.beta_2 is not None and checks.phi_2_min is not None
+    needs = lacking(checks, "checks", *["hoisting_class"] * (not own), "drive_class")
+    if checks.drive_class and not needs:
+        classes = (checks.hoisting_class or "hc1", checks.drive_class)
+        beta = given(checks.beta_2, _BETA_2[classes[0]])
+        limit = given(checks.phi_2_min, hoisting_factor(*classes, 0.0)) + beta * speed
+        names = [name.upper() for name in (checks.hoisting_class, checks.drive_class) if name]
+        names += [f"checks.{key}" for key in ("beta_2", "phi_2_min") if getattr(checks, key) is not None]
+        source += f" ({', '.join(names)})"
     needs += ["checks.creep_speed"] * bool(np.all(np.isnan(speed)))
     factor, lifted = run.of(subject, "dynamic_factor"), _lifts_off(run, rope)
     untried = (~lifted, "a run that lifts the load off the ground")

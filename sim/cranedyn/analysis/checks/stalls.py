@@ -9,10 +9,13 @@ from cranedyn.analysis.checks.check import Check, weigh
 from cranedyn.analysis.checks.conduct import STILL, Conduct, any_of
 from cranedyn.analysis.starting import standstill_torque
 from cranedyn.description.statics import breakaway_torque
+from cranedyn.elements.sources.induction import InductionMotor
 from cranedyn.results.display import quantity
 
-_GIVEN_UP, _OVERCOME, _HOPELESS = 0.25, 1.0, 0.02
-"""The seconds without headway that make a stall: if it never gets going, if it does, and if its torque cannot do."""
+_GIVEN_UP, _HOPELESS = 0.25, 0.02
+"""The seconds without headway that make a stall if the drive never gets going, and if its torque cannot do."""
+_ON_THE_MAINS, _CONTROLLED = 1.0, 3.0
+"""The same if it then gets going. A motor that is given its speed may be creeping through its backlash."""
 
 
 def stall_checks(run: Conduct, runs_away: Any) -> Iterator[Check]:
@@ -21,11 +24,13 @@ def stall_checks(run: Conduct, runs_away: Any) -> Iterator[Check]:
         return
     motors, given_up = bool(run.parts("motor")), run["stall_overcome"] != 1
     lasted, way = (run["stall_time"], run["stall_way"]) if run.observed else _never_moved(run)
+    on_the_mains = any(isinstance(motor, InductionMotor) for motor in run.sources.values())
+    patience = _ON_THE_MAINS if on_the_mains else _CONTROLLED
     rose = any_of(run.of(name, "speed.max") > STILL for name in run.ends)
-    way = np.where((lasted > _HOPELESS) & given_up | (lasted > _OVERCOME), way, np.where(rose, 1.0, -1.0))
+    way = np.where((lasted > _HOPELESS) & given_up | (lasted > patience), way, np.where(rose, 1.0, -1.0))
     needed, (has, gave) = breakaway_torque(run.scenario.machine, run.drive, way), _torques(run, way)
 
-    stalled = given_up & (lasted > np.where(needed > has, _HOPELESS, _GIVEN_UP)) | motors & (lasted > _OVERCOME)
+    stalled = given_up & (lasted > np.where(needed > has, _HOPELESS, _GIVEN_UP)) | motors & (lasted > patience)
     stalled = stalled & ~_protected(run)
     weak, held = stalled & (needed > has), stalled & (needed <= has) & ~runs_away
     # An ideal torque may be braking, holding or reversing, so only plain cases count.

@@ -12,6 +12,7 @@ from cranedyn.analysis.checks.check import Check, known, weigh
 from cranedyn.analysis.checks.conduct import OLD_RESULT, STILL, Conduct
 from cranedyn.analysis.checks.stalls import stall_checks
 from cranedyn.analysis.starting import largest_command
+from cranedyn.operation.speeds import commanded_speeds
 from cranedyn.results.display import quantity
 
 OVERSPEED, FAST = 1.5, 1.2
@@ -35,13 +36,13 @@ def motion_checks(run: Conduct) -> Iterator[Check]:
 def usual_speed(run: Conduct, index: int) -> Any:
     """A source's rated or commanded speed, whichever is more. NaN if it has neither."""
     source, scenario = run.sources[index], run.scenario
-    commands = [largest_command(scenario, index)]
-    commands += [np.abs(run.of(source.name, f"{signal}.{end}")) for signal in ("reference", "flow") for end in _ENDS]
-    speed = known(source.top_speed)
-    for command in commands:
-        if (asked := source.commanded_speed(np.nan_to_num(command))) is not None:
-            speed = np.fmax(speed, np.where(np.abs(asked) > 0, np.abs(asked), np.nan))
-    return speed
+    written = source.commanded_speed(largest_command(scenario, index))
+    asked = np.fmax(np.abs(known(written)), commanded_speeds(scenario).get(index, np.nan))
+    # A controller of the user's own gives its commands outside the scenario, and they show in these signals.
+    for name in (f"{signal}.{end}" for signal in ("reference", "flow") for end in _ENDS):
+        if f"{source.name}.{name}" in run.figures:
+            asked = np.fmax(asked, np.abs(source.commanded_speed(run.of(source.name, name))))
+    return np.fmax(known(source.top_speed), np.where(asked > 0, asked, np.nan))
 
 
 def fastest(run: Conduct, name: str) -> Any:
