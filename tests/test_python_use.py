@@ -89,6 +89,10 @@ def test_in_agrees_with_indexing(drum):
     assert set(drum) == {*drum.signals, *drum.summary}
 
 
+def test_every_export_is_there():
+    assert all(getattr(cranedyn, name).__name__ == name for name in cranedyn.__all__ if name != "__version__")
+
+
 def test_subpackages_are_reached_from_a_bare_import():
     code = """import cranedyn, sys
 print("numpy" in sys.modules, hasattr(cranedyn, "nothing"), hasattr(cranedyn.bearings, "nothing"))
@@ -125,3 +129,36 @@ def test_a_notebooks_backend_that_is_not_installed_here(drum, tmp_path):
     path = cranedyn.write_result(drum, tmp_path / "a.h5")
     code = "import cranedyn, os, sys; cranedyn.read_result(sys.argv[1]).plot(); print(os.environ['MPLBACKEND'])"
     assert python(code, path, MPLBACKEND="inline") == ["inline"]
+
+
+def test_every_door_takes_numpy_and_pint():
+    typed = {
+        "load.mass": "8 t",
+        "rope.falls": 4,
+        "commands.brake": [["0 s", 1], ["0.5 s", 0]],
+        "sweep.brake.torque": ["300 Nm", "400 Nm"],
+        "sweep.stage_1.ratio": [30, 40],
+        "sweep.rope.length": {"from": "5 m", "to": "9 m", "count": 3},
+    }
+    computed = {
+        "load.mass": Q(8, "tonne"),
+        "rope.falls": np.int64(4),
+        "commands.brake": list(zip(Q(np.array([0, 500]), "ms"), np.array([1, 0]), strict=True)),
+        "sweep.brake.torque": Q(np.linspace(300, 400, 2), "N*m"),
+        "sweep.stage_1.ratio": np.arange(30, 50, 10),
+        "sweep.rope.length": {"from": Q(5, "m"), "to": Q(9, "m"), "count": np.int32(3)},
+    }
+    expected = cranedyn.load(HOIST, typed).document()
+    assert cranedyn.load(HOIST, computed).document() == expected
+    assert cranedyn.load(HOIST).with_values(computed).document() == expected
+
+
+def test_the_command_in_a_notebook_on_windows_with_latex_set(tmp_path):
+    """A pipe in a legacy code page, a backend that is not installed, and a matplotlibrc that asks for LaTeX."""
+    (tmp_path / "matplotlibrc").write_text("text.usetex: True")
+    environment = os.environ | {"PYTHONIOENCODING": "cp1252", "MPLBACKEND": "inline"}
+    words = ("bearing", MODELS / "truck_crane.toml", "-o", "ring.png")
+    done = in_new_process(*words, cwd=tmp_path, env=environment, encoding="utf-8")
+    assert done.returncode == 0, done.stderr
+    assert "σ inner" in done.stdout
+    assert (tmp_path / "ring.png").read_bytes().startswith(PNG)

@@ -18,6 +18,7 @@ if TYPE_CHECKING:
     from cranedyn.equations.reduction import reduce
     from cranedyn.results.hdf5 import read_result, write_result
     from cranedyn.results.result import Event, Result, Stop
+    from cranedyn.studies.control import Run, start
     from cranedyn.studies.simulate import simulate
 
 __all__ = [
@@ -26,6 +27,7 @@ __all__ = [
     "InputError",
     "InputWarning",
     "Result",
+    "Run",
     "Scenario",
     "SimulationError",
     "Stop",
@@ -38,6 +40,7 @@ __all__ = [
     "read_result",
     "reduce",
     "simulate",
+    "start",
     "write_result",
 ]
 
@@ -45,6 +48,7 @@ __all__ = [
 _HOMES = {
     "Event": "results.result",
     "Result": "results.result",
+    "Run": "studies.control",
     "Scenario": "description.scenario",
     "Stop": "results.result",
     "compare": "analysis.comparison",
@@ -54,6 +58,7 @@ _HOMES = {
     "read_result": "results.hdf5",
     "reduce": "equations.reduction",
     "simulate": "studies.simulate",
+    "start": "studies.control",
     "write_result": "results.hdf5",
 }
 
