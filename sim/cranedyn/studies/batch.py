@@ -16,6 +16,7 @@ from cranedyn.integration.names import Names, names_of
 from cranedyn.integration.state import Outcome
 from cranedyn.integration.workspace import Workspace, lanes_for
 from cranedyn.kernels.kernels import load_kernels
+from cranedyn.operation.supervisor import needs_supervisor, supervise
 from cranedyn.results.result import ENDED, FAILED, OK, Event
 from cranedyn.studies.figures import derived_figures
 
@@ -68,6 +69,12 @@ def run_batch(
     progress: Progress | None = None,
 ) -> Batch:
     """Run a scenario whose keys may hold one value a case. `keep` says which signals to sample."""
+    if needs_supervisor(scenario):
+
+        def start(case: Scenario) -> LiveRun:
+            return LiveRun(case, engine, keep, log_events, cancelled, progress)
+
+        return _joined([batch_of(supervise(scenario.case(at), start)) for at in range(cases)])
     kernels = load_kernels(scenario)
     names = names_of(scenario, kernels.layout)
     columns, kept = names.select(keep)
@@ -109,6 +116,27 @@ def collect(space: Workspace, names: Names, columns: Mapping[str, int]) -> Batch
         statuses[case], messages[case] = _outcome(space, table[:, case])
     signals = {name: samples[:, :, column] for name, column in columns.items()}
     return Batch(statuses, messages, summary, signals, units, reached, *_logged(space))
+
+
+def _joined(batches: list[Batch]) -> Batch:
+    """Batches of one case each, as one. What a case lacks is NaN."""
+    first, samples = batches[0], np.concatenate([batch.samples for batch in batches])
+    if len(batches) == 1:
+        return first
+    signals = {name: np.full((len(batches), samples.max()), np.nan) for name in first.signals}
+    for at, batch in enumerate(batches):
+        for name, rows in signals.items():
+            rows[at, : samples[at]] = batch.signals[name][0]
+    names = dict.fromkeys(name for batch in batches for name in batch.summary)
+    return Batch(
+        [batch.statuses[0] for batch in batches],
+        [batch.messages[0] for batch in batches],
+        {name: np.array([batch.summary.get(name, [np.nan])[0] for batch in batches]) for name in names},
+        signals,
+        {name: unit for batch in batches for name, unit in batch.units.items()},
+        samples,
+        [],
+    )
 
 
 def _effort(table: Any) -> list[tuple[str, str, Any]]:

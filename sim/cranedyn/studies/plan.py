@@ -60,7 +60,7 @@ class Plan:
         for axis in durations:
             time = max(axis.bounds if axis.values is None else axis.values)
             longest = from_document(self._document, {"duration": axis.written(time)}, checked=False)
-        if self.keep or longest.duration is None:
+        if self.keep or (longest.duration is None and not longest.steps):
             self._plan_signals(longest)
         self.chunks = math.ceil(len(self.sweep) / self.size)
 
