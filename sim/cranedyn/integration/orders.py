@@ -1,6 +1,7 @@
 """What a drive as a whole is told to do, from the commands of its elements."""
 
 from collections.abc import Mapping, Sequence
+from itertools import accumulate
 from typing import NamedTuple
 
 from cranedyn.description.machine import Machine
@@ -10,6 +11,7 @@ from cranedyn.integration.levels import ALWAYS, Level, aims, applications, closu
 
 Feeds = Mapping[tuple[int, str], Feed]
 _NEVER: Level = [(ALWAYS, 0)]
+_MOMENT = 1e-9
 
 
 class Halt(NamedTuple):
@@ -18,6 +20,8 @@ class Halt(NamedTuple):
     start: float
     end: float
     ways: tuple[int, ...] = (1, -1)
+    whole: bool = False
+    """Whether the commands that follow are part of the same stop, even if the shaft has stood in between."""
 
 
 class Crew(NamedTuple):
@@ -53,28 +57,28 @@ def orders(
     waits += [[(time, state < 1) for time, state in closures(feeds[index, "command"])] for index in crew.clutches]
     others: list[Level] = [[(ALWAYS, None), (halt.start, halt), (halt.end, None)] for halt in halts]
     loose = any(feeds[index, "command"].written.has_sine for index in crew.sources)
+    a, b, c = accumulate(map(len, (sources, applied, waits)))
 
     rows: list[tuple[float, ...]] = []
-    before, onset, known = {1: False, -1: False}, ALWAYS, None
-    a, b, c = len(sources), len(sources) + len(applied), len(sources) + len(applied) + len(waits)
-    for time, values in merged(
-        [*sources, *applied, *waits, *others, cut], min(since - 1e-9, since * (1 - 1e-12)), until
-    ):
+    off, onset, known = {1: False, -1: False}, ALWAYS, None
+    # The first values are those from just before, against which a request at `since` is new.
+    for time, values in merged([*sources, *applied, *waits, *others, cut], since - _MOMENT, until):
         now = max(time, since)
         way = 0 if values[-1] else max(-1, min(1, sum(told for told, _ in values[:a])))
         onset, known = onset if known in (None, way) else time, way
-        began = [began for began in values[a:b] if began is not None]
+        braked = max((began for began in values[a:b] if began is not None), default=None)
+        active = [halt for halt in values[c:-1] if halt]
         asked = []
         for side in (1, -1):
-            off = bool(sources) and all(side in ways for _, ways in values[:a])
-            starts = began + [halt.start for halt in values[c:-1] if halt and side in halt.ways]
-            fresh = (
-                now == 0 or (off and not before[side] and time >= since) or max(starts, default=ALWAYS) >= now - 1e-12
-            )
-            asked.append(0 if not (off or starts) else FRESH if fresh else HOLDS)
-            before[side] = off
+            was_off, off[side] = off[side], bool(sources) and all(side in ways for _, ways in values[:a])
+            starts = [halt.start for halt in active if side in halt.ways]
+            holds = off[side] or braked is not None or bool(starts)
+            if not any(halt.whole for halt in active):
+                starts += [time] * (off[side] and not was_off) + [braked] * (braked is not None)
+            fresh = now == 0 or max(starts, default=ALWAYS) >= now - _MOMENT / 2
+            asked.append(0 if not holds else FRESH if fresh else HOLDS)
         # A ramp's tail need not move it, and an ideal torque that stays on as a brake closes only holds the load.
-        excused = any(values[b:-1]) or before.get(way, False) or (crew.ideal and max(began, default=ALWAYS) > onset)
+        excused = any(values[b:-1]) or off.get(way, False) or (crew.ideal and braked is not None and braked > onset)
         row = Order(now, asked[0], asked[1], way, excused, 0, loose)
         if rows and rows[-1][0] == now:
             rows.pop()

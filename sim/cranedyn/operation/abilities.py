@@ -3,6 +3,7 @@
 import math
 from typing import Any, NamedTuple
 
+from cranedyn.constants import GRAVITY
 from cranedyn.description.statics import running_torque, shares
 from cranedyn.description.work import kind_of
 from cranedyn.operation.axis import Axis
@@ -28,8 +29,12 @@ class Abilities(NamedTuple):
     creep: float
     settling: float
     """The time for which it creeps, if all goes to plan."""
-    taper: float
+    taper: float = 0.0
     """The time over which the ramp down fades out, so that the speed loop does not swing back through zero."""
+    allowance: float = 0.0
+    """The angle by which a swinging load may pull it ahead, so that the ramp down must end that much sooner."""
+    homing: float = 2.0
+    """Near the goal: the speed over the angle that is left."""
 
 
 def abilities(axis: Axis, way: int, speed: float, shaped: bool) -> Abilities:
@@ -38,32 +43,34 @@ def abilities(axis: Axis, way: int, speed: float, shaped: bool) -> Abilities:
     ratios = [abs(float(machine.ratios[index])) for index in axis.hands.motors]
     timings = [axis.planner.timing(index) for index in axis.hands.motors]
     # Just inside the ramps, so that round-off does not catch on them.
-    speeding = min(timing.rate * ratio for timing, ratio in zip(timings, ratios, strict=True)) * (1 - 1e-9)
+    ramp = min(timing.rate * ratio for timing, ratio in zip(timings, ratios, strict=True)) * (1 - 1e-9)
     rounding, kind = max(timing.rounding for timing in timings), kind_of(first)
-    if kind != "vfd" and math.isinf(speeding):
-        speeding = speed / _RAMP_TIME
+    if kind != "vfd" and math.isinf(ramp):
+        ramp = speed / _RAMP_TIME
     if any(kind_of(motor) == "motion" for motor in axis.motors):
-        return Abilities(speeding, speeding, rounding, _CREEP * speed * (axis.layer_growth > 1), 0.0, 0.0)
+        return Abilities(
+            ramp, ramp, rounding, _CREEP * speed / 4 * (axis.layer_growth > 1), 0.0, homing=1 / (0.5 + 2 * rounding)
+        )
 
     torque = sum(_torque(motor, speed / ratio) / ratio for motor, ratio in zip(axis.motors, ratios, strict=True))
-    needed, inertia = way * float(running_torque(machine, axis.drive, way)), _inertia(axis)
+    needed, (rigid, swinging) = way * float(running_torque(machine, axis.drive, way)), _inertias(axis)
     # A load that would help a hoist to slow down may have been set down.
-    helping = min(needed, 0.0) if machine.hoists(axis.drive) else needed
-    speeding, slowing = (
-        min(speeding, _USABLE[kind] * max(spare, 0.05 * torque) / inertia)
-        for spare in (torque - needed, torque + helping)
-    )
+    spare = torque - needed, torque + (min(needed, 0.0) if machine.hoists(axis.drive) else needed)
+    speeding, slowing = (min(ramp, _USABLE[kind] * max(one, 0.05 * torque) / (rigid + swinging)) for one in spare)
     # The last change of speed passes no shaper, so it must be small beside the sway that a shaper leaves.
-    creep = _CREEP * speed / (4 if shaped else 1)
+    gentle = 0.25 if shaped else 1.0
+    creep, pull = _CREEP * speed * gentle, swinging * (4 * slowing * (not shaped) + 2 * _swing(axis))
     if kind != "vfd":
-        return Abilities(speeding, slowing, rounding, creep, 0.3, 0.0)
+        softness = first.volume / first.bulk_modulus / first.displacement**2 / len(ratios)
+        return Abilities(speeding, slowing, rounding, creep, 0.3, 0.0, pull * softness, 0.7)
 
-    # A PI loop runs ahead of a ramp down by a·Ti/ωc, and overshoots a step of v by v/(e·pole).
-    crossover = 2 * math.pi * first.bandwidth if first.gain is None else first.gain * len(ratios) / inertia
-    pole = min(crossover / 2, 2 / first.reset_time)
+    # A PI loop gives way to a torque by Ti/gain, and overshoots a step of v by v/(e·pole).
+    gain = 2 * math.pi * first.bandwidth * rigid if first.gain is None else first.gain * len(ratios)
+    pole, softness = min(gain / rigid / 2, 2 / first.reset_time), first.reset_time / gain
     creep = min(creep, 0.2 * TOLERANCE[axis.unit] * abs(axis.ratio) * math.e * pole)
-    lead = min(slowing / crossover, speed) * first.reset_time / (4 if shaped else 1)
-    return Abilities(speeding, slowing, rounding, creep, 5 / pole, min(max(lead / creep - rounding, 0), _LONGEST_TAPER))
+    lead = min(rigid * slowing * softness, speed * first.reset_time) * gentle
+    taper, homing = min(max(lead / creep - rounding, 0), _LONGEST_TAPER), 1 / (4 / pole + 2 * rounding)
+    return Abilities(speeding, slowing, rounding, creep, 5 / pole, taper, pull * softness, homing)
 
 
 def _torque(motor: Any, speed: float) -> float:
@@ -72,23 +79,40 @@ def _torque(motor: Any, speed: float) -> float:
     return float(motor.greatest_torque * min(1.0, motor.rated_speed / speed))
 
 
-def _inertia(axis: Axis) -> float:
-    """With all that it carries, and with the losses of driving it."""
+def _inertias(axis: Axis) -> tuple[float, float]:
+    """What moves rigidly with it, with the losses of driving that; and the load that swings from it."""
     machine, drive = axis.machine, axis.drive
-    peers, end = machine.peers(drive), machine.working_end(drive)
-    own = {index: machine.elements[index].rotating_inertia for index in machine.drives[drive]}
+    peers, end, referred = machine.peers(drive), machine.working_end(drive), shares(machine, drive, 1)
+    own = {index: machine.elements[index].rotating_inertia for index in referred}
+    swinging = 0.0
     if machine.hoists(drive):
-        own |= {
-            at: (one := machine.peers_of(at)["hanging"][0]).load.mass * one.share
-            for at in own
-            if at in machine.topology.hooks
-        }
+        for rope in own.keys() & machine.topology.hooks:
+            own[rope] = machine.peers_of(rope)["load"].mass * machine.rope_share(rope)
     else:
-        mass = sum(one.load.mass * one.share for one in peers["hanging"])
-        if machine.kind(drive) == "travel":
-            own[end] += mass * peers["trolley"].wheel_diameter ** 2 / 4
-        elif "trolley" in peers:
-            own[end] += (mass + peers["trolley"].mass) * axis.live.signal(f"{peers['trolley'].name}.radius") ** 2
-        else:
-            own[end] += mass * peers["jib"].radius ** 2
-    return float(sum(abs(share * own[at] / machine.ratios[at]) for at, share in shares(machine, drive, 1).items()))
+        radius = peers["trolley"].wheel_diameter / 2 if machine.kind(drive) == "travel" else _radius(axis)
+        if machine.kind(drive) == "slew" and "trolley" in peers:
+            own[end] += peers["trolley"].mass * radius**2
+        swinging = sum(one.load.mass * one.share for one in peers["hanging"]) * radius**2
+    rigid = sum(abs(share * own[index] / machine.ratios[index]) for index, share in referred.items())
+    return float(rigid), float(abs(swinging * referred[end] / machine.ratios[end]))
+
+
+def _swing(axis: Axis) -> float:
+    """The greatest acceleration of a load that swings from it now, referred to the first shaft."""
+    machine, live = axis.machine, axis.live
+    peers = machine.peers(axis.drive)
+    if machine.hoists(axis.drive) or "load" not in peers:
+        return 0.0
+    acceleration = (
+        GRAVITY * live.figure(f"{peers['load'].name}.residual_sway") / live.signal(f"{peers['rope'].name}.length")
+    )
+    return acceleration * abs(axis.ratio) / _radius(axis)
+
+
+def _radius(axis: Axis) -> float:
+    """The tip's way in one unit of the drive's travel."""
+    peers = axis.machine.peers(axis.drive)
+    if axis.unit == "m":
+        return 1.0
+    on_jib = "trolley" in peers and peers["trolley"].on is not None
+    return max(axis.live.signal(f"{peers['trolley'].name}.radius") if on_jib else float(peers["jib"].radius), 1e-3)

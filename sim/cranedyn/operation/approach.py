@@ -29,15 +29,15 @@ class Course:
 
     def add(self, start: float, change: float, rate: float, impulses: Impulses = AT_ONCE) -> None:
         """Add a change of speed, in parts if it is shaped."""
-        if change:
+        if abs(change) > 1e-12:
             self.ramps += [Ramp(start + delay, abs(change) / rate, weight * change) for delay, weight in impulses]
 
-    def stop(self, now: float, rate: float) -> float:
-        """Go straight from the present speed to none. Gives when that is reached."""
-        speed = float(self.at(np.array([now]))[0])
-        self.ramps = [Ramp(now - 1, 0.5, speed)]
-        self.add(now, -speed, rate)
-        return now + abs(speed) / rate
+    def head_for(self, now: float, speed: float, rate: float) -> float:
+        """Go straight from the present speed to another. Gives when that is reached."""
+        present = float(self.at(np.array([now]))[0])
+        self.ramps = [Ramp(now - 1, 0.5, present)]
+        self.add(now, speed - present, rate)
+        return now + abs(speed - present) / rate
 
     def at(self, times: Floats) -> Floats:
         """The speeds."""
@@ -60,24 +60,26 @@ def mean_delay(impulses: Impulses) -> float:
 
 
 class Approach(NamedTuple):
-    """A way to cover a distance, from the speed `base`."""
+    """A way to cover a distance from rest."""
 
     can: Abilities
-    base: float
     speed: float
     up: Impulses
     down: Impulses
 
     @classmethod
-    def over(
-        cls, distance: float, can: Abilities, base: float, speed: float, shaper: Callable[[float], Impulses]
-    ) -> "Approach":
+    def over(cls, distance: float, can: Abilities, speed: float, shaper: Callable[[float], Impulses]) -> "Approach":
         """At `speed`, or at the highest that the distance allows. `shaper` gives the impulses for a later time."""
         parts = _TAPER_PARTS if can.taper else 1
         later = shaper(distance / speed + speed / can.slowing / 2)
         down = [(delay + can.taper * at / parts, weight / parts) for delay, weight in later for at in range(parts)]
-        creep = base or min(can.creep, distance / (1.5 * can.rounding + 0.1))
-        plan = cls(can._replace(creep=creep), base, speed, shaper(speed / can.speeding / 2), down)
+        creep = min(can.creep, distance / (1.5 * can.rounding + 0.1))
+        plan = cls(
+            can._replace(creep=creep, allowance=min(can.allowance, distance / 2)),
+            speed,
+            shaper(speed / can.speeding / 2),
+            down,
+        )
         low, high = creep, speed
         for _ in range(50 if plan.hold(distance) < plan.rise else 0):
             plan = plan._replace(speed=(low + high) / 2)
@@ -87,7 +89,7 @@ class Approach(NamedTuple):
     @property
     def rise(self) -> float:
         """The time of the ramp up."""
-        return (self.speed - self.base) / self.can.speeding
+        return self.speed / self.can.speeding
 
     @property
     def up_time(self) -> float:
@@ -111,9 +113,9 @@ class Approach(NamedTuple):
         """What it covers from the start of the ramp down."""
         can, fall = self.can, self.speed - self.can.creep
         lag = (fall / can.slowing + can.rounding) / 2 + mean_delay(self.down)
-        return fall * lag + can.creep * self.down_time + self.last_distance
+        return fall * lag + can.creep * self.down_time + self.last_distance + can.allowance
 
     def hold(self, distance: float) -> float:
         """The time from the start of the ramp up to that of the ramp down."""
         lag = (self.rise + self.can.rounding) / 2 + mean_delay(self.up)
-        return (distance - self.braking_distance + (self.speed - self.base) * lag) / self.speed
+        return (distance - self.braking_distance + self.speed * lag) / self.speed

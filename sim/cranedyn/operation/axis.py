@@ -35,9 +35,8 @@ class Axis:
         self.motors: list[Any] = [machine.elements[index] for index in hands.motors]
         self.unit = "rad" if machine.kind(drive) == "slew" else "m"
         handles, number = self.live.layout.handles, machine.number(drive)
-        self.call, self._mark, self._way, self._rest = (
-            handles[f"{n}.{number}"] for n in ("drive", "mark", "way", "rest")
-        )
+        places = (handles[f"{name}.{number}"] for name in ("drive", "mark", "way", "lead", "rest"))
+        self.call, self._mark, self._way, self._lead, self._rest = places
         self._ratio = float(machine.travel_ratio(drive))
         peers = machine.peers(drive)
         layered = machine.hoists(drive) and peers["drum"].turns_per_layer is not None
@@ -75,7 +74,6 @@ class Axis:
         letting_go = self.now + max((max(timing.falling_delay, notice) for timing in timings.values()), default=0.0)
         for index, timing in timings.items():
             self.switch(index, max(letting_go - timing.falling_delay, self.now), 1.0, 0.0)
-        self.halt(None)
         return letting_go, letting_go + max((1 / timing.falling_rate for timing in timings.values()), default=0.0)
 
     def close_brakes(self, biting: float) -> float:
@@ -91,17 +89,23 @@ class Axis:
         """Command an element to step from one value to another."""
         self.planner.command((index, "command"), Profile.through(np.array([time, time]), np.array([before, after])))
 
-    def halt(self, way: int | None) -> None:
-        """Count a stop from now, though the drive has yet to creep to its goal; or with None, no longer."""
-        self.planner.halt(self.drive, "step", Halt(self.now, math.inf, (way,)) if way else None)
+    def closing_in(self, ways: tuple[int, ...]) -> None:
+        """Expect no steady motion until it rests. For a drive that goes one of the `ways`, a stop counts from now."""
+        self.planner.halt(self.drive, "step", Halt(self.now, math.inf, ways, whole=bool(ways)))
 
     def expect(self, way: int, grace: float) -> None:
         """Start to look for headway, with a further `grace` for the first."""
         self._record, self._deadline = way * self.travel, self.now + grace + PATIENCE
 
-    def reach(self, mark: float, way: int, speed: float, until: float = math.inf) -> Generator[Wait, None, bool]:
-        """Wait until the travel passes a mark, which gives True, or until a time. `speed` is the one to expect."""
+    def reach(
+        self, mark: float, way: int, speed: float, until: float = math.inf, slowing: float = math.inf
+    ) -> Generator[Wait, None, bool]:
+        """Wait until the travel passes a mark, which gives True, or until a time. `speed` is the one to expect.
+
+        With `slowing`, it is enough that this deceleration would end at the mark.
+        """
         p = self.live.p
+        p[self._lead] = 1 / (2 * slowing)
         p[self._mark], p[self._way], p[self.call] = mark, way, 0
         while p[self._way] and self.now < until - 1e-9:
             yield min(self.now + _LOOK, until)
@@ -129,6 +133,7 @@ class Axis:
                 if pace > _HEADWAY * speed:
                     raise self._failure("does not come to rest")
                 p[self._rest] = 0
+        self.planner.halt(self.drive, "step", None)
 
     def _failure(self, what: str) -> CannotFinishError:
         gone = self.heading * (self.travel - self.origin)

@@ -9,17 +9,17 @@ from cranedyn.description.steps import Step
 from cranedyn.description.work import kind_of, running_speeds
 from cranedyn.elements.rigging.rope import stiffness_at
 from cranedyn.integration.profiles import Profile, shaper_impulses
-from cranedyn.operation.abilities import TOLERANCE, abilities
+from cranedyn.operation.abilities import TOLERANCE, Abilities, abilities
 from cranedyn.operation.approach import AT_ONCE, Approach, Course, Impulses
 from cranedyn.operation.axis import Axis, Wait
 
 Lifts = list[tuple[Step, str]]
 """The lifting and lowering that goes on at the same time, each with its drive."""
 
-_TRIES = 3
+_TRIES = 5
 """A drive that has come to rest too far from its goal moves again, so often in all."""
-_LONGEST_CREEP = 3.0
-"""With more seconds of creeping left than these, a drive speeds up again."""
+_HOMING_STEP, _HOMING_GRACE = 0.1, 4.0
+"""The seconds between two looks of the position loop, and those for which a swinging load may hold it up."""
 
 
 def move(axis: Axis, step: Step, lifts: Lifts) -> Iterator[Wait]:
@@ -57,7 +57,7 @@ class _Steering:
     """A move of an inverter, a hydraulic motor or a motion.
 
     Their speed loops lose some travel under load. So the ramp down starts by the distance that is really left and
-    ends in a short creep, which is switched off by the distance too.
+    ends in a creep under a position loop, which is switched off by the distance too.
     """
 
     def __init__(self, axis: Axis, step: Step, lifts: Lifts) -> None:
@@ -85,21 +85,18 @@ class _Steering:
         # Oil takes a hoist's load only as it flows in, while an inverter has built its torque up already.
         start = letting_go if kind_of(axis.motors[0]) == "hydraulic" and axis.machine.hoists(axis.drive) else free
         can = abilities(axis, self.way, self.speed, self.step.shaped)
-        plan = Approach.over(self.left, can, 0.0, self.speed, self.shaper)
-        while not (yield from self._approach(plan, start)):
-            if self.left < _LONGEST_CREEP * plan.can.creep:
-                yield from self._creep(plan)
-                break
-            plan, start = Approach.over(self.left, can, plan.can.creep, self.speed, self.shaper), axis.now
-            axis.halt(None)
-        stands = self.course.stop(axis.now, can.slowing) + (can.rounding if plan.can.creep else 0.0)
+        plan = Approach.over(self.left, can, self.speed, self.shaper)
+        pace = math.inf if (yield from self._approach(plan, start)) else (yield from self._home(plan.can))
+        stands = min(self.course.head_for(axis.now, 0.0, can.slowing), axis.now + pace / can.slowing)
         self._command()
-        yield from axis.come_to_rest(axis.close_brakes(stands), self.speed / axis.ratio)
+        yield from axis.come_to_rest(
+            axis.close_brakes(stands + (can.rounding if can.creep else 0.0)), self.speed / axis.ratio
+        )
 
     def _approach(self, plan: Approach, start: float) -> Generator[Wait, None, bool]:
         """Up to speed and down to the creep. Gives whether that has brought it to the goal."""
         axis, can, way = self.axis, plan.can, self.way
-        self.course.add(start, plan.speed - plan.base, can.speeding, plan.up)
+        self.course.add(start, plan.speed, can.speeding, plan.up)
         self._command()
         axis.expect(way, start - axis.now + plan.up_time)
         steady, planned = start + plan.up_time + 2 * can.settling, start + plan.hold(self.left)
@@ -117,22 +114,36 @@ class _Steering:
                 plan = plan._replace(speed=self.speed)
         self.course.add(axis.now, max(can.creep + self._slip(), can.creep / 4) - plan.speed, can.slowing, plan.down)
         self._command()
-        axis.halt(way)
+        axis.closing_in((way,) if plan.speed > 2 * can.creep else ())
         axis.expect(way, plan.down_time)
         if not can.creep:
             yield from axis.reach(way * math.inf, way, 0.0, axis.now + plan.down_time)
             return True
-        return (yield from self._reach(plan.last_distance, can.creep, axis.now + plan.down_time))
+        return (yield from self._reach(plan.last_distance, can.creep, axis.now + plan.down_time - can.settling))
 
-    def _creep(self, plan: Approach) -> Iterator[Wait]:
-        """A drive that sticks or leaks at so low a speed gets a little more each second."""
-        axis, creep = self.axis, plan.can.creep
-        before = self.left
-        while not (yield from self._reach(plan.last_distance, creep, axis.now + 1.0)):
-            if before - self.left < creep / 3:
-                self.course.add(axis.now, creep / 2, plan.can.speeding)
-                self._command()
-            before = self.left
+    def _home(self, can: Abilities) -> Generator[Wait, None, float]:
+        """A position loop, whose `push` makes up for friction, leakage and the load's swing. Gives the last speed."""
+        axis, push, left, pace = self.axis, self._slip(), self.left, can.creep
+        axis.expect(self.way, _HOMING_GRACE)
+        while True:
+            spare = max(left - can.creep * (can.settling + can.rounding), 0.0)
+            gentle = self.step.shaped and spare < _HOMING_GRACE * can.creep
+            wanted = min(
+                can.creep + can.homing * spare * (not gentle), math.sqrt(can.creep**2 + can.slowing * spare), self.speed
+            )
+            self.course.head_for(
+                axis.now, min(max(wanted + push, can.creep / 4), self.speed), min(can.speeding, can.slowing)
+            )
+            self._command()
+            mark = axis.goal - self.way * max(pace, can.creep) * can.rounding / 2 / axis.ratio
+            if (
+                yield from axis.reach(
+                    mark, self.way, can.creep / axis.ratio, axis.now + _HOMING_STEP, can.slowing / axis.ratio
+                )
+            ):
+                return max(pace, can.creep)
+            pace, left = (left - self.left) / _HOMING_STEP, self.left
+            push = min(max(push + can.homing * _HOMING_STEP * (wanted - pace), -wanted), self.speed / 4)
 
     def _reach(self, short: float, speed: float, until: float) -> Generator[Wait, None, bool]:
         axis = self.axis

@@ -13,7 +13,7 @@ from cranedyn.operation.replanning import Planner
 from cranedyn.operation.sequence import Sequence, time_allowed
 
 Start = Callable[[Scenario], LiveRun]
-_SAME_TIME = 1e-12
+_SAME_TIME, _MOMENT = 1e-12, 1e-6
 
 
 def needs_supervisor(scenario: Scenario) -> bool:
@@ -82,8 +82,10 @@ class Supervisor:
         live.add_event(trigger.name, "fires")
         live.add_figure(f"{trigger.name}.time", "s", live.time)
         self._due = sorted([*self._due, (live.time + trigger.delay, trigger)], key=lambda entry: entry[0])
-        for drive, ways in self._stopped_by(trigger) if trigger.delay else ():
-            self.planner.halt(drive, f"{trigger.name} {ways}", Halt(live.time, live.time + trigger.delay, ways))
+        for drive, ways in self._stopped_by(trigger):
+            self.planner.halt(
+                drive, f"{trigger.name} {ways}", Halt(live.time, live.time + max(trigger.delay, _MOMENT), ways)
+            )
 
     def _stopped_by(self, trigger: Trigger) -> Iterator[tuple[str, tuple[int, ...]]]:
         """A stop counts from the firing, so that its distance has the trigger's delay in it."""

@@ -2,7 +2,7 @@
 
 import sympy
 
-from cranedyn.algebra.functions import Expr, Rank, Select, absolute
+from cranedyn.algebra.functions import Expr, Rank, Select, absolute, maximum
 from cranedyn.algebra.system import Output, System
 from cranedyn.description.triggers import Trigger
 from cranedyn.equations.observers.motion import Motion
@@ -39,12 +39,17 @@ def show_travel(system: System, motion: Motion) -> None:
 
 
 def watch_steps(system: System, motion: Motion, braked: list[int], stopping: Expr) -> None:
-    """Call when the travel passes `mark` going `way`; or, while `rest` is set, once the drive has come to rest.
+    """Call when the travel, with `lead` times its speed squared, passes `mark` going `way`.
 
-    That is when its stop has ended and the shafts of the `braked` elements stand.
+    Or, while `rest` is set, once the drive's stop has ended and the shafts of the `braked` elements stand.
     """
-    call, mark, way, rest = _call(system, f"drive.{motion.number}"), system.mode(), system.mode(), system.mode()
-    system.handles |= {f"{name}.{motion.number}": mode for name, mode in (("mark", mark), ("way", way), ("rest", rest))}
-    system.guard(motion.owner, way * (mark - motion.travel), {way: 0, call: 1}, when=way**2, rank=Rank.RECORD)
+    call, modes = (
+        _call(system, f"drive.{motion.number}"),
+        {name: system.mode() for name in ("mark", "way", "lead", "rest")},
+    )
+    system.handles |= {f"{name}.{motion.number}": mode for name, mode in modes.items()}
+    mark, way, lead, rest = modes.values()
+    left = way * (mark - motion.travel) - lead * maximum(way * motion.travel_speed, 0) ** 2
+    system.guard(motion.owner, left, {way: 0, call: 1}, when=way**2, rank=Rank.RECORD)
     moving = stopping + sum(Select(absolute(_signal(system, f"{{{at}}}.speed")) - _STANDS, 1, 0) for at in braked)
     system.guard(motion.owner, moving - 1, {rest: 0, call: 1}, when=rest, rank=Rank.RECORD, instant=True)
