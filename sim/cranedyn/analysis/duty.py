@@ -1,7 +1,8 @@
-"""A duty of several scenarios: load spectra by rainflow counting, damage-equivalent loads, and ring life."""
+"""A duty of several scenarios: load spectra by rainflow counting, equivalent loads, ring life and drive sizing."""
 
 import os
-from dataclasses import dataclass
+from collections.abc import Iterator
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Annotated, Any, NamedTuple
 
@@ -10,15 +11,20 @@ import rainflow
 
 from cranedyn.analysis.checks import Check, collective
 from cranedyn.analysis.checks.ring import Collective, life_checks
-from cranedyn.description.loader import load
+from cranedyn.analysis.drive_sizing import DriveSizing, Parts, size_drive, sizing_sheet
+from cranedyn.analysis.mechanism import Mechanism, classify, mechanism_sheet, running_spectrum, start_acceleration
+from cranedyn.description.design import HOUR, Time
+from cranedyn.description.loader import from_document, load
+from cranedyn.description.settings import Checks
 from cranedyn.description.sources import relative_path
+from cranedyn.description.transplant import manoeuvre, merged
 from cranedyn.elements.spec import Factor, Spec, key, not_negative
 from cranedyn.errors import InputError, located
 from cranedyn.files import units
-from cranedyn.files.documents import dotted, read_document
+from cranedyn.files.documents import Document, dotted, read_document
 from cranedyn.results.display import Sheet, number, quantity
 from cranedyn.results.hdf5 import read_result
-from cranedyn.results.result import FAILED, Result
+from cranedyn.results.result import ENDED, FAILED, Result
 from cranedyn.studies.simulate import simulate
 
 Weight = Annotated[float, not_negative(units.NUMBER)]
@@ -47,10 +53,14 @@ class DutyFile(Spec):
 
     title: str = key("a title; by default the file's name", "")
     runs: Factor | None = key("the number of runs that the shares are of", None)
+    runs_per_hour: Factor | None = key("the runs in an hour of work, for drive sizing; by default back to back", None)
+    hours: Time | None = key('the time of work in which all runs occur, like "8000 h", in place of that', None)
     reference_cycles: Factor = key("the cycles at which the equivalent range does the same damage", 1e6)
     rope_exponent: Factor = key("the slope m of the rope's S-N line", 3.0)
     shaft_exponent: Factor = key("the slope m of a shaft's S-N line", 5.0)
     run: list[Any] = key("the [[run]] tables")
+
+    alternatives = (("runs_per_hour", "hours"),)
 
 
 class Spectrum(NamedTuple):
@@ -74,6 +84,10 @@ class Duty:
     reference_cycles: float
     spectra: list[Spectrum]
     checks: list[Check]
+    sizings: list[DriveSizing] = field(default_factory=list)
+    mechanisms: list[Mechanism] = field(default_factory=list)
+    paced: bool = False
+    """Whether the file says how often its runs occur. Only then are the drives' sizes and groups among the checks."""
 
 
 def cycles(values: Any) -> list[tuple[float, float]]:
@@ -89,8 +103,8 @@ def equivalent_range(ranges: Any, counts: Any, exponent: float, reference_cycles
     return float(largest * (np.sum(counts * (ranges / largest) ** exponent) / reference_cycles) ** (1 / exponent))
 
 
-def assess_duty(path: str | os.PathLike[str]) -> Duty:
-    """Read a duty file, run its scenarios, and count."""
+def assess_duty(path: str | os.PathLike[str], *, machine: Document | None = None) -> Duty:
+    """Read a duty file, run its scenarios, and count. A `machine` takes the place of the model that they name."""
     file = Path(path)
     with located(file):
         duty = DutyFile.parse(read_document(file)).enforce()
@@ -99,7 +113,9 @@ def assess_duty(path: str | os.PathLike[str]) -> Duty:
             with located(f"run {at}"):
                 runs.append(Run.parse(raw).enforce())
         counts = _counts(duty, runs)
-    results = [_result(run, file.parent) for run in runs]
+        if machine is not None:
+            duty.need("runs_per_hour", "hours", reason="A motor's heat depends on its pauses.")
+    results = [_result(run, file.parent, machine) for run in runs]
     parts = list(zip(runs, results, counts, strict=True))
 
     spectra = []
@@ -113,22 +129,58 @@ def assess_duty(path: str | os.PathLike[str]) -> Duty:
             equivalent = equivalent_range(ranges, numbers, exponent, duty.reference_cycles)
             spectra.append(Spectrum(signal, "N" if kind == "rope" else "N*m", ranges, numbers, exponent, equivalent))
 
-    checks: list[Check] = []
+    occurring = [(result, count) for _, result, count in parts if count]
     rings = {
         ring.name: (ring, r.scenario.checks)
         for r in results[::-1]
         for ring in r.scenario.machine.of_type("slewing_ring")
     }
-    for name, (ring, settings) in rings.items():
-        turning = [
-            (collective(result, name), count) for _, result, count in parts if f"{name}.moment" in result.signals
-        ]
-        columns = zip(*((one.axial, one.moment, one.angles * count) for one, count in turning), strict=True)
-        axial, moment, angles = map(np.concatenate, columns)
-        whole = Collective(axial, moment, angles, sum(one.seconds * count for one, count in turning))
-        checks += life_checks(ring, settings.with_value(["ring_turns"], angles.sum() / (2 * np.pi) or None), whole)
+    checks = []
+    for ring, settings in rings.values():
+        turning = [(result, count) for _, result, count in parts if f"{ring.name}.moment" in result.signals]
+        turns = sum(count * collective(result, ring.name).angles.sum() for result, count in turning) / (2 * np.pi)
+        checks += ring_life(ring, settings.with_value(["ring_turns"], turns or None), turning)
+
+    paced = duty.hours is not None or duty.runs_per_hour is not None
+    sizings, mechanisms = _drives(duty, occurring)
+    if paced:
+        checks += [check for found in (*sizings, *mechanisms) for check in found.checks]  # type: ignore[attr-defined]
+    for result, _ in occurring:
+        if result.status == ENDED:
+            trouble, source = f"{result.title}: the run {result.message}", "A run must reach its end"
+            checks.append(Check(result.title, "ends at a limit", 1.0, 0.0, "1", source, trouble=trouble))
     named = [(r.title + "".join(f", {k} {v}" for k, v in dotted(run.set or {}).items()), n) for run, r, n in parts]
-    return Duty(duty.title or file.stem, named, duty.reference_cycles, spectra, checks)
+    return Duty(duty.title or file.stem, named, duty.reference_cycles, spectra, checks, sizings, mechanisms, paced)
+
+
+def ring_life(ring: Any, settings: Checks, parts: Parts) -> Iterator[Check]:
+    """A slewing ring's life checks under the loads of several runs."""
+    turning = [(collective(result, ring.name), count) for result, count in parts]
+    columns = zip(*((one.axial, one.moment, one.angles * count) for one, count in turning), strict=True)
+    axial, moment, angles = map(np.concatenate, columns)
+    return life_checks(ring, settings, Collective(axial, moment, angles, sum(o.seconds * n for o, n in turning)))
+
+
+def _drives(duty: DutyFile, parts: Parts) -> tuple[list[DriveSizing], list[Mechanism]]:
+    """Of each drive that works in the duty. Its ratings are those of the first run that has it."""
+    runs = sum(count for _, count in parts)
+    seconds = duty.hours or sum(count * result["run.end_time"] for result, count in parts)
+    seconds = runs * HOUR / duty.runs_per_hour if duty.runs_per_hour else seconds
+    by_drive: dict[tuple[str, ...], list[tuple[Result, float]]] = {}
+    for result, count in parts:
+        for drive, span in (machine := result.scenario.machine).drives.items():
+            by_drive.setdefault((drive, *(machine.elements[at].name for at in span)), []).append((result, count))
+    sizings, mechanisms = [], []
+    for (drive, *_), own in by_drive.items():
+        design = own[0][0].scenario.design
+        sizing = size_drive(drive, own, seconds, runs, design)
+        if any(motor.on_time for motor in sizing.motors):
+            sizings.append(sizing)
+        if own[0][0].scenario.machine.hoists(drive) and (spectrum := running_spectrum(drive, own))[0]:
+            machine = max((run.scenario.machine for run, _ in own), key=lambda one: one.peers(drive)["load"].mass)
+            heaviest = [part for part in own if part[0].scenario.machine.peers(drive)["load"].mass >= spectrum[2]]
+            mechanisms.append(classify(machine, drive, design, *spectrum[:2], start_acceleration(drive, heaviest)))
+    return sizings, mechanisms
 
 
 def duty_sheets(duty: Duty) -> list[Sheet]:
@@ -148,7 +200,10 @@ def duty_sheets(duty: Duty) -> list[Sheet]:
             for edge, total, share in zip(edges[:0:-1], totals[::-1], damages[::-1] / damage.sum(), strict=True):
                 sheet.rows.append([quantity(edge, unit, 4, largest), number(total), f"{100 * share:.1f} %"])
             sheets.append(sheet)
-    return [*sheets, equivalents]
+    sizes = [*map(sizing_sheet, duty.sizings), *map(mechanism_sheet, duty.mechanisms)]
+    if sizes and not duty.paced:
+        sizes[0].notes.append("The runs are taken back to back. Give runs_per_hour or hours to have these checked.")
+    return [*sheets, equivalents, *sizes]
 
 
 def _counts(duty: DutyFile, runs: list[Run]) -> list[float]:
@@ -162,9 +217,18 @@ def _counts(duty: DutyFile, runs: list[Run]) -> list[float]:
     return [run.count or (run.share or 0.0) * (duty.runs or 0.0) for run in runs]
 
 
-def _result(run: Run, folder: Path) -> Result:
+def _result(run: Run, folder: Path, machine: Document | None) -> Result:
     path = relative_path(run.result or run.scenario, folder, "scenario")
-    source = read_result(path) if run.result else load(path, dotted(run.set or {}))
+    source: Any
+    if machine is None:
+        source = read_result(path) if run.result else load(path, dotted(run.set or {}))
+    else:
+        with located(path):
+            if run.result:
+                raise InputError("is a result, which another machine cannot repeat. Name its scenario.")
+            document = merged(machine, manoeuvre(path))
+        document["solver"] = {"engine": "compiled"} | document["solver"]
+        source = from_document(document, dotted(run.set or {}), source=str(path), warn=False)
     if source.is_sweep or source.status == FAILED if isinstance(source, Result) else source.sweep:
         raise InputError(f"{path}: is a sweep or has failed. A duty takes single runs.")
     return source if isinstance(source, Result) else simulate(source)

@@ -1,0 +1,116 @@
+"""The dynamic factors that the load cases show, beside those that the standards give."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from cranedyn.constants import GRAVITY
+from cranedyn.description.scenario import Scenario
+from cranedyn.design.rules import limiter_factor
+from cranedyn.design.running import Outcome
+from cranedyn.errors import CranedynError
+from cranedyn.results.result import OK
+from cranedyn.studies.batch import run_batch
+
+_BETA_3 = {"grab": 0.5, "magnet": 1.0}
+_NOTICEABLE = 1e-3
+"""The share of a static load under which a change of it gives no φ₅."""
+
+
+class Factor(NamedTuple):
+    """A simulated factor, and the standard's figure or range, which is NaN where the keys do not give it."""
+
+    name: str
+    subject: str
+    simulated: float
+    standard: tuple[float, ...]
+    case: str
+    remark: str
+
+    def document(self) -> dict[str, Any]:
+        """For JSON."""
+        standard = [value for value in self.standard if math.isfinite(value)]
+        return self._asdict() | {"standard": standard, "simulated": _finite(self.simulated)}
+
+
+def dynamic_factors(model: Scenario, outcomes: list[Outcome]) -> Iterator[Factor]:
+    """φ₂, φ₃, φ₅ and φ_DAL, as far as the machine has the cases for them."""
+    for tag, read in (("pick-up", _hoisting), ("release", _release), ("snag", _limiter)):
+        for outcome in outcomes:
+            if outcome.case and outcome.case.tag == tag and outcome.summary:
+                yield from read(model, outcome)
+    for drive in model.machine.drives:
+        moves = [o for o in outcomes if o.drive == drive and o.case and o.case.tag == "loaded move" and o.status == OK]
+        if found := [factor for move in moves for factor in _drive_forces(model, move)]:
+            yield max(found, key=lambda factor: factor.simulated)
+
+
+def _hoisting(model: Scenario, outcome: Outcome) -> Iterator[Factor]:
+    span = {model.machine.elements[index].name for index in model.machine.drives[outcome.drive]}
+    for finding in outcome.findings:
+        if (check := finding.check).name == "dynamic factor" and check.subject in span:
+            remark = "The peak force over the weight. EN 13001-2: φ₂,min + β₂·v_h"
+            remark += f", with v_h = {check.shown('v_h')}." if check.shown("v_h") else "."
+            yield Factor("φ₂", check.subject, check.demand, (check.limit,), finding.place, remark)
+
+
+def _release(model: Scenario, outcome: Outcome) -> Iterator[Factor]:
+    assert outcome.case
+    scenario = outcome.case.scenario
+    machine = scenario.machine
+    load = machine.peers(outcome.drive)["load"]
+    index = machine.index(load.name)
+    parts = machine.of_type("support", outcome.drive)[:1] or [machine.elements[at] for at in machine.ropes_of(index)]
+    left = sum(outcome.summary[f"{part.name}.force.min"] for part in parts) / (load.mass * GRAVITY)
+    point, share = int(np.nanargmin(left)), float(scenario.commands[index, "released"].values.max())
+    beta = _BETA_3[load.attachment] if model.design.beta_3 is None else model.design.beta_3
+    remark = f"The least force over the weight. EN 1991-3: 1 − (Δm/m)·(1 + β₃), with β₃ = {beta:g}."
+    remark += " A rope cannot push, so only a support can show less than 0." * (parts[0].type == "rope")
+    place = f"{outcome.name} ({outcome.case.label(point)})"
+    yield Factor("φ₃", parts[0].name, float(left[point]), (1 - share * (1 + beta),), place, remark)
+
+
+def _limiter(model: Scenario, outcome: Outcome) -> Iterator[Factor]:
+    assert outcome.case
+    factors = limiter_factor(outcome.case, outcome.summary)
+    point, limit = int(np.nanargmax(factors)), model.design.limiter_factor
+    remark = "From the greatest pull, by EN 14492-2's F = (φ_DAL·m_rated + m_hoist − m_rated)·g."
+    remark += " Give design.limiter_factor to have it checked." * (limit is None)
+    place = f"{outcome.name} ({outcome.case.label(point)})"
+    yield Factor("φ_DAL", outcome.drive, float(factors[point]), (limit or math.nan,), place, remark)
+
+
+def _drive_forces(model: Scenario, move: Outcome) -> Iterator[Factor]:
+    """The change that a start and a stop make to a load, over what they would make to it in a rigid drive."""
+    assert move.result
+    scenario, full = move.result.scenario, move.result
+    machine = scenario.machine
+    if machine.hoists(move.drive):
+        name, signal = machine.peers(move.drive)["rope"].name, "force"
+    elif gears := machine.of_type("gear", move.drive):
+        name, signal = gears[-1].name, "torque"
+    else:
+        return
+    try:
+        # Triggers may watch what a rigid model lacks, and stay quiet in service anyway.
+        rigid = replace(scenario, solver=scenario.solver.with_value(["reduction"], "rigid"), triggers=())
+        if any(np.any(rule.broken) for rule in rigid.rules()):
+            return
+        batch = run_batch(rigid, 1, "compiled", False)
+    except CranedynError:
+        return
+    before = full[f"{name}.{signal}"][0]
+    elastic, stiff = (
+        float(max(np.max(figures[f"{name}.{signal}.max"]) - before, before - np.min(figures[f"{name}.{signal}.min"])))
+        for figures in (full.summary, batch.summary)
+    )
+    if batch.statuses[0] == OK and stiff > _NOTICEABLE * abs(before):
+        remark = f"The greatest change of the {signal} over that in a rigid drive. EN 13001-2: from smooth to sudden."
+        yield Factor("φ₅", name, elastic / stiff, model.design.phi_5, move.name, remark)
+
+
+def _finite(value: float) -> float | None:
+    return value if math.isfinite(value) else None

@@ -1,0 +1,84 @@
+"""A study's load cases as ordinary scenario files, each at its worst point."""
+
+import os
+import re
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import tomli_w
+
+from cranedyn.description.sources import MODEL_KEYS
+from cranedyn.description.transplant import merged
+from cranedyn.design.case import CYCLE, OWN
+from cranedyn.design.running import Outcome
+from cranedyn.design.study import Study
+from cranedyn.errors import InputError
+from cranedyn.files.documents import Document, plain_key, read_document
+from cranedyn.files.writing import write_text
+
+_MARK = "# A load case, written by `cranedyn design`. It is overwritten for as long as this line stands."
+
+
+def write_cases(study: Study, folder: Path, overrides: Mapping[str, Any] | None = None) -> list[Path]:
+    """One file a case, and a duty for each working cycle. They name the model's file, changed by `overrides`.
+
+    A study of a scenario, or of a model in memory with `overrides` left out, gives files that stand alone.
+    """
+    model = _model_path(study, folder) if overrides is not None else None
+    files, taken = {}, set[str]()
+    for outcome in study.cases:
+        if outcome.case and outcome.case.kind != OWN:
+            files[outcome.name] = (_path(folder, outcome.name, taken), _scenario(outcome, model, overrides or {}))
+    documents = dict(files.values())
+    for sizing in study.sizings if not study.model.design.duty_file else ():
+        moves = [o.name for o in study.cases if o.drive == sizing.drive and o.case and o.case.kind == CYCLE]
+        name = f"{sizing.drive} working cycle" if len(study.model.machine.drives) > 1 else "working cycle"
+        documents[_path(folder, name, taken)] = {
+            "title": f"{study.model.title}: {name}",
+            "runs_per_hour": len(moves) * sizing.cycles_per_hour,
+            "run": [{"scenario": files[move][0].name, "count": 1} for move in moves],
+        }
+    for path in documents:
+        if path.exists() and not (path.is_file() and path.read_bytes().startswith(_MARK.encode())):
+            raise InputError(f"{path}: exists, and is not a written case. Move it, or choose another folder.")
+    for path, document in documents.items():
+        write_text(path, f"{_MARK}\n{_toml(document)}")
+    return list(documents)
+
+
+def _scenario(outcome: Outcome, model: str | None, overrides: Mapping[str, Any]) -> Document:
+    assert outcome.case
+    tables = outcome.case.tables_at(outcome.worst.point if outcome.worst else 0)
+    if model is None:
+        return merged(outcome.case.model, tables)
+    own = set(map(plain_key, tables["set"]))
+    # What the case sets in its own tables has the overrides in it already.
+    own |= {f"{name}.{key}" for name in ("checks", "solver") for key in tables[name]}
+    values = {key: value for key, value in overrides.items() if plain_key(key) not in own}
+    return {"model": model} | tables | {"set": values | tables["set"]}
+
+
+def _model_path(study: Study, folder: Path) -> str | None:
+    path = Path(study.model.source)
+    if path.suffix.lower() != ".toml" or not set(map(plain_key, read_document(path))) <= set(MODEL_KEYS):
+        return None
+    try:
+        return Path(os.path.relpath(path.resolve(), folder.resolve())).as_posix()
+    except ValueError:  # On another drive of Windows.
+        return path.resolve().as_posix()
+
+
+def _path(folder: Path, name: str, taken: set[str]) -> Path:
+    stem = re.sub(r"\W+", "_", name.casefold()).strip("_")[:100]
+    while stem in taken:
+        stem += "_"
+    taken.add(stem)
+    return folder / f"{stem}.toml"
+
+
+def _toml(document: Document) -> str:
+    """With each command on one line, as a person would write it."""
+    text = tomli_w.dumps({name: content for name, content in document.items() if content != {}})
+    text = re.sub(r"\[\n {8}(.*),\n {8}(.*),\n {4}\]", r"[\1, \2]", text)
+    return re.sub(r"= \[\n((?: {4}\[.*\],\n)+)\]", lambda m: f"= [{' '.join(m[1].split()).rstrip(',')}]", text)
