@@ -20,6 +20,8 @@ _HEADWAY = 0.01
 """The share of its speed under which a drive makes none."""
 _LOOK = 1.0
 """The seconds between two looks at the headway."""
+_ASTRAY = {"m": 1.0, "rad": 0.5}
+"""A drive that has lost this much ground gets only one more look."""
 
 
 class CannotFinishError(Exception):
@@ -64,9 +66,15 @@ class Axis:
         """Begin a step."""
         self.origin = self.travel
         self.goal, self.heading = self.origin + distance, -1 if distance < 0 else 1
+        if reason := self.taken_over():
+            raise CannotFinishError(reason)
+
+    def taken_over(self) -> str:
+        """Which trigger keeps a step from working the drive, if any does."""
         for index in (*self.hands.motors, *self.hands.brakes):
             if holder := self.planner.holders.get((index, "command")):
-                raise CannotFinishError(f'trigger "{holder}" has taken "{self.machine.elements[index].name}" over')
+                return f'trigger "{holder}" has taken "{self.machine.elements[index].name}" over'
+        return ""
 
     def open_brakes(self, notice: float = 0.0) -> tuple[float, float]:
         """Open them together, `notice` from now at the earliest. Gives when they start to let go, and are open."""
@@ -109,11 +117,14 @@ class Axis:
         p[self._mark], p[self._way], p[self.call] = mark, way, 0
         while p[self._way] and self.now < until - 1e-9:
             yield min(self.now + _LOOK, until)
-            if way * self.travel - self._record > _HEADWAY * speed * PATIENCE:
+            gained = way * self.travel - self._record
+            back = -gained > speed * _LOOK
+            if gained > _HEADWAY * speed * PATIENCE:
                 self._record, self._deadline = way * self.travel, max(self._deadline, self.now + PATIENCE)
             elif self.now >= self._deadline - 1e-9 and p[self._way]:
-                back = self._record - way * self.travel > speed * _LOOK
-                raise self._failure("runs the other way" if back else "makes no headway")
+                raise self.failure("runs the other way" if back else "makes no headway")
+            elif -gained > _ASTRAY[self.unit]:
+                self._deadline = min(self._deadline, self.now + _LOOK)
         passed, p[self._way] = not p[self._way], 0
         return passed
 
@@ -131,11 +142,12 @@ class Axis:
                 slowest, deadline = pace, self.now + PATIENCE
             elif p[self._rest] and self.now >= deadline - 1e-9:
                 if pace > _HEADWAY * speed:
-                    raise self._failure("does not come to rest")
+                    raise self.failure("does not come to rest")
                 p[self._rest] = 0
         self.planner.halt(self.drive, "step", None)
 
-    def _failure(self, what: str) -> CannotFinishError:
+    def failure(self, what: str) -> CannotFinishError:
+        """The reason to give up, with the place and any trigger that has had a hand in it."""
         gone = self.heading * (self.travel - self.origin)
         place = f"{math.degrees(gone):.4g}°" if self.unit == "rad" else f"{round(gone, 4) + 0.0:.4g} m"
         span = self.machine.drives[self.drive]

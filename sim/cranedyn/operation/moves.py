@@ -16,8 +16,10 @@ from cranedyn.operation.axis import Axis, Wait
 Lifts = list[tuple[Step, str]]
 """The lifting and lowering that goes on at the same time, each with its drive."""
 
-_TRIES = 5
+_TRIES = 8
 """A drive that has come to rest too far from its goal moves again, so often in all."""
+_MISS = 10
+"""With more than so many tolerances left after that, the step has failed."""
 _HOMING_STEP, _HOMING_GRACE = 0.1, 4.0
 """The seconds between two looks of the position loop, and those for which a swinging load may hold it up."""
 
@@ -29,11 +31,11 @@ def move(axis: Axis, step: Step, lifts: Lifts) -> Iterator[Wait]:
         yield from _on_the_mains(axis, step) if step.distance else ()
         return
     for attempt in range(_TRIES):
-        if abs(axis.goal - axis.travel) <= TOLERANCE[axis.unit] * (0.9 if attempt else 1e-3):
-            return
-        if attempt and any((index, "command") in axis.planner.holders for index in axis.hands.motors):
-            return
+        if abs(axis.goal - axis.travel) <= TOLERANCE[axis.unit] * (0.9 if attempt else 1e-3) or axis.taken_over():
+            break
         yield from _Steering(axis, step, lifts).run()
+    if abs(axis.goal - axis.travel) > _MISS * TOLERANCE[axis.unit]:
+        raise axis.failure("comes to rest")
 
 
 def _on_the_mains(axis: Axis, step: Step) -> Iterator[Wait]:
@@ -87,6 +89,7 @@ class _Steering:
         can = abilities(axis, self.way, self.speed, self.step.shaped)
         plan = Approach.over(self.left, can, self.speed, self.shaper)
         pace = math.inf if (yield from self._approach(plan, start)) else (yield from self._home(plan.can))
+        # The brakes bite as the shaft stands, before the speed loop can swing it back.
         stands = min(self.course.head_for(axis.now, 0.0, can.slowing), axis.now + pace / can.slowing)
         self._command()
         yield from axis.come_to_rest(
@@ -128,26 +131,22 @@ class _Steering:
         while True:
             spare = max(left - can.creep * (can.settling + can.rounding), 0.0)
             gentle = self.step.shaped and spare < _HOMING_GRACE * can.creep
-            wanted = min(
-                can.creep + can.homing * spare * (not gentle), math.sqrt(can.creep**2 + can.slowing * spare), self.speed
-            )
-            self.course.head_for(
-                axis.now, min(max(wanted + push, can.creep / 4), self.speed), min(can.speeding, can.slowing)
-            )
+            wanted = can.creep + (0.0 if gentle else min(can.homing * spare, math.sqrt(can.slowing * spare)))
+            command = min(max(wanted + push, can.creep / 4), self.speed)
+            self.course.head_for(axis.now, command, min(can.speeding, can.slowing))
             self._command()
-            mark = axis.goal - self.way * max(pace, can.creep) * can.rounding / 2 / axis.ratio
-            if (
-                yield from axis.reach(
-                    mark, self.way, can.creep / axis.ratio, axis.now + _HOMING_STEP, can.slowing / axis.ratio
-                )
-            ):
+            short = max(pace, can.creep) * can.rounding / 2
+            if (yield from self._reach(short, can.creep, axis.now + _HOMING_STEP, can.slowing)):
                 return max(pace, can.creep)
             pace, left = (left - self.left) / _HOMING_STEP, self.left
             push = min(max(push + can.homing * _HOMING_STEP * (wanted - pace), -wanted), self.speed / 4)
 
-    def _reach(self, short: float, speed: float, until: float) -> Generator[Wait, None, bool]:
-        axis = self.axis
-        return axis.reach(axis.goal - self.way * short / axis.ratio, self.way, speed / axis.ratio, until)
+    def _reach(
+        self, short: float, speed: float, until: float, slowing: float = math.inf
+    ) -> Generator[Wait, None, bool]:
+        """Wait for a place `short` of the goal."""
+        axis, ratio = self.axis, self.axis.ratio
+        return axis.reach(axis.goal - self.way * short / ratio, self.way, speed / ratio, until, slowing / ratio)
 
     def _slip(self) -> float:
         """The speed that a hydraulic motor now loses by its leakage."""
