@@ -13,6 +13,7 @@ from cranedyn.equations.reduction import FLOWS, Formula, Reduction
 from cranedyn.results.display import Sheet, number, quantity
 
 HANDBOOK_FACTORS = (1.1, 1.2)
+_NO_STOP = ("never: it has no brake", "never: the brake is too weak")
 _LABELS = {
     "inertia": "Inertia",
     "stiffness": "Stiffness",
@@ -149,7 +150,7 @@ def two_mass_figures(model: Reduction) -> list[tuple[str, str, list[str]]]:
         return [("inertia", "one rigid mass", both(lambda f: f["inertia"].value, "kg*m^2"))]
     return [
         ("inertia", "drive", both(lambda f: f["inertia"].value - f["far_inertia"].value, "kg*m^2")),
-        ("shaft", "all springs in series", both(lambda f: f["stiffness"].value, "N*m/rad")),
+        ("shaft", "all springs as one", both(lambda f: f["stiffness"].value, "N*m/rad")),
         ("inertia", "load side", both(lambda f: f["far_inertia"].value, "kg*m^2")),
     ]
 
@@ -169,6 +170,7 @@ def latex(model: Reduction) -> str:
         rf" = {sympy.latex(sympy.Float(formula.value, 5))}\;\mathrm{{{formula.unit.replace('*', space)}}}"
         for _, symbol, flows in formulas(model)
         for flow, formula in flows.items()
+        if math.isfinite(formula.value)
     ]
     return "\\begin{align*}\n" + " \\\\\n".join(lines) + "\n\\end{align*}"
 
@@ -196,9 +198,16 @@ def reduction_sheets(drive: str, model: Reduction, given: Basis) -> list[Sheet]:
             shortcut = [handbook_inertia(model, flow)[at] for flow in FLOWS]
             values.add(f"Handbook inertia, {factor}·J₁ + load", "kg*m^2", *shortcut, digits=5)
 
+    if model.hoists and model.driving["static_torque"].value < 0:
+        values.notes.append('The counterweight is the heavier. "Driving" is lifting here, and "Braking" lowering.')
+    elif model.hoists and model.braking["static_torque"].value <= 0:
+        values.notes.append("The train is self-locking: it holds alone, and the motor must push the load down.")
+
     clock = Sheet(f"{drive}: start and stop times, t = J·ω/(T ∓ T_static)", ["", "Time", "Power flow", "By manoeuvre"])
     for time in times(model, given):
-        never = "never: it stalls" if time.name.startswith("Start") else "never: the brake is too weak"
+        never = (
+            "never: it stalls" if time.name.startswith("Start") else _NO_STOP[bool(model.driving["brake_torque"].value)]
+        )
         own, other = (quantity(t, "s") if math.isfinite(t) else "" for t in (time.time, time.by_manoeuvre))
         clock.rows.append([time.name, own or never, time.flow, other or "–"])
     if given.stalls:
@@ -214,5 +223,7 @@ def reduction_sheets(drive: str, model: Reduction, given: Basis) -> list[Sheet]:
 
     masses = list(model.modes[0].shape) if model.modes else []
     modes = Sheet(f"{drive}: natural frequencies and mode shapes", ["Frequency", *masses])
-    modes.rows = [[quantity(m.frequency, "Hz", 5), *(number(x, 3) for x in m.shape.values())] for m in model.modes]
+    modes.rows = [
+        [quantity(m.frequency, "Hz", 5), *(number(round(x, 6), 3) for x in m.shape.values())] for m in model.modes
+    ]
     return [values, clock, *[modes] * bool(model.modes)]

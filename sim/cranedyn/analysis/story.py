@@ -5,6 +5,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from cranedyn.description.machine import Machine
+from cranedyn.description.triggers import Trigger
 from cranedyn.results.display import Sheet, quantity
 from cranedyn.results.result import Event, Result, Stop
 
@@ -26,8 +28,22 @@ def stop_sheets(result: Result) -> list[Sheet]:
     sheet = Sheet("Stops", ["Drive", "Told at", "From", "Takes", "Travel"])
     for stop in result.stops:
         ended = [quantity(stop.duration, "s"), _travel(stop)] if math.isfinite(stop.duration) else ["not stopped", "–"]
-        sheet.rows.append([stop.drive, quantity(stop.start, "s"), quantity(stop.speed, "rad/s"), *ended])
+        sheet.rows.append(
+            [stop.drive, quantity(stop.start, "s"), speed_text(result.scenario.machine, stop.drive, stop.speed), *ended]
+        )
     return [_shortened(sheet, "stops")]
+
+
+def speed_text(machine: Machine, drive: str, speed: float) -> str:
+    """The speed of a drive's timed shaft, with its sign. A trolley's is told along its rail."""
+    if machine.kind(drive) == "travel":
+        return quantity(speed * machine.of_type("trolley", drive)[0].wheel_diameter / 2, "m/s")
+    return quantity(speed, "rad/s")
+
+
+def trigger_text(trigger: Trigger) -> str:
+    """Its condition, in engineers' units."""
+    return f"{trigger.signal} {'above' if trigger.side > 0 else 'below'} {quantity(trigger.level, trigger.unit)}"
 
 
 def _travel(stop: Stop) -> str:
@@ -64,7 +80,7 @@ def _incident_sheet(result: Result) -> Sheet:
         sheet.rows = [[f"{time:.3f} s", text] for time, text in lines]
     fired = {event.element for event in incidents}
     sheet.rows += [
-        ["never", f"{t.name} does not fire: {t.text()}"] for t in result.scenario.triggers if t.name not in fired
+        ["never", f"{t.name} does not fire: {trigger_text(t)}"] for t in result.scenario.triggers if t.name not in fired
     ]
     return _shortened(sheet, "lines")
 
@@ -73,7 +89,7 @@ def _incidents(result: Result, incidents: list[Event]) -> Iterator[tuple[float, 
     machine, since = result.scenario.machine, incidents[0].time
     triggers = {trigger.name: trigger for trigger in result.scenario.triggers}
     for time, element, event in incidents:
-        yield time, f"{element} {event}" + (f": {triggers[element].text()}" if event == "fires" else "")
+        yield time, f"{element} {event}" + (f": {trigger_text(triggers[element])}" if event == "fires" else "")
     once: dict[tuple[str, str], float] = {}
     for time, element, event in result.events:
         if time >= since and event in ("closes", "goes slack", *_GROUND):

@@ -22,7 +22,7 @@ from cranedyn.analysis.headlines import (
     peak,
     unit_of,
 )
-from cranedyn.analysis.story import stop_sheets, story_sheets
+from cranedyn.analysis.story import speed_text, stop_sheets, story_sheets
 from cranedyn.results.display import Sheet, number, quantity, small_share
 from cranedyn.results.result import FAILED, Result
 
@@ -140,7 +140,7 @@ def _run_sheet(result: Result, checks: list[Check]) -> Sheet:
 
 def _drive_text(run: Conduct, name: str, text: str) -> str:
     """A drive's figure with what it was measured from, or "–" to leave it out."""
-    speed, asked = quantity(float(run["running_speed"]), "rad/s"), float(run["stop_command"])
+    speed, asked = speed_text(run.scenario.machine, run.drive, float(run["running_speed"])), float(run["stop_command"])
     if name == "start_time" and text != "–":
         return f"{text}, to 95 % of {speed}"
     if name == "stop_time" and run["running_speed"] and math.isfinite(asked):

@@ -2,9 +2,12 @@
 
 from typing import Any
 
+from cranedyn.analysis.story import trigger_text
 from cranedyn.description.commands import Command
 from cranedyn.description.scenario import Scenario
+from cranedyn.description.steps import Step
 from cranedyn.description.sweep import Axis
+from cranedyn.description.triggers import Trigger
 from cranedyn.elements.sources.induction import InductionMotor
 from cranedyn.elements.spec import Quantity, Spec, annotations, field_names
 from cranedyn.results.display import Sheet, quantity
@@ -41,8 +44,8 @@ def input_sheets(scenario: Scenario) -> list[Sheet]:
         [f"initial {machine.elements[index].name}", describe(values)] for index, values in scenario.initial.items()
     ]
     rest.rows += [["initial", "steady running"]] * scenario.steady
-    rest.rows += [[f"step {number}", step.text()] for number, step in enumerate(scenario.steps, 1)]
-    rest.rows += [[f"trigger {trigger.name}", trigger.text()] for trigger in scenario.triggers]
+    rest.rows += [[f"step {number}", _step(step)] for number, step in enumerate(scenario.steps, 1)]
+    rest.rows += [[f"trigger {trigger.name}", _trigger(scenario, trigger)] for trigger in scenario.triggers]
     rest.rows += [[name, text] for name in ("site", "solver", "checks") if (text := describe(getattr(scenario, name)))]
     if sweep := scenario.sweep:
         drawn = (
@@ -105,6 +108,20 @@ def _command(command: Command) -> str:
         points = zip(command.times[:_MOST_LISTED], command.values, strict=False)
         text = _listed([f"{quantity(v, unit, 6)} at {quantity(t, 's', 6)}" for t, v in points], len(command.times))
     return text + (f"; shaper: {describe(command.shaper)}" if command.shaper else "")
+
+
+def _step(step: Step) -> str:
+    keys = describe(step, skip=(step.action,))
+    return step.text() + f"; {keys}" * bool(keys)
+
+
+def _trigger(scenario: Scenario, trigger: Trigger) -> str:
+    commands = (
+        scenario.machine.elements[index].name + f".{channel}" * (channel != "command") + f" = {_command(command)}"
+        for (index, channel), command in trigger.commands.items()
+    )
+    delay = f"after {quantity(trigger.delay, 's', 6)}, " * bool(trigger.delay)
+    return f"{trigger_text(trigger)}: {delay}{', '.join(commands) or 'it commands nothing'}"
 
 
 def _axis(axis: Axis) -> str:

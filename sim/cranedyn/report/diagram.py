@@ -64,8 +64,8 @@ class Tree(NamedTuple):
     columns: int
 
 
-Factor = tuple[str, str, str]
-"""A letter, its subscript and its power."""
+Factor = tuple["str | list[Term]", str, str]
+"""A letter or the terms of a sum, its subscript and its power."""
 
 
 class Term(NamedTuple):
@@ -74,6 +74,8 @@ class Term(NamedTuple):
     above: list[Factor]
     below: list[Factor]
     value: str
+    """Its size."""
+    negative: bool = False
 
 
 def chain_boxes(machine: Machine, drive: str) -> list[Box]:
@@ -135,19 +137,29 @@ def formula_terms(formula: Formula, model: Reduction) -> tuple[list[Term], str]:
             (part.as_base_exp() for part in sympy.Mul.make_args(product)),
             key=lambda p: (not p[0].is_Number, str(p[0]).startswith("eta"), order.get(p[0], 0)),
         )
-        return [(*_spelled(str(base)), "" if power == 1 else str(power)) for base, power in powers if base != 1]
+        return [
+            (*((terms_of(base), "") if base.is_Add else _spelled(str(base))), "" if power == 1 else str(power))
+            for base, power in powers
+            if base != 1
+        ]
 
     def place(term: Any) -> int:
         """That of the term's own inertia, mass, stiffness or torque."""
-        return min(order[symbol] for symbol in term.free_symbols if symbol.name[0] in "JmckT")
+        return min((order[symbol] for symbol in term.free_symbols if symbol.name[0] in "JmckT"), default=0)
 
-    terms = sorted(sympy.Add.make_args(formula.expression), key=place)
-    unit = formula.unit.replace("*", "·").replace("^2", "²")
-    found = []
-    for term in terms:
-        above, below = sympy.fraction(term)
-        found.append(Term(factors(above), factors(below), number(float(term.xreplace(values)))))
-    return found, f"{number(formula.value, 5)} {unit}"
+    def terms_of(total: Any) -> list[Term]:
+        found = []
+        for term in sorted(sympy.Add.make_args(total), key=place):
+            size = -term if (negative := term.could_extract_minus_sign()) else term
+            above, below = sympy.fraction(size)
+            value = complex(size.xreplace(values)).real
+            text = f"({number(value)})" if value < 0 else number(value)
+            found.append(Term(factors(above), factors(below), text, negative))
+        return found
+
+    return terms_of(
+        formula.expression
+    ), f"{number(formula.value, 5)} {formula.unit.replace('*', '·').replace('^2', '²')}"
 
 
 def _spelled(name: str) -> tuple[str, str]:

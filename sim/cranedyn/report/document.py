@@ -2,6 +2,7 @@
 
 import base64
 import io
+import math
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -101,6 +102,7 @@ def drive_sections(scenario: Scenario, speed_of: Callable[[str], float | None] |
                 (label, flow, *formula_terms(formula, model))
                 for label, _, flows in hand_method.formulas(model)
                 for flow, formula in flows.items()
+                if math.isfinite(formula.value)
             ],
             "givens": hand_method.givens_sheet(drive, model),
             "sheets": hand_method.reduction_sheets(

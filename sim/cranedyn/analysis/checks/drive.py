@@ -91,8 +91,10 @@ def _motor(run: Conduct, motor: Source) -> Iterator[Check]:
 
 
 def _has_tooth_check(run: Conduct, gear: Gear) -> bool:
-    """A slew drive's last gear is its ring's; any other is checked if it has one of the keys."""
-    on_ring = run.kind == "slew" and gear is run.parts("gear")[-1]
+    """The last gear of each branch before a jib is on its ring; any other is checked if it has one of the keys."""
+    shape, index = run.scenario.machine.topology, run.scenario.machine.index(gear.name)
+    behind = {shape.types[at] for at in shape.downstream(shape.outputs[index])}
+    on_ring = "jib" in behind and "gear" not in behind
     return on_ring or len(lacking(gear, "", "pinion_diameter", "tooth_force_limit")) < 2
 
 
