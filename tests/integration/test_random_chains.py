@@ -8,6 +8,7 @@ from hypothesis import strategies as st
 
 from machines import run
 from random_chains import random_chain, random_structure
+from random_machines import SHAPES, random_machine, random_shape
 
 CLUTCH_ROW = [
     "torque",
@@ -62,3 +63,33 @@ def test_the_reduced_models_balance_too(reduction, seed):
     # Speeds that differ across a shaft contradict each other once it is rigid.
     chain = replace(random_chain(STRUCTURES[3], random.Random(seed)), initial={})
     assert_sound(run(chain, {"solver.reduction": reduction}))
+
+
+MACHINES = {name: (shape, name in ("twin-drums", "tower")) for name, shape in SHAPES.items()}
+MACHINES |= {f"tree-{seed}": (random_shape(random.Random(seed)), False) for seed in (0, 4, 5)}
+
+
+@pytest.mark.parametrize("name", MACHINES)
+@settings(max_examples=15)
+@given(SEEDS)
+def test_every_branched_machine_ends_with_no_negative_loss_and_a_closed_balance(name, seed):
+    shape, faults = MACHINES[name]
+    assert_sound(run(random_machine(shape, random.Random(seed), faults)))
+
+
+@pytest.mark.parametrize("name", MACHINES)
+def test_the_two_engines_agree_on_a_branched_machine(name):
+    shape, faults = MACHINES[name]
+    machine, tight = random_machine(shape, random.Random(1), faults), {"solver.rtol": 1e-10, "solver.atol": 1e-11}
+    compiled, scipy = (run(machine, tight | {"solver.engine": engine}) for engine in ("compiled", "scipy"))
+    for signal in compiled.signals:
+        if signal.endswith((".speed", ".angle", ".height")):
+            assert compiled[signal] == pytest.approx(scipy[signal], abs=1e-4 * np.abs(scipy[signal]).max() + 1e-9)
+
+
+@pytest.mark.parametrize("reduction", ["two_mass", "rigid"])
+@settings(max_examples=10)
+@given(SEEDS)
+def test_the_reduced_models_of_a_tree_balance_too(reduction, seed):
+    machine = replace(random_machine(SHAPES["twin-drums"], random.Random(seed)), initial={})
+    assert_sound(run(machine, {"solver.reduction": reduction}))

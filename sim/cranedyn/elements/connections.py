@@ -92,6 +92,8 @@ class Hook(Connection):
     """From the rope, as are all down to `slack`."""
     length: Expr
     stretch: Expr
+    strain: Expr
+    """At the start."""
     take_up: Expr
     take_up_rate: Expr
     hanging_mass: Expr

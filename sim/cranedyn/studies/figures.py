@@ -28,6 +28,9 @@ def derived_figures(scenario: Scenario, summary: Mapping[str, Any]) -> Iterator[
         if element.type in ("rope", "support"):
             mass = sum(rope.mass for rope in hanging(machine.peers_of(index)))
             yield f"{element.name}.dynamic_factor", "1", summary[f"{element.name}.force.max"] / (mass * GRAVITY)
+        elif (name := f"{element.name}.residual_sway") in summary:
+            # It is a small swing's amplitude, which overshoots for a large one, or one that has not peaked yet.
+            yield name, "m", np.minimum(summary[name], summary[f"{element.name}.sway.max"])
     for drive in machine.drives if len(machine.lists) > len(machine.drives) else ():
         yield from _sharing(machine, drive, summary)
 

@@ -27,6 +27,8 @@ class Flight:
         self.floor = port.let(
             Select(self.grounded, 0, Select(port.initial.has_clearance, -port.initial.clearance, _NO_GROUND))
         )
+        self.first_speed = port.initial.speed * (1 + hooks[0].strain if port.steady else 1)
+        """In steady running the load is faster than the take-up, since the rope is wound on stretched."""
         self.flying: Expr = 1
         self.sink = sum(footing.sink for footing in port.footings)
         self.sink_rate = sum(footing.sink_rate for footing in port.footings)

@@ -84,6 +84,6 @@ class Load(Element):
         elif port.carrier:
             swing(flight, port.carrier)
         else:
-            flight.fly([port.initial.speed], [flight.tension], [-flight.gravity], [0])
+            flight.fly([flight.first_speed], [flight.tension], [-flight.gravity], [0])
             flight.hang(-port.v.speed - flight.sink_rate, flight.tension)
         return Action()

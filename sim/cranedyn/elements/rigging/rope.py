@@ -186,6 +186,7 @@ class Rope(Element):
         hook.length = v.length = p.length - hook.take_up
         hook.hanging_mass = p.mass_per_length * p.falls * v.length
         hook.stretch, hook.share, hook.slack = v.stretch, p.share, port.initial.has_slack
+        hook.strain = p.share * hook.first_force / (p.falls * p.axial_stiffness)
         weight = port.let(hook.hanging_mass * GRAVITY)
         port.ledger.potential.append(-weight * v.length / 2)
         if port.rigid:

@@ -33,7 +33,7 @@ def swing(flight: Flight, tip: Tip) -> None:
     pull = [port.let(flight.tension / distance * axis + damper * part) for axis, part in zip(line, across, strict=True)]
     drag = _drag(port, (tip.wind_radial - velocity[0], tip.wind_tangential - velocity[1], -velocity[2]))
 
-    closing, outward, onward = initial.speed / distance, initial.sway_radial_speed, initial.sway_tangential_speed
+    closing, outward, onward = flight.first_speed / distance, initial.sway_radial_speed, initial.sway_tangential_speed
     first = [
         tip.outward_speed + outward - slewing * y - closing * x,
         slewing * (tip.radius + x) + onward - closing * y,
