@@ -41,23 +41,37 @@ def random_machine(shape, rng, faults=False):
     cage = {"type": "motor", "rated_torque": "30 Nm", "rated_speed": "290 rpm", "frequency": "10 Hz"}
     trolley = {"type": "trolley", "wheel_diameter": "200 mm", "mass": f"{size(10, 100)} kg"}
     special = {
-        "support": lambda: {"mass": f"{size(50, 500)} kg", "stiffness": f"{size(50, 2000)} kN/m",
-                            "damping_ratio": maybe(0.03)},
-        "layers": lambda: plain("drum") | {"type": "drum", "turns_per_layer": 1, "layer_pitch": "4 mm",
-                                           "wound_turns": rng.uniform(30, 31)},
+        "support": lambda: {
+            "mass": f"{size(50, 500)} kg",
+            "stiffness": f"{size(50, 2000)} kN/m",
+            "damping_ratio": maybe(0.03),
+        },
+        "layers": lambda: (
+            plain("drum")
+            | {"type": "drum", "turns_per_layer": 1, "layer_pitch": "4 mm", "wound_turns": rng.uniform(30, 31)}
+        ),
         "counter": lambda: plain("rope") | {"type": "rope", "winding": "opposite", "length": "30 m"},
         "hung": lambda: plain("rope") | {"type": "rope", "hangs_from": "carriage", "guide_sheaves": 1},
         "worm": lambda: {"type": "gear", "kind": "worm", "ratio": size(2, 5), "efficiency": rng.uniform(0.35, 0.7)},
-        "jib": lambda: {"inertia": f"{size(500, 5000)} kg*m^2", "radius": "6 m", "mass": "500 kg", "wind_area": "1 m^2"},
+        "jib": lambda: {
+            "inertia": f"{size(500, 5000)} kg*m^2",
+            "radius": "6 m",
+            "mass": "500 kg",
+            "wind_area": "1 m^2",
+        },
         "trolley": lambda: trolley | {"name": "carriage", "on": "jib", "coefficient": maybe(0.05)},
         "rail": lambda: trolley | {"rail": "flat", "width": "40 mm"},
         "motion": dict,
         "circuit": lambda: cage | plain("inertia") | {"circuit": "estimate", "starting_ratio": 2},
-        "curve": lambda: cage | plain("inertia") | {"curve": [["0 rpm", "60 Nm"], ["240 rpm", "80 Nm"], ["290 rpm", "30 Nm"]]},
+        "curve": lambda: (
+            cage | plain("inertia") | {"curve": [["0 rpm", "60 Nm"], ["240 rpm", "80 Nm"], ["290 rpm", "30 Nm"]]}
+        ),
         "friction": lambda: plain("friction") | {"quadratic": f"{maybe(0.05)} N*m*s^2"},
         "brake": lambda: plain("brake") | {"opening_time": f"{maybe(0.1)} s"},
-        "load": lambda: plain("load") | {"sway_damping_ratio": maybe(0.05), "block_mass": "15 kg", "wind_area": "1 m^2"},
-    }  # fmt: skip
+        "load": lambda: (
+            plain("load") | {"sway_damping_ratio": maybe(0.05), "block_mass": "15 kg", "wind_area": "1 m^2"}
+        ),
+    }
     lists, commands, initial, last = {}, {}, {}, {}
     for number, words in enumerate(shape):
         elements = lists[f"list{number}"] = []

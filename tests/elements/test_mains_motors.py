@@ -101,8 +101,9 @@ def test_a_curve_comes_from_a_file_and_bad_ones_are_refused(tmp_path):
         on_a_test_bed(0, curve=CURVE[::-1])
     with pytest.raises(InputError, match="still drives at the synchronous speed"):
         on_a_test_bed(0, curve=[*CURVE, ["1500 rpm", "5 Nm"]])
+    circuit = changed(LINE, {}).element("motor").circuit.document()
     with pytest.raises(InputError, match=r"circuit: .*magnetizing: is missing"):
-        changed(LINE, {"motor.circuit": {k: v for k, v in changed(LINE, {}).element("motor").circuit.document().items() if k != "magnetizing"}})  # fmt: skip
+        changed(LINE, {"motor.circuit": {name: value for name, value in circuit.items() if name != "magnetizing"}})
 
 
 def test_each_winding_of_a_pole_changing_motor_runs_at_its_rated_point():

@@ -10,11 +10,19 @@ from machines import CASES, MODELS, G, changed, inertia, part, run, scenario
 WORM, WINCH = CASES / "worm_hoist/scenario.toml", MODELS / "layered_winch.toml"
 LAYERS = scenario(
     part("motion"),
-    part("drum", diameter="400 mm", inertia="1 kg*m^2", span="1 m", groove_pitch="20 mm", turns_per_layer=2, wound_turns=1.5),
+    part(
+        "drum",
+        diameter="400 mm",
+        inertia="1 kg*m^2",
+        span="1 m",
+        groove_pitch="20 mm",
+        turns_per_layer=2,
+        wound_turns=1.5,
+    ),
     part("rope", length="30 m", axial_stiffness="10 MN", diameter="20 mm", damping_ratio=0.5),
     part("load", mass="500 kg"),
     duration=3,
-)  # fmt: skip
+)
 
 
 def test_the_take_up_adds_layer_by_layer_and_the_rope_runs_back():

@@ -27,12 +27,19 @@ def join(to, **keys):
 def geared_hoist(count, size, elastic=True):
     """Inverter branches on one drum."""
     branch = [
-        part("motor", kind="vfd", rated_torque=f"{20 * size} Nm", rated_speed="1450 rpm", ramp_time="0.5 s",
-             inertia=f"{0.02 * size} kg*m^2"),
+        part(
+            "motor",
+            kind="vfd",
+            rated_torque=f"{20 * size} Nm",
+            rated_speed="1450 rpm",
+            ramp_time="0.5 s",
+            inertia=f"{0.02 * size} kg*m^2",
+        ),
         part("brake", torque=f"{30 * size} Nm", rise_time="50 ms"),
         part("gear", ratio=30, efficiency=0.9, back_efficiency=0.8),
-        *[part("shaft", stiffness=f"{1e5 * size} N*m/rad", damping=f"{50 * size} N*m*s/rad", backlash="1 deg")] * elastic,
-    ]  # fmt: skip
+        *[part("shaft", stiffness=f"{1e5 * size} N*m/rad", damping=f"{50 * size} N*m*s/rad", backlash="1 deg")]
+        * elastic,
+    ]
     commands = {"motor": [*step(0.2, 0, "-900 rpm"), *step(0.7, "-900 rpm", 0)], "brake": step(0.15, 1, 0)}
     if count is None:
         return machine({"commands": commands}, hoist=[*branch, DRUM, ROPE, LOAD])
@@ -165,3 +172,23 @@ def test_brakes_in_series_stand_alone_and_parallel_ones_add():
 def test_a_senseless_tree_is_refused_by_name(lists, words):
     with pytest.raises(InputError, match=words):
         machine(a=[inertia(1), DRUM, ROPE, LOAD], **lists)
+
+
+def test_the_load_s_term_is_the_platform_s():
+    model = cranedyn.reduce(cranedyn.load(CASES / "two_pinions/scenario.toml"))["slew"]
+    assert model.driving["load_inertia"].value == pytest.approx(4e5 / 1200**2 / (0.9 * 0.95))
+    assert model.driving["inertia"].value == pytest.approx(2 * (0.12 + 3 / 120**2 / 0.9) + 4e5 / 1200**2 / (0.9 * 0.95))
+
+
+@pytest.mark.parametrize(
+    "path", sorted(set(MODELS.glob("*.toml")) - {MODELS / "paper_a_wheel.toml"}), ids=lambda path: path.stem
+)
+def test_steady_torques_take_a_sweep_s_arrays(path):
+    model = cranedyn.load(path)
+    for load in model.machine.of_type("load")[:1]:
+        masses = load.mass * np.array([0.8, 1])
+        many = model.with_arrays({f"{load.name}.mass": masses}).machine
+        for drive in many.drives:
+            assert statics.breakaway_torque(many, drive, 1)[1] == pytest.approx(
+                statics.breakaway_torque(model.machine, drive, 1)
+            )

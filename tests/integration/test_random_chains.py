@@ -77,6 +77,14 @@ def test_every_branched_machine_ends_with_no_negative_loss_and_a_closed_balance(
     assert_sound(run(random_machine(shape, random.Random(seed), faults)))
 
 
+@pytest.mark.parametrize("name", ["tower", "gantry"])
+@settings(max_examples=5)
+@given(SEEDS)
+def test_the_implicit_method_runs_them_too(name, seed):
+    shape, faults = MACHINES[name]
+    assert_sound(run(random_machine(shape, random.Random(seed), faults), {"solver.stepper": "implicit"}))
+
+
 @pytest.mark.parametrize("name", MACHINES)
 def test_the_two_engines_agree_on_a_branched_machine(name):
     shape, faults = MACHINES[name]

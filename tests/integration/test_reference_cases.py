@@ -24,7 +24,10 @@ def test_a_reference_case_agrees(case, solver):
         signal, tolerance = check["signal"], check["tolerance"]
         assert np.interp(check["times"], result.time, result[signal]) == pytest.approx(check["values"], abs=tolerance)
         for end in {"max", "min"} & set(check):
-            assert result[f"{signal}.{end}"] == pytest.approx(check[end], abs=tolerance)
+            assert getattr(result[signal], end)() == pytest.approx(check[end], abs=tolerance)
+            # The references give the extremes of their samples, which miss a peak of the mains' frequency.
+            if case != "direct_on_line":
+                assert result[f"{signal}.{end}"] == pytest.approx(check[end], abs=tolerance)
 
 
 @pytest.mark.parametrize("method", ["LSODA", "RK45", "RK23", "DOP853", "Radau", "BDF", "explicit", "implicit"])

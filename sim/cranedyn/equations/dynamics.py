@@ -7,12 +7,14 @@ same walk, with static friction, gives the two torques between which the group h
 
 from collections import defaultdict
 
-from cranedyn.algebra.functions import TORQUE_MARGIN, Expr, Rank, Select, absolute, clip, sign
+from cranedyn.algebra.functions import TORQUE_MARGIN, Expr, Rank, Select, absolute, clip, maximum, sign
 from cranedyn.algebra.system import System
 from cranedyn.elements.base import Mesh
 from cranedyn.equations.bodies import DIRECTIONS, MOVING, Body, Member
 
 _SAME_SPEED = 1e-12
+_NO_FRICTION = 1e-30
+"""Keeps a quotient finite where it is not used, since the Jacobian multiplies it by zero."""
 
 Need = tuple[Expr, Expr]
 """The torque J·a + T that a branch needs, as J and T, with a the acceleration of the group's root."""
@@ -157,7 +159,8 @@ def _accelerate(system: System, body: Body) -> None:
     use, low, high = 0, 0, 0
     if body.own_direction is not None:
         low, high = body.limits[-1], body.limits[1]
-        use = system.let(Select(high - low, clip(system.let((arriving - low) / (high - low)), 0, 1), 0.5))
+        width = system.let(maximum(high - low, _NO_FRICTION))
+        use = system.let(Select(high - low, clip(system.let((arriving - low) / width), 0, 1), 0.5))
 
     def shown(torques: dict[int, Expr]) -> Expr:
         return Select(moving, torques[MOVING], use * torques.get(1, 0) + (1 - use) * torques.get(-1, 0))

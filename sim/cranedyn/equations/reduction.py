@@ -155,12 +155,9 @@ def _derive(
         stiff = machine.rigid("two_mass")
         behind = shape.walk(hub, lambda at: shape.types[at] == "shaft" and at not in stiff)
         far = total(lambda s: s.inertia, 1, [flange for step in behind for flange in step[1:3]])
-    heavy = [flange for flange, s in placed if s.inertia != 0 and hub == shape.end_of(flange)][-1:]
-    last = (
-        own
-        if own != 0
-        else next((shares[f] * s.inertia / ratios[f] for f, s in placed[::-1] if f in heavy and s.inertia != 0), own)
-    )
+    way = [at for at in (steps[0].element, *shape.downstream(steps[0].far)) if shape.end_of(shape.outputs[at]) == hub]
+    terms = (stations[at].inertia / scales[shape.outputs[at]] for at in reversed(way))
+    last = next((term for term in (own, *terms) if term != 0), own)
 
     def at_load(value: Expr, factor: Expr) -> Expr:
         return sympy.Add(*(term * factor for term in sympy.Add.make_args(value)))

@@ -124,10 +124,8 @@ class Pillar(Rolling, Element):
         constants = SimpleNamespace(**self.coupled({}))
         shares = (constants.rolling_shares, constants.journal_shares)
         if self.rollers.mounting == "fixed":
-            shares = (
-                wheels.fixed_roller_sum(self.rollers.count, 0, 1.5),
-                wheels.fixed_roller_sum(self.rollers.count, 0, 1),
-            )
+            total = np.vectorize(wheels.fixed_roller_sum)
+            shares = (total(self.rollers.count, 0, 1.5)[()], total(self.rollers.count, 0, 1)[()])
         return _friction_lines(constants, self.support_distance, shares, loads)
 
     def static_friction(self, peers: Peers) -> float:

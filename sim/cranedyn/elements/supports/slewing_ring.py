@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator
 from itertools import pairwise
+from types import SimpleNamespace
 from typing import Annotated, Any, ClassVar, Literal
 
 import numpy as np
@@ -143,8 +144,15 @@ class SlewingRing(Rolling, Element):
         friction = rings.tabor_friction(self.geometry, axial, radial, moment, self.acting_sliding_friction)
         return float((friction.rolling_torque + friction.sliding_torque) * (1 + self.end_face_share))
 
-    def static_friction(self, peers: Peers) -> float:
-        return self.torque_by(self.friction_law, *peers["jib"].static_loads(peers))
+    def static_friction(self, peers: Peers) -> Any:
+        axial, radial, moment = loads = peers["jib"].static_loads(peers)
+        if self.friction_law == "catalogue":
+            return rings.catalogue_torque(self.ball, self.diameter, self.catalogue_coefficient, *loads)
+        if self.friction_law == "measured" and self.measured:
+            return np.vectorize(self.measured.torque_at)(0.0, axial, moment)[()]
+        constants = SimpleNamespace(**self.coupled(peers), count=self.count)
+        parts = _tabor_parts(constants, self.ball, (axial, radial, moment), np.vectorize(rings.load_sum), lambda x: x)
+        return sum(parts) * (1 + self.end_face_share)
 
     def working_doubts(self, peers: Peers) -> Iterator[Rule]:
         if self.has_geometry:
@@ -210,10 +218,16 @@ class SlewingRing(Rolling, Element):
 
     def _tabor(self, port: Port) -> Expr:
         p, v = port.p, port.v
-        shares = (v.axial_force * p.per_axial, v.moment * p.per_moment, v.radial_force * p.per_radial)
-        ring = (p.count, int(not self.ball), *map(port.let, shares))
-        powers = port.let(RingLoadSum(*ring, resistance_exponent(self.ball)))
-        v.rolling_torque = p.rolling_constant * powers
-        v.sliding_torque = p.sliding_constant * (powers if self.ball else RingLoadSum(*ring, 1))
+        loads = (v.axial_force, v.radial_force, v.moment)
+        v.rolling_torque, v.sliding_torque = _tabor_parts(p, self.ball, loads, RingLoadSum, port.let)
         v.end_face_torque = p.end_face_share * (v.rolling_torque + v.sliding_torque)
         return v.rolling_torque + v.sliding_torque + v.end_face_torque
+
+
+def _tabor_parts(constants: Any, ball: bool, loads: Any, load_sum: Any, let: Any) -> tuple[Any, Any]:
+    """The torques of rolling and of sliding, from `SlewingRing.coupled` or from its symbols."""
+    axial, radial, moment = loads
+    shares = (axial * constants.per_axial, moment * constants.per_moment, radial * constants.per_radial)
+    ring = (constants.count, int(not ball), *map(let, shares))
+    powers = let(load_sum(*ring, resistance_exponent(ball)))
+    return constants.rolling_constant * powers, constants.sliding_constant * (powers if ball else load_sum(*ring, 1))
