@@ -75,7 +75,11 @@ class Run(ctypes.Structure):
 
 
 class Pack(ctypes.Structure):
-    """What steps and their search need. `runs` is the address of a `Run` for each lane, and `due` has a bit for each."""
+    """What steps and their search need.
+
+    `runs` is the address of a `Run` for each lane. `due` has a bit for each lane that has to switch, and a
+    `verdict` other than RUNNING ends its case there.
+    """
 
     _fields_ = _fields(
         {

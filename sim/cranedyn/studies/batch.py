@@ -67,8 +67,12 @@ def run_batch(
     log_events: bool = False,
     cancelled: threading.Event | None = None,
     progress: Progress | None = None,
+    lean: bool = False,
 ) -> Batch:
-    """Run a scenario whose keys may hold one value a case. `keep` says which signals to sample."""
+    """Run a scenario whose keys may hold one value a case. `keep` says which signals to sample.
+
+    `lean` compiles a kernel for just those, which takes about a second once and makes each sample much cheaper.
+    """
     if needs_supervisor(scenario):
 
         def start(case: Scenario) -> LiveRun:
@@ -82,6 +86,8 @@ def run_batch(
         check_size(scenario, cases * len(kept))
     width = lanes_for(cases) if engine == "compiled" and not log_events else 1
     space = Workspace(scenario, kernels, cases, kept, log_events, width=width)
+    if lean and kept and keep is not True:
+        space.load_sampler()
     engine_for(engine, space, cancelled, progress)()
     return collect(space, names, columns)
 

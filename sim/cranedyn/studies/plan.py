@@ -8,7 +8,6 @@ import json
 import math
 import threading
 from collections.abc import Iterator
-from dataclasses import dataclass, field
 from functools import lru_cache
 from typing import Any
 
@@ -22,22 +21,12 @@ from cranedyn.errors import InputError, located
 from cranedyn.files.documents import matching, parse_document
 from cranedyn.results.result import FAILED
 from cranedyn.studies.batch import run_batch, signal_units
+from cranedyn.studies.grouping import Chunk as Chunk
+from cranedyn.studies.grouping import alike, valid_groups
 
 _LARGEST_CHUNK = {"compiled": 128, "scipy": 4}
 _CHUNK_VALUES = 4_000_000
-
-
-@dataclass
-class Chunk:
-    """The results of a run of consecutive cases. What a case lacks is NaN."""
-
-    number: int
-    statuses: list[str]
-    messages: list[str]
-    summary: dict[str, Any] = field(default_factory=dict)
-    signals: dict[str, Any] = field(default_factory=dict)
-    units: dict[str, str] = field(default_factory=dict)
-    warnings: dict[str, str] = field(default_factory=dict)
+_WORTH_A_SAMPLER = 2000
 
 
 class Plan:
@@ -55,6 +44,7 @@ class Plan:
         self.keep: Any = self.sweep.sampling.signals
         self.time: Any = np.zeros(0)
         self.size = min(_LARGEST_CHUNK[self.engine], math.ceil(len(self.sweep) / 16))
+        self._lean = len(self.sweep) >= _WORTH_A_SAMPLER
         durations = [axis for axis in self.sweep.axes if axis.target.key == "duration"]
         longest = self.scenario
         for axis in durations:
@@ -79,30 +69,13 @@ class Plan:
         arrays = {axis.target.key: column for axis, column in zip(axes, columns, strict=True) if axis.target.arrayed}
         separate = [column for axis, column in zip(axes, columns, strict=True) if not axis.target.arrayed]
 
-        def subset(variant: Scenario, cases: Any) -> Scenario:
-            return variant.with_arrays({key: column[cases] for key, column in arrays.items()})
-
-        for cases in _alike(separate, np.arange(stop - start)):
+        for cases in alike(separate, np.arange(stop - start)):
             try:
                 variant = self._variant(tuple(column[cases[0]].item() for column in separate))
             except InputError as error:
                 refused |= dict.fromkeys(cases.tolist(), str(error).removeprefix("scenario: "))
                 continue
-            valid = np.broadcast_to(only, stop - start)[cases]
-            with np.errstate(all="ignore"):
-                for rule in subset(variant, cases).rules():
-                    if np.any(rule.broken):
-                        refused |= {
-                            int(cases[at]): rule.text(at) for at in np.flatnonzero(valid & rule.broken).tolist()
-                        }
-                        valid &= np.logical_not(rule.broken)
-                        if not valid.any():
-                            break
-            if valid.any():
-                machine = subset(variant, cases[valid]).machine
-                springs = map(machine.kept_springs, machine.drives if variant.solver.reduction == "two_mass" else ())
-                for part in _alike([kept for kept in springs if np.ndim(kept)], cases[valid]):
-                    yield part, subset(variant, part)
+            yield from valid_groups(variant, arrays, cases, refused, np.broadcast_to(only, stop - start)[cases])
 
     def run(self, number: int, cancelled: threading.Event | None = None) -> Chunk:
         """Run a chunk. A case that is refused or fails keeps its reason, and has no figures."""
@@ -113,21 +86,13 @@ class Plan:
         for cases, scenario in self.groups(start, stop, refused):
             try:
                 engine = scenario.solver.engine or self.engine
-                batch = run_batch(scenario, len(cases), engine, self.keep, cancelled=cancelled)
+                batch = run_batch(scenario, len(cases), engine, self.keep, cancelled=cancelled, lean=self._lean)
             except InputError as error:
                 refused |= dict.fromkeys(cases.tolist(), str(error))
                 continue
-            for at, case in enumerate(cases.tolist()):
-                chunk.statuses[case], chunk.messages[case] = batch.statuses[at], batch.messages[at]
-            good = np.array(batch.statuses) != FAILED
-            for name, values in batch.summary.items():
-                chunk.summary.setdefault(name, np.full(count, np.nan))[cases[good]] = values[good]
-            for name, values in batch.signals.items():
-                rows = chunk.signals.setdefault(name, np.full((count, len(self.time)), np.nan))
-                rows[cases, : values.shape[1]] = values[:, : len(self.time)]
-            chunk.units |= batch.units
+            chunk.take(cases, batch, len(self.time))
             for rule in doubts(scenario):
-                if np.any(rule.broken):
+                if rule.broken is not False and np.any(rule.broken):
                     at = int(np.argmax(rule.broken))
                     chunk.warnings.setdefault(rule.key, f"case {start + cases[at]}: {rule.text(at)}")
         for case, reason in refused.items():
@@ -163,14 +128,6 @@ class Plan:
         check_size(longest, len(names))
         self.time = np.arange(sample_count(longest)) * longest.header.sample
         self.size = max(1, min(self.size, _CHUNK_VALUES // (len(names) * len(self.time))))
-
-
-def _alike(columns: list[Any], cases: Any) -> list[Any]:
-    """The cases, grouped by equal values in all columns."""
-    if not columns:
-        return [cases]
-    which = np.unique(np.column_stack(columns), axis=0, return_inverse=True)[1]
-    return [cases[which == group] for group in range(which.max() + 1)]
 
 
 @lru_cache(maxsize=2)

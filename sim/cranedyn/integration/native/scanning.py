@@ -26,12 +26,12 @@ _WINDOW = 2.0**14
 def scan(pack: Any) -> int:
     """Take each lane's step to `t_new`, or to the first event in it. Returns the lanes that are due to switch.
 
-    Once one lane is through, the others are left at their `progress`. Their time stays, so they take the same step
+    Once one lane is through, the others are left at their `progress` and `width`. Their time stays, so they take the same step
     again and go on from there. That costs less than to keep the one waiting.
     """
     start, end = pack.progress, pack.t_new
     widest = (end - pack.t) / pack.panels
-    width = where(start > pack.t, pack.width, widest)
+    width = where(pack.width > 0, pack.width, widest)
     moving = searching = start < end
     event = moving & False
     while any_of(searching) and not any_of(moving & ~searching):
@@ -56,7 +56,7 @@ def scan(pack: Any) -> int:
         searching = (start < end) & ~event
     through = moving & ~searching
     replace(pack.y, _states_at(pack, where(through, start, end), pack.states), through, pack.states)
-    pack.t, pack.progress, pack.width = where(through, start, pack.t), start, width
+    pack.t, pack.progress, pack.width = where(through, start, pack.t), start, where(searching, width, 0.0)
     pack.due |= any_of(_overruns(pack, through) | event | through & (start >= pack.t_stop))
     due: int = pack.due
     return due
@@ -125,7 +125,8 @@ def _inspect_guards(pack: Any, searching: Any) -> tuple[Any, Any]:
     near = 0
     for at in range(pack.guards):
         a, b, c = left[at], middle[at], right[at]
-        near |= signs(fused(-2.0, abs(fused(-2.0, b, a) + c), lesser(lesser(c, b), a)))
+        margin = fused(-2.0, abs(fused(-2.0, b, a) + c), lesser(lesser(c, b), a))
+        near |= signs(lesser(margin, 1.0))  # An infinite guard gives NaN, whose sign may be set.
     crossed = dips = False
     for at in range(pack.guards if any_of(negative(near) & searching) else 0):
         a, b, c = left[at], middle[at], right[at]
@@ -180,19 +181,16 @@ def _locate(pack: Any, crossed: Any, low: Any, high: Any) -> Any:
 def _note_extremes(pack: Any, taken: Any, start: Any, stop: Any) -> None:
     """Widen each signal's range to the panel, looking at the solution wherever a parabola promises more."""
     left, middle, right, highest, lowest = pack.left, pack.middle, pack.right, pack.highest, pack.lowest
-    first, signals, gain = pack.guards, pack.signals, pack.rtol
+    first, signals, peaked, gain = pack.guards, pack.signals, pack.peaked, pack.rtol
     ignored = where(taken, 0.0, math.nan)
-    for at in range(signals):
-        b, c = middle[first + at], right[first + at]
-        highest[at], lowest[at] = (
-            greater(greater(b, c) + ignored, highest[at]),
-            lesser(lesser(b, c) + ignored, lowest[at]),
-        )
     promising = 0
-    for at in range(pack.peaked):
+    for at in range(signals):
         a, b, c = left[first + at], middle[first + at], right[first + at]
-        promising |= signs(_shortfall(a, b, c, lesser(highest[at] - b, b - lowest[at]), gain))
-    for at in range(pack.peaked if any_of(negative(promising) & taken) else 0):
+        highest[at] = top = greater(greater(b, c) + ignored, highest[at])
+        lowest[at] = bottom = lesser(lesser(b, c) + ignored, lowest[at])
+        if at < peaked:
+            promising |= signs(_shortfall(a, b, c, lesser(top - b, b - bottom), gain))
+    for at in range(peaked if any_of(negative(promising) & taken) else 0):
         a, b, c = left[first + at], middle[first + at], right[first + at]
         room = where(a - 2 * b + c < 0, highest[at] - b, b - lowest[at])
         beyond = taken & (_shortfall(a, b, c, room, gain) < 0)

@@ -45,7 +45,7 @@ def solve(pack: Any) -> int:
         pack.panels = where((error < 1e-6) | implicit, 4.0, 1.0)
         call_entry(pack.scan, pack)
 
-        over, moved = busy & (pack.progress <= pack.t), pack.t > t
+        over, moved = busy & (pack.width == 0), pack.t > t
         _next_step(pack, over, h, error, implicit)
         _choose_method(pack, moved, h, implicit)
         replace(pack.k1, pack.k7, moved, pack.states)

@@ -1,0 +1,77 @@
+"""Many cases of one scenario: the valid ones in groups that share their kernels, and their results side by side."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from cranedyn.description.scenario import Scenario
+from cranedyn.results.result import FAILED
+from cranedyn.studies.batch import Batch
+
+
+@dataclass
+class Chunk:
+    """The results of a run of consecutive cases. What a case lacks is NaN."""
+
+    number: int
+    statuses: list[str]
+    messages: list[str]
+    summary: dict[str, Any] = field(default_factory=dict)
+    signals: dict[str, Any] = field(default_factory=dict)
+    units: dict[str, str] = field(default_factory=dict)
+    warnings: dict[str, str] = field(default_factory=dict)
+
+    def take(self, cases: Any, batch: Batch, samples: int) -> None:
+        """Fill in some of the cases. One that has failed keeps its reason, and has no figures."""
+        count = len(self.statuses)
+        for case, status, message in zip(cases.tolist(), batch.statuses, batch.messages, strict=True):
+            self.statuses[case], self.messages[case] = status, message
+        self.units |= batch.units
+        if len(cases) == count and FAILED not in batch.statuses:
+            self.summary = batch.summary
+        else:
+            good = np.array(batch.statuses) != FAILED
+            for name, values in batch.summary.items():
+                self.summary.setdefault(name, np.full(count, np.nan))[cases[good]] = values[good]
+        for name, values in batch.signals.items():
+            if values.shape == (count, samples):
+                self.signals[name] = values
+            else:
+                rows = self.signals.setdefault(name, np.full((count, samples), np.nan))
+                rows[cases, : values.shape[1]] = values[:, :samples]
+
+
+def valid_groups(
+    variant: Scenario, arrays: Mapping[str, Any], cases: Any, refused: dict[int, str], wanted: Any = True
+) -> Iterator[tuple[Any, Scenario]]:
+    """Of `cases`, which index the arrays, those that are `wanted` and keep every rule, each group with its scenario.
+
+    The reason for each of the others goes into `refused`.
+    """
+
+    def subset(some: Any) -> Scenario:
+        return variant.with_arrays({key: column[some] for key, column in arrays.items()})
+
+    valid = np.array(np.broadcast_to(wanted, len(cases)))
+    with np.errstate(all="ignore"):
+        for rule in subset(cases).rules():
+            if rule.broken is not False and np.count_nonzero(rule.broken):
+                refused |= {int(cases[at]): rule.text(at) for at in np.flatnonzero(valid & rule.broken).tolist()}
+                valid &= np.logical_not(rule.broken)
+                if not valid.any():
+                    break
+    if valid.any():
+        machine = subset(cases[valid]).machine
+        springs = map(machine.kept_springs, machine.drives if variant.solver.reduction == "two_mass" else ())
+        for part in alike([kept for kept in springs if np.ndim(kept)], cases[valid]):
+            yield part, subset(part)
+
+
+def alike(columns: list[Any], cases: Any) -> list[Any]:
+    """The cases, grouped by equal values in all columns."""
+    if not columns:
+        return [cases]
+    which = np.unique(np.column_stack(columns), axis=0, return_inverse=True)[1]
+    return [cases[which == group] for group in range(which.max() + 1)]
