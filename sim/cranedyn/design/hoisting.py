@@ -23,7 +23,7 @@ _UNTIL_CAUGHT = 2.0
 
 def hoist_cases(plan: Planner) -> Iterator[LoadCase]:
     """All that the machine allows."""
-    reach, design = plan.reach, plan.model.design
+    reach = plan.reach
     sets = [(plan.loads, "")]
     if reach.counterweighted:
         # The counterweight overhauls an empty car upward, which is a case in its own right.
@@ -38,10 +38,9 @@ def hoist_cases(plan: Planner) -> Iterator[LoadCase]:
             yield from _emergencies(plan, loads, suffix)
     yield from _tests(plan)
     yield from _faults(plan)
-    lift = given(design.hoist.distance, min((reach.lengths[1] - reach.lengths[0]) / 2, reach.longest_move / 2))
     states = (("loaded", 1.0), ("empty", 0.0))
     moves = [(f"{words} {state}", way, load) for state, load in states for way, words in _WAYS]
-    yield from plan.cycle(moves, lift)
+    yield from plan.cycle(moves)
 
 
 def pick_up_share(plan: Planner) -> float:

@@ -16,6 +16,7 @@ from cranedyn.elements.base import given
 from cranedyn.files.documents import Document
 
 USUAL_WIND = 15.0
+_USUAL_TRAVEL = 10.0
 _SAMPLES = 4000
 _TOLERANCES = {"rtol": 1e-6, "atol": 1e-8}
 """A verdict needs four digits, and these take under half the steps of a run's defaults."""
@@ -66,6 +67,21 @@ class Planner:
         ):
             return 0.0
         return float(given(self.model.design.wind_speed, self.model.site.wind_speed or USUAL_WIND))
+
+    @property
+    def unit(self) -> str:
+        """Of the working end's travel."""
+        return "m" if self.rated.kind in ("hoist", "travel") else "rad"
+
+    @property
+    def distance(self) -> float:
+        """Of a move in the working cycle."""
+        kind, peers = self.rated.kind, self.model.machine.peers(self.drive)
+        if kind == "hoist":
+            usual = min(self.reach.lengths[1] - self.reach.lengths[0], self.reach.longest_move) / 2
+        else:
+            usual = min(_USUAL_TRAVEL, peers["jib"].radius / 2) if "jib" in peers else _USUAL_TRAVEL
+        return float(given(self.model.design.service(kind).distance, usual))
 
     def pace(self, *loads: float) -> Pace:
         """With some shares of the rated load."""
@@ -126,14 +142,14 @@ class Planner:
         overhauled = self.ideal and self.rated.kind == "hoist" and (way < 0 or self.reach.counterweighted)
         return ("run-away", "rollback", "stall") * overhauled
 
-    def cycle(self, moves: list[tuple[str, int, float]], distance: float) -> Iterator[LoadCase]:
+    def cycle(self, moves: list[tuple[str, int, float]]) -> Iterator[LoadCase]:
         """The working cycle's moves, each with its name, its direction and its share of the rated load."""
         for name, way, load in moves if self.rated.sources and not self.model.design.duty_file else ():
             pace = self.pace(load)
             move = Move(pace, way).start()
             # The ramps up and down together take about what one of them would at the full speed.
             covered = move.time - 0.2 - pace.starting(way) / 2 + pace.ramp() / 2
-            move.run(max(distance * pace.travel_ratio / pace.speed - covered, 0.0)).stop()
+            move.run(max(self.distance * pace.travel_ratio / pace.speed - covered, 0.0)).stop()
             purpose = "A whole move of the working cycle, from rest to rest."
             tag = "loaded move" * (load == 1)
             yield self.case(f"cycle, {name}", purpose, CYCLE, move, waived=self.unjudged(way), tag=tag)
@@ -141,13 +157,12 @@ class Planner:
     def _fixed(self) -> Document:
         """What would otherwise follow the searched mass, and belongs to the machine."""
         load, machine = self.reach.load, self.model.machine
-        found = {
+        return {
             f"{support.name}.sag_load": written(given(load.rated_load, load.mass), "kg")
             for support in machine.of_type("support")
             if support.sag is not None and support.sag_load is None
             if machine.peers_of(machine.index(support.name))["load"] is load
         }
-        return found
 
     def _room(self, move: Move) -> Document:
         """Overrides that give a trolley the track that a move needs, and keep it inside the model's radius."""
@@ -188,9 +203,7 @@ def level_cases(plan: Planner) -> Iterator[LoadCase]:
             purpose = "At the full speed the motors are switched off, and all brakes close."
             yield plan.case(f"emergency stop {words}".strip(), purpose, EMERGENCY, move, values=values)
     if pace.kind != "shaft":
-        peers, distance = model.machine.peers(plan.drive), model.design.service(pace.kind).distance
-        usual = min(10.0, peers["jib"].radius / 2) if "jib" in peers else 10.0
-        yield from plan.cycle([("out loaded", 1, 1.0), ("back empty", -1, 0.0)], given(distance, usual))
+        yield from plan.cycle([("out loaded", 1, 1.0), ("back empty", -1, 0.0)])
 
 
 def _is_default(table: Any, name: str) -> bool:

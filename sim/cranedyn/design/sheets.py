@@ -1,14 +1,14 @@
-"""A study as tables of text, for the terminal and the report alike."""
+"""A study or a sizing as tables of text, for the terminal and the report alike."""
 
 import math
 
-from cranedyn.analysis.checks.check import CAVEAT, FAILS, NO_DATA, tally
+from cranedyn.analysis.checks.check import CAVEAT, FAILS, NO_DATA, PASSES, tally
 from cranedyn.analysis.drive_sizing import sizing_sheet
 from cranedyn.analysis.mechanism import mechanism_sheet
+from cranedyn.design.ranges import Trial
+from cranedyn.design.sizing import Sizing
 from cranedyn.design.study import Study
-from cranedyn.results.display import Sheet, number, quantity
-
-SECONDARY = "No figure is from a standard's own text: all are from secondary sources, and each can be set."
+from cranedyn.results.display import Sheet, number, quantity, scale
 
 
 def study_sheets(study: Study) -> list[Sheet]:
@@ -61,3 +61,42 @@ def factor_sheets(study: Study) -> list[Sheet]:
 def size_sheets(study: Study) -> list[Sheet]:
     """Drive sizing and the mechanism groups."""
     return [*map(sizing_sheet, study.sizings), *map(mechanism_sheet, study.mechanisms)]
+
+
+def sizing_sheets(sizing: Sizing) -> list[Sheet]:
+    """The ranges or the listed values; and if nothing passes, what comes nearest."""
+    title = f"{sizing.title}: {sizing.key}"
+    if sizing.listed:
+        sheet = Sheet(title, ["Value", "Verdict", "Highest use", "", "Also fails"])
+        for value, trial in zip(sizing.listed, sizing.trials, strict=True):
+            worst = max(trial.uses, key=lambda name: trial.uses[name], default="")
+            cells = [worst, quantity(trial.worst, "%", 3) if worst else "", "; ".join(trial.failing[1:])]
+            sheet.rows.append([value, PASSES if trial.passes else FAILS, *cells])
+    else:
+        sheet = Sheet(title, ["Passes from", "to", "Below it fails", "Above it fails"])
+        for low, high, *checks in sizing.ranges:
+            ends = [_inward(low, sizing.unit or "1", high, 1), _inward(high, sizing.unit or "1", high, -1)]
+            sheet.rows.append([*ends, *(check or "(the search ends here)" for check in checks)])
+        first, last = (value_text(sizing, sizing.trials[at]) for at in (0, -1))
+        sheet.notes.append(f"From {len(sizing.trials)} trials between {first} and {last}.")
+    if not sizing.passes:
+        nearest = sizing.nearest
+        sheet.notes.append(f"No value passes. The nearest is {value_text(sizing, nearest)}, where this is in the way:")
+        for name in nearest.failing:
+            always = all(name in trial.failing for trial in sizing.trials if len(trial.uses) > 1)
+            sheet.notes.append(f"{FAILS}  {nearest.findings[name]}" + " It fails at every value tried." * always)
+    if sizing.unjudged:
+        sheet.notes.append(f"Not exercised or without data, and so not judged: {'; '.join(sizing.unjudged)}.")
+    return [sheet]
+
+
+def value_text(sizing: Sizing, trial: Trial) -> str:
+    """A trial's value with its unit."""
+    return sizing.listed[int(trial.value)] if sizing.unit is None else quantity(trial.value, sizing.unit)
+
+
+def _inward(value: float, unit: str, size: float, way: int) -> str:
+    """To four digits, rounded into the range, so that the printed value passes too."""
+    factor = scale(unit, size)[0]
+    step = 10.0 ** (math.floor(math.log10(abs(value * factor) or 1.0)) - 3)
+    return quantity(way * math.ceil(way * value * factor / step - 1e-6) * step / factor, unit, 4, size)

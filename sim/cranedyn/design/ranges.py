@@ -1,0 +1,169 @@
+"""Finding where a judged number passes, with few trials. This knows nothing of cranes."""
+
+import math
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+
+PRECISION = 5e-4
+"""An end is found to this share of its value."""
+_NARROWEST = 4e-3
+"""A range or a gap is no longer looked for between trials that are this near each other."""
+_WIDE = 4.0
+"""From this ratio of its ends on, a search is spaced by ratio and not by difference."""
+
+
+class Trial(NamedTuple):
+    """One value, judged."""
+
+    value: float
+    uses: Mapping[str, float]
+    """Each check's utilisation, where it has one. It fails above 1."""
+    findings: Mapping[str, str] = {}
+    """Why each failing check fails."""
+
+    @property
+    def worst(self) -> float:
+        """The highest utilisation."""
+        return max(self.uses.values(), default=0.0)
+
+    @property
+    def passes(self) -> bool:
+        """Whether no check fails."""
+        return self.worst <= 1
+
+    @property
+    def failing(self) -> list[str]:
+        """The checks that fail, from the worst."""
+        return sorted((name for name, use in self.uses.items() if use > 1), key=lambda name: -self.uses[name])
+
+
+class Range(NamedTuple):
+    """Both ends pass. A check is None where the range reaches the search's own end."""
+
+    low: float
+    high: float
+    low_check: str | None
+    high_check: str | None
+
+
+@dataclass
+class Search:
+    """A grid first, then a closer look wherever a verdict could hide between two trials, and then each end."""
+
+    judge: Callable[[float], Trial]
+    low: float
+    high: float
+    whole: bool = False
+    known: dict[float, Trial] = field(default_factory=dict)
+
+    @property
+    def trials(self) -> list[Trial]:
+        """In the order of their values."""
+        return [self.known[value] for value in sorted(self.known)]
+
+    @property
+    def by_ratio(self) -> bool:
+        """Whether its values are spaced by ratio."""
+        return self.low > 0 and self.high >= _WIDE * self.low
+
+    def run(self, points: int) -> list[Range]:
+        """With a grid of so many points, and at most as many again for what may hide between them."""
+        for value in (np.geomspace if self.by_ratio else np.linspace)(self.low, self.high, points).tolist():
+            self._try(value)
+        for _ in range(points):
+            if not (suspects := self._suspects()):
+                break
+            self._try(self._middle(*max(suspects, key=lambda pair: self._apart(*pair))))
+        while edges := [(a, b) for a, b in pairwise(self.trials) if a.passes != b.passes and self._open(a, b)]:
+            self._close_in(*edges[0])
+        return self._ranges()
+
+    def _try(self, value: float) -> Trial:
+        value = float(round(value)) if self.whole else value
+        if value not in self.known:
+            self.known[value] = self.judge(value)
+        return self.known[value]
+
+    def _apart(self, a: Trial, b: Trial) -> float:
+        """Relative to their values. An end at zero has no size of its own, and takes a small share of the search."""
+        return abs(b.value - a.value) / max(
+            min(abs(a.value), abs(b.value)), 1e-4 * (self.high - self.low) * (a.value * b.value <= 0), 1e-300
+        )
+
+    def _open(self, a: Trial, b: Trial, precision: float = PRECISION) -> bool:
+        return abs(b.value - a.value) > 1 if self.whole else self._apart(a, b) > precision
+
+    def _middle(self, a: Trial, b: Trial) -> float:
+        return math.sqrt(a.value * b.value) if self.by_ratio else (a.value + b.value) / 2
+
+    def _suspects(self) -> list[tuple[Trial, Trial]]:
+        """Neighbours with one verdict, between which the other one may lie."""
+        trials, found = self.trials, []
+        for at, (a, b) in enumerate(pairwise(trials)):
+            if a.passes != b.passes or not self._open(a, b, _NARROWEST):
+                continue
+            around = trials[max(at - 1, 0) : at + 3]
+            if a.passes:
+                hidden = any(_may_cross(name, a, b, around) for name in a.uses)
+            else:
+                hidden = all(_may_cross(name, a, b, around) for name in set(a.failing) & set(b.failing))
+                hidden = hidden and _may_meet(a, b)
+            found += [(a, b)] * hidden
+        return found
+
+    def _close_in(self, a: Trial, b: Trial) -> None:
+        """Aim just past where the utilisations cross 1, and halve whenever that gains too little."""
+        good, bad, halve = *((a, b) if a.passes else (b, a)), False
+        while self._open(good, bad):
+            width, value = abs(bad.value - good.value), self._middle(good, bad)
+            if not (halve or self.whole) and (share := _crossing(good, bad)) is not None:
+                nudge = math.copysign(0.4 * PRECISION * abs(value) / width, 0.5 - share)
+                value = good.value + min(max(share + nudge, 0.01), 0.99) * (bad.value - good.value)
+            trial = self._try(value)
+            good, bad = (trial, bad) if trial.passes else (good, trial)
+            halve = not halve and abs(bad.value - good.value) > 0.8 * width and abs(trial.worst - 1) > 0.01
+
+    def _ranges(self) -> list[Range]:
+        trials, found = self.trials, []
+        first = None
+        for at, trial in enumerate(trials):
+            if trial.passes:
+                first = at if first is None else first
+                if at + 1 == len(trials) or not trials[at + 1].passes:
+                    below = trials[first - 1].failing[0] if first else None
+                    above = trials[at + 1].failing[0] if at + 1 < len(trials) else None
+                    found.append(Range(trials[first].value, trial.value, below, above))
+                    first = None
+        return found
+
+
+def _crossing(good: Trial, bad: Trial) -> float | None:
+    """The share of the way from `good` to `bad` at which the first check fails, if all were straight."""
+    pairs = [(good.uses.get(name, math.nan), bad.uses[name]) for name in bad.failing]
+    shares = [(1 - near) / (far - near) for near, far in pairs if math.isfinite(near + far) and near < 1]
+    return min(shares, default=None)
+
+
+def _may_meet(a: Trial, b: Trial) -> bool:
+    """Whether the checks that fail at one end may pass before those that fail at the other begin to."""
+
+    def passes_from(start: Trial, end: Trial) -> float:
+        pairs = [(start.uses[name], end.uses.get(name, 0.0)) for name in start.failing if name not in end.failing]
+        return max(((near - 1) / (near - far) for near, far in pairs if math.isfinite(near)), default=0.0)
+
+    # A curve that falls as 1/x passes well before its chord does.
+    return passes_from(a, b) + passes_from(b, a) < 1.6
+
+
+def _may_cross(name: str, a: Trial, b: Trial, around: list[Trial]) -> bool:
+    """Whether a utilisation turns near two trials, by enough to reach 1 between them."""
+    uses = np.array([trial.uses.get(name, math.nan) for trial in around])
+    if not np.isfinite(uses).all():
+        return False
+    steps = np.diff(uses)
+    turns = len(steps) > 1 and steps.max() > 0 > steps.min()
+    return bool(turns and min(abs(a.uses[name] - 1), abs(b.uses[name] - 1)) < np.abs(steps).max())

@@ -1,0 +1,106 @@
+"""What goes into a design study's report."""
+
+import datetime
+import math
+import os
+from collections.abc import Iterator
+from pathlib import Path
+from typing import NamedTuple
+
+from cranedyn.analysis.checks.check import CAVEAT, FAILS, NO_DATA, tally
+from cranedyn.analysis.understanding import input_sheets
+from cranedyn.design.assumptions import assumption_sheets
+from cranedyn.design.evidence import exhibits, governing_cases
+from cranedyn.design.running import Finding
+from cranedyn.design.sheets import factor_sheets, failures, size_sheets
+from cranedyn.design.study import Study
+from cranedyn.files.writing import write_text
+from cranedyn.plots.design import limit_curves, traces
+from cranedyn.report.document import Picture, drive_sections, picture, templates
+from cranedyn.results.display import number
+from cranedyn.version import __version__
+
+_WIDEST = 18
+"""The cases of a matrix that fit across a page."""
+_NEAR = 0.9
+
+
+class Matrix(NamedTuple):
+    """Checks against cases. A cell has its text and its style."""
+
+    title: str
+    cases: list[str]
+    rows: list[tuple[str, list[tuple[str, str]]]]
+
+
+def write_design_report(study: Study, path: str | os.PathLike[str]) -> None:
+    """One HTML file that needs nothing else, and prints on A4."""
+    design, verdicts = study.model.design, {check.verdict for check in study.checks}
+    block = {
+        "Project": design.project,
+        "Author": design.author,
+        "Date": design.date or datetime.date.today().isoformat(),
+        "Revision": design.revision,
+        "Model": Path(study.model.source).name,
+        "Program": f"cranedyn {__version__}",
+    }
+    pictures = []
+    if any(sizing.motors for sizing in study.sizings):
+        text = "Torque against speed over the cycle, both as sizes. Dashed: the limit curve. Dotted: the RMS torque."
+        pictures.append(picture(limit_curves(study.sizings), text))
+    page = (
+        templates()
+        .get_template("design.html")
+        .render(
+            study=study,
+            block=block,
+            caveat=CAVEAT,
+            failures=failures(study),
+            tally=tally(study.checks),
+            runs=sum(outcome.case.points for outcome in study.cases if outcome.case),
+            mood="fail" if FAILS in verdicts else "unknown" if NO_DATA in verdicts else "pass",
+            matrices=list(_matrices(study)),
+            factors=factor_sheets(study),
+            sizes=size_sheets(study),
+            size_pictures=pictures,
+            governing=list(_governing(study)),
+            drives=drive_sections(study.model),
+            assumptions=assumption_sheets(study),
+            inputs=input_sheets(study.model),
+        )
+    )
+    write_text(Path(path), page)
+
+
+def _matrices(study: Study) -> Iterator[Matrix]:
+    """One for each drive's cases, in pieces that fit a page, with the checks that those exercise."""
+    drives, governing = study.model.machine.drives, {(f.key, f.case) for f in study.findings}
+    for drive in drives:
+        cases = [outcome for outcome in study.cases if outcome.drive == drive]
+        width = math.ceil(len(cases) / math.ceil(len(cases) / _WIDEST)) if cases else 1
+        for start in range(0, len(cases), width):
+            part, rows = cases[start : start + width], []
+            columns = [{finding.key: finding for finding in outcome.findings} for outcome in part]
+            for key in (finding.key for finding in study.findings):
+                cells = [_cell(c.get(key), (key, o.name) in governing) for c, o in zip(columns, part, strict=True)]
+                if any(text and style != "waived" for text, style in cells):
+                    rows.append((": ".join(key), cells))
+            names = [outcome.name.removeprefix(f"{drive}: ") for outcome in part]
+            yield Matrix(drive * (len(drives) > 1), names, rows)
+
+
+def _cell(finding: Finding | None, governs: bool) -> tuple[str, str]:
+    if finding is None or math.isnan(use := finding.check.utilisation):
+        return "", ""
+    if finding.check.informs:
+        return "·", "waived"
+    # Rounded away from 100, so that the figure never contradicts the colour.
+    text = "✗" if math.isinf(use) else number(math.ceil(100 * use) if use > 1 else round(100 * use), 3)
+    return text, ("fail" if use > 1 else "unknown" if use > _NEAR else "pass") + " governs" * governs
+
+
+def _governing(study: Study) -> Iterator[tuple[str, Picture]]:
+    for outcome, findings in governing_cases(study):
+        if shown := exhibits(outcome, findings):
+            governs = "; ".join(": ".join(finding.key) for finding in findings)
+            yield outcome.name, picture(traces(shown), f"{outcome.purpose} It governs {governs}.")
