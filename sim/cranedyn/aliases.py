@@ -9,7 +9,7 @@ from types import ModuleType
 _FAMILIES = {
     "sources": "torque motor inverter hydraulic",
     "transmission": "inertia gear shaft spring brake clutch friction",
-    "rigging": "drum load",
+    "rigging": "drum rope",
     "structure": "jib",
     "supports": "rolling radial_bearings slewing_ring friction_table pillar wheel",
 }
@@ -19,41 +19,32 @@ MOVED: dict[str, tuple[str, ...]] = {
     _OLD: ("elements.catalogue",),
     f"{_OLD}.base": ("elements.base",),
     f"{_OLD}.induction": ("elements.sources.induction", "elements.sources.wound_rotor"),
-    f"{_OLD}.rope": ("elements.rigging.rope",),
+    f"{_OLD}.load": ("elements.rigging.swing", "elements.rigging.load"),
     "cranedyn.description.spec": ("elements.spec",),
     "cranedyn.description.port": ("elements.port",),
 } | {f"{_OLD}.{name}": (f"elements.{family}.{name}",) for family, names in _FAMILIES.items() for name in names.split()}
 """Where the names of each old module are now."""
 
 
-class _Alias(ModuleType):
-    """Reads and writes the names of the modules that replace it, so that a changed `ELEMENTS` is seen."""
-
-    def __getattr__(self, name: str) -> object:
-        return getattr(self._home(name), name)
-
-    def __setattr__(self, name: str, value: object) -> None:
-        if name.startswith("__") or isinstance(value, ModuleType):
-            super().__setattr__(name, value)
-        else:
-            setattr(self._home(name), name, value)
-
-    def _home(self, name: str) -> ModuleType:
-        homes = [import_module(f"cranedyn.{home}") for home in MOVED[self.__name__]]
-        return next((home for home in homes if hasattr(home, name)), homes[0])
-
-
 class _Finder:
     """Both finder and loader, in the import system's terms."""
 
     def find_spec(self, name: str, path: Sequence[str] | None, target: ModuleType | None = None) -> ModuleSpec | None:
-        return ModuleSpec(name, self, is_package=name == _OLD) if name in MOVED else None  # type: ignore[arg-type]
+        return ModuleSpec(name, self) if name in MOVED else None  # type: ignore[arg-type]
 
-    def create_module(self, spec: ModuleSpec) -> ModuleType:
-        return _Alias(spec.name)
+    def create_module(self, spec: ModuleSpec) -> None:
+        """An empty module will do."""
 
     def exec_module(self, module: ModuleType) -> None:
-        """An alias has no code of its own."""
+        """A module that has moved whole is its successor, so that a change to `ELEMENTS` is seen under both names."""
+        name = module.__name__
+        homes = [import_module(f"cranedyn.{home}") for home in MOVED[name]]
+        if name == _OLD:
+            homes[0].__path__ = []
+        if len(homes) == 1:
+            sys.modules[name] = homes[0]
+        for home in homes:
+            vars(module).update({key: value for key, value in vars(home).items() if not key.startswith("__")})
 
 
 def install() -> None:
