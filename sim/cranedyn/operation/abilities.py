@@ -15,7 +15,7 @@ _USABLE = {"vfd": 0.85, "hydraulic": 0.4}
 _RAMP_TIME = 1.0
 """The seconds to its speed for a hydraulic motor or a motion that has no ramp of its own."""
 _CREEP = 0.04
-"""The greatest share of its speed at which a drive creeps to its goal."""
+"""The greatest share of its top speed at which a drive creeps to its goal."""
 _LONGEST_TAPER = 2.0
 
 
@@ -59,7 +59,8 @@ def abilities(axis: Axis, way: int, speed: float, shaped: bool) -> Abilities:
     speeding, slowing = (min(ramp, _USABLE[kind] * max(one, 0.05 * torque) / (rigid + swinging)) for one in spare)
     # The last change of speed passes no shaper, so it must be small beside the sway that a shaper leaves.
     gentle = 0.25 if shaped else 1.0
-    creep, pull = _CREEP * speed * gentle, swinging * (4 * slowing * (not shaped) + 2 * _swing(axis))
+    creep = min(_CREEP * max(speed, (first.top_speed or 0.0) * ratios[0]) * gentle, speed / 4)
+    pull = swinging * (4 * slowing * (not shaped) + 2 * _swing(axis))
     if kind != "vfd":
         softness = first.volume / first.bulk_modulus / first.displacement**2 / len(ratios)
         return Abilities(speeding, slowing, rounding, creep, 0.3, 0.0, pull * softness, 0.7)

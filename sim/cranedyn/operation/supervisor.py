@@ -82,9 +82,10 @@ class Supervisor:
         live.add_event(trigger.name, "fires")
         live.add_figure(f"{trigger.name}.time", "s", live.time)
         self._due = sorted([*self._due, (live.time + trigger.delay, trigger)], key=lambda entry: entry[0])
+        # The request outlasts the delay, so that the commands take it over with no gap.
         for drive, ways in self._stopped_by(trigger):
             self.planner.halt(
-                drive, f"{trigger.name} {ways}", Halt(live.time, live.time + max(trigger.delay, _MOMENT), ways)
+                drive, f"{trigger.name} {ways}", Halt(live.time, live.time + trigger.delay + _MOMENT, ways)
             )
 
     def _stopped_by(self, trigger: Trigger) -> Iterator[tuple[str, tuple[int, ...]]]:
