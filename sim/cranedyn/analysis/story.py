@@ -95,6 +95,10 @@ def _incidents(result: Result, incidents: list[Event]) -> Iterator[tuple[float, 
         if time >= since and event in ("closes", "goes slack", *_GROUND):
             once.setdefault((element, event), time)
     yield from ((time, f"{element} {event}") for (element, event), time in once.items())
+    for brake in machine.of_type("brake"):
+        stands = [e.time for e in result.events if e[1:] == (brake.name, "stands still") and e.time >= since]
+        if stands[1:] and (slip := result.summary[f"{brake.name}.slip"]) > 1e-12:
+            yield stands[-1], f"{brake.name} stands again, having given way by {quantity(slip, 'rad', 3)}"
     for stop in result.stops:
         if math.isfinite(stop.duration) and stop.start + stop.duration >= since:
             yield stop.start + stop.duration, f"{stop.drive} stands, {_travel(stop)} after it was told to stop"

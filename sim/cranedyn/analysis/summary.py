@@ -9,6 +9,7 @@ import numpy as np
 from cranedyn.analysis.checks import Check, design_checks
 from cranedyn.analysis.checks.check import findings_sheet
 from cranedyn.analysis.checks.conduct import Conduct
+from cranedyn.analysis.checks.drive import brake_slip
 from cranedyn.analysis.checks.stops import rollback
 from cranedyn.analysis.checks.troubles import FAST, fastest, usual_speed
 from cranedyn.analysis.headlines import (
@@ -82,6 +83,9 @@ def brake_verdict(result: Result, brake: str) -> str:
     """Whether a brake holds, in words, with the reason if it does not or the run does not tell."""
     summary = result.summary
     if summary[f"{brake}.slip"] > 1e-12:
+        machine = result.scenario.machine
+        if brake_slip(Conduct(result.scenario, machine.drive_of(machine.index(brake)), summary), brake) == 0:
+            return f"yes, after giving way {quantity(summary[f'{brake}.slip'], 'rad', 3)} to the fault's blow"
         return f"NO: it slips {quantity(summary[f'{brake}.slip'], 'rad', 3)} after standing still"
     if summary[f"{brake}.holds"]:
         return "yes"

@@ -42,7 +42,8 @@ def check(
         from cranedyn.description.sizes import check_size
 
         scenario = options.scenario_from(file, overrides)
-        if scenario.duration is not None and not scenario.sweep:
+        runs = scenario.duration is not None or bool(scenario.steps)
+        if runs and not scenario.sweep:
             with located(file):
                 check_size(scenario)
                 if scenario.triggers:  # Only the equations know every signal that a trigger may watch.
@@ -53,7 +54,7 @@ def check(
             return show_json(scenario.document())
         say(f"{scenario.title}\n", style="bold")
         show(input_sheets(scenario))
-        say(f"This {'model' if scenario.duration is None and not scenario.sweep else 'scenario'} is valid.")
+        say(f"This {'scenario' if runs or scenario.sweep else 'model'} is valid.")
 
 
 def _check_result(file: Path, overrides: list[str] | None, as_json: bool, strict: bool) -> None:

@@ -83,7 +83,7 @@ def _mark_steps(grid: Any, result: Result) -> str:
         end = np.nan_to_num([result.summary[f"step.{number}.end"] for number in numbers], nan=result.time[-1]).max()
         for axes in grid.flat:
             axes.axvspan(start, end, color=COLOURS[5], alpha=0.05 if at % 2 else 0.15, linewidth=0, zorder=0)
-            if end - start > result.time[-1] / 30:
+            if end - start > result.time[-1] / 30 and axes in grid[0]:
                 place = {"transform": axes.get_xaxis_transform(), "ha": "center", "va": "top"}
                 label = "S" + "+".join(map(str, numbers))
                 axes.text((start + end) / 2, 1, label, fontsize=7.5, color=COLOURS[0], **place)
@@ -115,7 +115,9 @@ def _mark_events(grid: Any, events: list[Event], duration: float) -> str:
         told = "; ".join(f"{e.time:.3f} s {e.element} {e.event}".replace(" ", "\u00a0") for e in group)
         keys.append(f"({number})\u00a0{told}")
     kinds = {event.event for event in events}
-    keys += ["Solid line: a fault."] * bool(kinds & set(FAULTS)) + ["Dashed: a trigger."] * bool(kinds & set(TRIPS))
+    keys += ["Solid line: a fault or a release."] * bool(kinds & set(FAULTS)) + ["Dashed: a trigger."] * bool(
+        kinds & set(TRIPS)
+    )
     return "    ".join(keys)
 
 

@@ -54,7 +54,7 @@ def _peers(result: Result) -> dict[str, Any]:
 def paths(result: Result) -> tuple[Any, Any, Any]:
     """From above, as complex numbers with one row a case: the tip, the load, and the load's offset."""
     load, places = _swinging(result)[1], _peers(result)
-    turn, radius = 1 + 0j, np.zeros((1, 1))
+    turn, radius = np.ones((1, 1), complex), np.zeros((1, 1))
     if jib := places.get("jib"):
         turn = np.exp(1j * np.atleast_2d(result[f"{jib.name}.angle"]))
         radius = np.reshape(result.cases.get(f"{jib.name}.radius", jib.radius), (-1, 1))

@@ -137,11 +137,10 @@ def formula_terms(formula: Formula, model: Reduction) -> tuple[list[Term], str]:
             (part.as_base_exp() for part in sympy.Mul.make_args(product)),
             key=lambda p: (not p[0].is_Number, str(p[0]).startswith("eta"), order.get(p[0], 0)),
         )
-        return [
-            (*((terms_of(base), "") if base.is_Add else _spelled(str(base))), "" if power == 1 else str(power))
-            for base, power in powers
-            if base != 1
-        ]
+        return [factor(base, "" if power == 1 else str(power)) for base, power in powers if base != 1]
+
+    def factor(base: Any, power: str) -> Factor:
+        return (terms_of(base), "", power) if base.is_Add else (*_spelled(str(base)), power)
 
     def place(term: Any) -> int:
         """That of the term's own inertia, mass, stiffness or torque."""
@@ -157,9 +156,8 @@ def formula_terms(formula: Formula, model: Reduction) -> tuple[list[Term], str]:
             found.append(Term(factors(above), factors(below), text, negative))
         return found
 
-    return terms_of(
-        formula.expression
-    ), f"{number(formula.value, 5)} {formula.unit.replace('*', '·').replace('^2', '²')}"
+    unit = formula.unit.replace("*", "·").replace("^2", "²")
+    return terms_of(formula.expression), f"{number(formula.value, 5)} {unit}"
 
 
 def _spelled(name: str) -> tuple[str, str]:

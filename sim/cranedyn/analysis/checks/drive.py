@@ -42,6 +42,9 @@ def brake_slip(run: Conduct, brake: str) -> Any:
     """The angle slipped after a standstill; infinite if it never stops its shaft, and NaN if it is not closed."""
     closed = run.of(brake, "closure.final") >= 1 - 1e-9
     slip = run.of(brake, "slip")
+    if run.suffers("broken", "snagged"):
+        # It may give way once more to the blow that follows the fault. That counts in the drop, if it then holds.
+        return np.where(closed, np.where(np.abs(run.of(brake, "speed.final")) > STILL, np.inf, 0.0), np.nan)
     return np.where(slip > 1e-12, slip, np.where(run.of(brake, "holds") > 0, 0.0, np.where(closed, np.inf, np.nan)))
 
 
@@ -60,7 +63,9 @@ def _holding(run: Conduct, brake: str) -> Check:
             return f"{brake}: does not hold. It slips {check.cells()[0]} after standing still."
         return f"{brake}: is closed, but its shaft still turns at the end. It is too weak, or the run is too short."
 
-    return weigh(brake, "holds", slip, 0.0, "rad", source, untried=untried, trouble=trouble)
+    details = [("slip under the fault's blow", np.where(slip == 0, run.of(brake, "slip"), 0.0), "rad")]
+    details *= bool(np.any(details[0][1] > STILL))
+    return weigh(brake, "holds", slip, 0.0, "rad", source, (), details, untried=untried, trouble=trouble)
 
 
 def _heat(run: Conduct, brake: Any) -> Check:

@@ -110,22 +110,26 @@ def _dynamic_factor(run: Conduct, subject: str, rope: int) -> Check:
         names += [f"checks.{key}" for key in ("beta_2", "phi_2_min") if getattr(checks, key) is not None]
         source += f" ({', '.join(names)})"
     needs += ["checks.creep_speed"] * bool(np.all(np.isnan(speed)))
-    factor, lifted = run.of(subject, "dynamic_factor"), _lifts_off(run, rope)
+    factor = run.of(subject, "dynamic_factor")
+    lifted = _lifts_off(run, rope, factor > known(limit))
     untried = (~lifted, "a run that lifts the load off the ground")
     if run.suffers("broken", "snagged") and np.any(lifted):
         untried = (~lifted | (factor > known(limit)), "a pick-up without a fault, whose peak φ₂ does not cover")
     return weigh(subject, "dynamic factor", factor, limit, "1", source, needs, [("v_h", speed, "m/s")], untried=untried)
 
 
-def _lifts_off(run: Conduct, rope: int) -> Any:
+def _lifts_off(run: Conduct, rope: int, too_high: Any) -> Any:
+    """A load that was set down may have been picked up since. Where a summary leaves that open, `too_high` counts."""
     machine, initial = run.scenario.machine, run.scenario.initial
     name = machine.peers_of(rope)["load"].name
     load = machine.index(name)
     if any(at in initial and initial[at].slack is not None for at in machine.ropes_of(load)):
         return run.of(name, "height.max") > STILL
-    if load not in initial or (clearance := initial[load].clearance) is None or run.suffers("released"):
+    if load not in initial or (clearance := initial[load].clearance) is None:
         return np.False_
-    return (run.of(name, "height.min") < STILL - clearance) & (run.of(name, "height.final") > STILL - clearance)
+    whole = ~(run.of(name, "mass.final") < run.of(name, "mass.max"))
+    aloft = run.of(name, "height.final") > STILL - clearance
+    return (run.of(name, "height.min") < STILL - clearance) & (aloft & whole | too_high)
 
 
 def _strength(run: Conduct, rope: Any, index: int) -> Check:
