@@ -89,9 +89,9 @@ def size_drive(drive: str, parts: Parts, seconds: float, cycles: float, design: 
     return DriveSizing(drive, cycles * HOUR / seconds, motors, heats, checks)
 
 
-def sizing_sheet(sizing: DriveSizing) -> Sheet:
+def sizing_sheet(sizing: DriveSizing, repeated: str = "cycles") -> Sheet:
     """The figures as a table."""
-    sheet = Sheet(f"Drive sizing: {sizing.drive}, at {number(sizing.cycles_per_hour, 3)} cycles or runs an hour", [])
+    sheet = Sheet(f"Drive sizing: {sizing.drive}, at {number(sizing.cycles_per_hour, 3)} {repeated} an hour", [])
     for motor in sizing.motors:
         sheet.add(f"{motor.name}: RMS torque, pauses included", "N*m", motor.rms_torque)
         sheet.add(f"{motor.name}: on-time share", "%", motor.on_time, digits=3)

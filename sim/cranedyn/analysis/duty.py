@@ -200,7 +200,7 @@ def duty_sheets(duty: Duty) -> list[Sheet]:
             for edge, total, share in zip(edges[:0:-1], totals[::-1], damages[::-1] / damage.sum(), strict=True):
                 sheet.rows.append([quantity(edge, unit, 4, largest), number(total), f"{100 * share:.1f} %"])
             sheets.append(sheet)
-    sizes = [*map(sizing_sheet, duty.sizings), *map(mechanism_sheet, duty.mechanisms)]
+    sizes = [*(sizing_sheet(sizing, "runs") for sizing in duty.sizings), *map(mechanism_sheet, duty.mechanisms)]
     if sizes and not duty.paced:
         sizes[0].notes.append("The runs are taken back to back. Give runs_per_hour or hours to have these checked.")
     return [*sheets, equivalents, *sizes]

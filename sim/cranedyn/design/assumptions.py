@@ -10,13 +10,7 @@ from cranedyn.design.study import Study
 from cranedyn.elements.base import given
 from cranedyn.results.display import Sheet, number, quantity
 
-_KINDS = {
-    SERVICE: "In service",
-    CYCLE: "A move of the cycle",
-    EMERGENCY: "Emergency",
-    TEST: "Test load",
-    FAULT: "Fault",
-}
+_KINDS = {SERVICE: "Service", CYCLE: "Cycle", EMERGENCY: "Emergency", TEST: "Test", FAULT: "Fault"}
 
 
 def assumption_sheets(study: Study) -> list[Sheet]:
@@ -53,7 +47,7 @@ def _service(model: Scenario, drive: str) -> Iterator[tuple[str, str, str]]:
         yield "Rope lengths", f"{lengths}, less the room that a move needs", "design.shortest_rope, longest_rope"
     if plan.wind_speed:
         yield "Wind in service", f"{quantity(plan.wind_speed, 'm/s')}, across the jib", "design.wind_speed"
-    if pace.sources and pace.kind != "shaft" and not design.duty_file:
+    if plan.has_cycle:
         yield "Move in the working cycle", f"about {quantity(plan.distance, plan.unit, 3)}", f"{table}.distance"
         share = quantity(given(service.on_time, USUAL_ON_TIME), "%")
         pace_text = f"{service.cycles_per_hour:g} cycles an hour" if service.cycles_per_hour else f"on for {share}"
@@ -67,7 +61,7 @@ def _case_sheet(study: Study) -> Sheet:
     kinds: dict[str, list[str]] = {}
     for outcome in study.cases:
         case = outcome.case
-        kind = _KINDS.get(case.kind, "The user's") if case else ""
+        kind = _KINDS.get(case.kind, "Own") if case else ""
         purpose = outcome.purpose
         if case and case.kind in WAIVED:
             usual = (*WAIVED[case.kind], *study.model.checks.waived)

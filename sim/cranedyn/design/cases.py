@@ -54,6 +54,10 @@ def _generated(model: Scenario, notes: list[str]) -> Iterator[LoadCase]:
         pace = plan.rated
         if not pace.sources:
             notes.append(f"{drive}: has no motor, so it is never started.")
+        elif plan.ideal:
+            notes.append(f"{drive}: an ideal torque is commanded for one load at a time, so loads are not searched.")
+        if pace.sources and not plan.holds_speed:
+            notes.append(f"{drive}: no working cycle and no search, since no one torque suits all layers of a drum.")
         if not plan.can_cut:
             notes.append(f"{drive}: no emergency stop, since a prescribed motion cannot be switched off.")
         if pace.kind == "hoist":

@@ -30,6 +30,7 @@ _SIGNALS = {
     **dict.fromkeys(("stopping distance", "stopping angle", "rollback", "run-away", "drop", "stall"), "travel"),
 }
 """By a check's name, the signal of its subject that it judges."""
+_TRAVELS = {"hoist": ("load", "height"), "slew": ("jib", "angle"), "travel": ("trolley", "position")}
 _DRAWN_LIMITS = ("deflection", "peak torque", "RMS torque", "speed", "heat", "tooth force")
 
 
@@ -84,7 +85,13 @@ def _rerun(outcome: Outcome, point: int) -> Result | None:
 
 def _signal(check: Check, run: Result) -> str | None:
     watched = {trigger.name: trigger.signal for trigger in run.scenario.triggers}
+    # A ring's checks have many names, and all follow its moment.
     names = [f"{check.subject}.{_SIGNALS.get(check.name, 'moment')}", watched.get(check.subject, "")]
+    if check.name == "limiter factor":
+        names.append(f"{run.scenario.machine.peers(check.subject)['rope'].name}.force")
+    if check.subject in (machine := run.scenario.machine).drives and _SIGNALS.get(check.name) == "travel":
+        kind, quantity = _TRAVELS.get(machine.kind(check.subject), ("brake", "angle"))
+        names.append(f"{getattr(machine.peers(check.subject).get(kind), 'name', '')}.{quantity}")
     return next((name for name in names if name in run.signals), None)
 
 

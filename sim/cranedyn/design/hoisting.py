@@ -127,7 +127,8 @@ def _faults(plan: Planner) -> Iterator[LoadCase]:
         move.travel += GRAVITY * (0.3 + late) ** 2 / 2
         state = "hangs" if plan.ideal else "is lowered at the full speed"
         purpose = f'"{name}" breaks while the rated load {state}, and the protection must catch it.'
-        yield plan.case("shaft failure" + f" of {name}" * (len(shafts) > 1), purpose, FAULT, move)
+        # The brake gives a little as the rope snatches the load. One that never catches it fails as a run-away.
+        yield plan.case("shaft failure" + f" of {name}" * (len(shafts) > 1), purpose, FAULT, move, waived=("holds",))
     if not shafts:
         plan.notes.append(f"{plan.drive}: no shaft failure, since no trigger closes a brake behind a shaft.")
 

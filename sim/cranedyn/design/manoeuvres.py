@@ -54,6 +54,17 @@ class Planner:
         return (1.0,) if self.ideal else (1.0, *self.model.design.loads)
 
     @property
+    def holds_speed(self) -> bool:
+        """An ideal torque that suits one layer of a drum does not suit the next."""
+        return not (self.ideal and any(drum.turns_per_layer for drum in self.rated.parts("drum").values()))
+
+    @property
+    def has_cycle(self) -> bool:
+        """Whether it is sized over a working cycle."""
+        moves = bool(self.rated.sources) and self.holds_speed and self.rated.kind != "shaft"
+        return moves and not self.model.design.duty_file
+
+    @property
     def can_cut(self) -> bool:
         """A prescribed motion cannot be switched off."""
         return not self.rated.parts("motion")
@@ -101,7 +112,7 @@ class Planner:
         """A move as a case, searched over its pace's loads. `values` are further overrides."""
         model, hoists = self.model, move.pace.kind == "hoist"
         rise, fall = (move.travel * (hoists and move.way == way) for way in (1, -1))
-        columns = self.reach.points(list(move.pace.loads), rise, fall, searched=kind != CYCLE)
+        columns = self.reach.points(list(move.pace.loads), rise, fall, searched=kind != CYCLE and self.holds_speed)
         solver = {name: value for name, value in _TOLERANCES.items() if _is_default(model.solver, name)}
         solver |= {"engine": model.solver.engine or "compiled", "reduction": "full"}
         solver["max_steps"] = _MOST_STEPS if _is_default(model.solver, "max_steps") else model.solver.max_steps
@@ -110,6 +121,11 @@ class Planner:
             checks["rope_safety"] = model.design.exceptional_rope_safety
         name = f"{self.drive}: {name}" if len(model.machine.drives) > 1 else name
         overrides = disarmed(model, "switch", *["limiter"] * (kind == TEST)) | self._room(move) | self._fixed()
+        for rope in model.machine.of_type("rope"):
+            # Where the rope has less room than the move needs, its limit switch gives way.
+            if rope.longest is not None and (lengths := columns.get(f"{rope.name}.length")):
+                needed = lengths.values.max() + (fall if rope.sense > 0 else rise)
+                overrides |= {f"{rope.name}.longest": written(needed + 1, "m")} if needed > rope.longest + 1e-3 else {}
         tables = {
             "title": f"{model.title}: {name}",
             "note": purpose,
@@ -132,7 +148,7 @@ class Planner:
         move = Move(pace, way).start().run(pace.settling)
         purpose = "From rest, with the brakes closed, to the full speed."
         # It is still running at the end, so what swings then is no residue.
-        waived = ("residual sway", *self.unjudged(way))
+        waived = ("residual sway", *self.unjudged(way), *["stopping distance"] * bool(self.unjudged(way)))
         yield self.case(f"start {words}".strip(), purpose, SERVICE, move, values=values, waived=waived, tag="start")
         move, purpose = Move(pace, way).steady().stop(), "From the full speed to rest, as in service."
         yield self.case(f"stop {words}".strip(), purpose, SERVICE, move, values=values, waived=self.unjudged(way))
@@ -140,11 +156,11 @@ class Planner:
     def unjudged(self, way: int) -> tuple[str, ...]:
         """An ideal torque that holds a load back points against the motion, which would count as unasked."""
         overhauled = self.ideal and self.rated.kind == "hoist" and (way < 0 or self.reach.counterweighted)
-        return ("run-away", "rollback", "stall") * overhauled
+        return ("run-away", "rollback", "stall", "starting torque") * overhauled
 
     def cycle(self, moves: list[tuple[str, int, float]]) -> Iterator[LoadCase]:
         """The working cycle's moves, each with its name, its direction and its share of the rated load."""
-        for name, way, load in moves if self.rated.sources and not self.model.design.duty_file else ():
+        for name, way, load in moves if self.has_cycle else ():
             pace = self.pace(load)
             move = Move(pace, way).start()
             # The ramps up and down together take about what one of them would at the full speed.
@@ -202,8 +218,7 @@ def level_cases(plan: Planner) -> Iterator[LoadCase]:
             move = Move(pace, way).steady().cut(list(pace.parts("brake")))
             purpose = "At the full speed the motors are switched off, and all brakes close."
             yield plan.case(f"emergency stop {words}".strip(), purpose, EMERGENCY, move, values=values)
-    if pace.kind != "shaft":
-        yield from plan.cycle([("out loaded", 1, 1.0), ("back empty", -1, 0.0)])
+    yield from plan.cycle([("out loaded", 1, 1.0), ("back empty", -1, 0.0)])
 
 
 def _is_default(table: Any, name: str) -> bool:

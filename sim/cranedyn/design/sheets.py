@@ -60,7 +60,8 @@ def factor_sheets(study: Study) -> list[Sheet]:
 
 def size_sheets(study: Study) -> list[Sheet]:
     """Drive sizing and the mechanism groups."""
-    return [*map(sizing_sheet, study.sizings), *map(mechanism_sheet, study.mechanisms)]
+    repeated = "runs" if study.model.design.duty_file else "cycles"
+    return [*(sizing_sheet(sizing, repeated) for sizing in study.sizings), *map(mechanism_sheet, study.mechanisms)]
 
 
 def sizing_sheets(sizing: Sizing) -> list[Sheet]:

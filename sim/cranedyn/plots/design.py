@@ -104,12 +104,11 @@ def _grid(count: int) -> tuple[Figure, list[Any]]:
     """With fixed margins, which take a third of the time of fitted ones. A report has a dozen of these."""
     rows = -(-count // _COLUMNS)
     figure, grid = new_figure("", rows, min(count, _COLUMNS))
-    figure.set_layout_engine("none")
-    figure.set_size_inches(10.2, height := 2.5 * rows)
-    right = 0.99 - (_COLUMNS - min(count, _COLUMNS)) * 0.329
-    figure.subplots_adjust(
-        left=0.07, right=right, bottom=0.45 / height, top=1 - 0.42 / height, wspace=0.27, hspace=0.58
-    )
+    figure.set_layout_engine(None)
+    figure.set_size_inches(10.2, 2.5 * rows)
+    for at, axes in enumerate(grid.flat):
+        row, column = divmod(at, _COLUMNS)
+        axes.set_position([(column + 0.21) / _COLUMNS, (rows - row - 0.82) / rows, 0.76 / _COLUMNS, 0.66 / rows])
     for spare in grid.flat[count:]:
         spare.remove()
     return figure, list(grid.flat[:count])

@@ -94,8 +94,8 @@ def _cell(finding: Finding | None, governs: bool) -> tuple[str, str]:
         return "", ""
     if finding.check.informs:
         return "·", "waived"
-    # Rounded away from 100, so that the figure never contradicts the colour.
-    text = "✗" if math.isinf(use) else number(math.ceil(100 * use) if use > 1 else round(100 * use), 3)
+    # A check that fails never reads 100.
+    text = "✗" if math.isinf(use) else number(max(round(100 * use), 101 * (use > 1)), 3)
     return text, ("fail" if use > 1 else "unknown" if use > _NEAR else "pass") + " governs" * governs
 
 
