@@ -22,7 +22,7 @@ DEGREE = 7
 PIECE_WIDTH = 8
 """A row of the schedule: a command's piece as the layout has it, then its place in the parameter vector."""
 
-PACE_RECORDS = 2048
+PACE_RECORDS, PACE_WIDTH = 2048, 5
 
 MOST_LANES = 4
 

@@ -13,7 +13,7 @@ from cranedyn.description.sizes import sample_count
 from cranedyn.integration import state
 from cranedyn.integration.binding import parameters
 from cranedyn.integration.schedule import schedules
-from cranedyn.integration.state import DEGREE, MOST_LANES, PACE_RECORDS, Outcome, Pack, Run
+from cranedyn.integration.state import DEGREE, MOST_LANES, PACE_RECORDS, PACE_WIDTH, Outcome, Pack, Run
 from cranedyn.kernels.cache import ENGINE, cached
 from cranedyn.kernels.kernels import Kernels, load_jacobian
 from cranedyn.kernels.layout import Layout
@@ -198,7 +198,7 @@ class Workspace:
         block = np.array([index for indices in lists.values() for index in indices], np.int64)
         for name, address in _addresses(block, {name: len(indices) for name, indices in lists.items()}):
             self._point(name, address)
-        states, paces, calls = len(layout.state_owners), 3 * PACE_RECORDS * run.milestones, len(layout.calls)
+        states, paces, calls = len(layout.state_owners), PACE_WIDTH * PACE_RECORDS * run.milestones, len(layout.calls)
         scratch = {"y": states, "stage": states, "observed": run.guards + run.signals, "decisions": layout.decisions}
         scratch |= {"seen": run.watches, "unsettled": calls, "highest": run.signals, "lowest": run.signals}
         self._blocks += [block, self._for_runs(**scratch, raised=calls, pace_counts=run.milestones, paces=paces)]

@@ -51,18 +51,23 @@ def explicit_step(pack: Any) -> None:
     call_kernel(rates, t + h, y_new, p, k7)
 
     c, scale, atol, rtol = pack.polynomial, pack.scale, pack.atol, pack.rtol
+    for i in range(n):
+        scale[i] = 1 / fused(rtol, greater(abs(y[i]), abs(y_new[i])), atol[i])
+    for i in range(n):
+        c[i] = weighted(_ERROR, (k1[i], k3[i], k4[i], k5[i], k6[i], k7[i])) * scale[i]
     total = 0.0
     for i in range(n):
-        old, new, slopes = y[i], y_new[i], (k1[i], k3[i], k4[i], k5[i], k6[i], k7[i])
-        scale[i] = weight = 1 / fused(rtol, greater(abs(old), abs(new)), atol[i])
-        error = weighted(_ERROR, slopes) * weight
-        total = fused(error, error, total)
-        # Hermite's cubic, plus bulge·θ²(1 − θ)².
-        first, bulge = h * k1[i], h * weighted(_BULGE, slopes)
-        cubic = fused(-2.0, new - old, fused(h, k7[i], first))
-        c[i], c[n + i], c[2 * n + i] = old, first, new - old - first - cubic + bulge
-        c[3 * n + i], c[4 * n + i] = fused(-2.0, bulge, cubic), bulge
+        total = fused(c[i], c[i], total)
     pack.error = total * h * h / n
+
+    # Hermite's cubic, plus bulge·θ²(1 − θ)².
+    for i in range(n):
+        c[4 * n + i] = h * weighted(_BULGE, (k1[i], k3[i], k4[i], k5[i], k6[i], k7[i]))
+    for i in range(n):
+        old, change, first, bulge = y[i], y_new[i] - y[i], h * k1[i], c[4 * n + i]
+        cubic = fused(-2.0, change, fused(h, k7[i], first))
+        c[i], c[n + i] = old, first
+        c[2 * n + i], c[3 * n + i] = change - first - cubic + bulge, fused(-2.0, bulge, cubic)
 
 
 @native

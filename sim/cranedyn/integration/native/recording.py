@@ -3,7 +3,8 @@
 import math
 from typing import Any
 
-from cranedyn.integration.state import PACE_RECORDS, Outcome
+from cranedyn.integration.state import PACE_RECORDS, PACE_WIDTH, Outcome
+from cranedyn.kernels.lanes import after, greater, lesser, where
 from cranedyn.kernels.runtime import call_entry, call_kernel, native
 
 _HEAD = len(Outcome)
@@ -36,34 +37,41 @@ def log_events(run: Any) -> None:
 
 
 @native
-def note_pace(run: Any, before: float, time: float, observed: Any, stride: int) -> None:
-    """Keep each pace's record highs as (time before, time, value), thinned by half when there is no room."""
-    paces = run.paces
-    for milestone in range(run.milestones):
-        first, count = 3 * PACE_RECORDS * milestone, run.pace_counts[milestone]
-        value = observed[(run.guards + run.pace_slots[milestone]) * stride]
-        if value > (paces[first + 3 * count - 1] if count else 0.0):
-            if count == PACE_RECORDS:
-                count //= 2
-                for at in range(count):
-                    paces[first + 3 * at] = paces[first + 6 * at]
-                    paces[first + 3 * at + 1] = paces[first + 6 * at + 4]
-                    paces[first + 3 * at + 2] = paces[first + 6 * at + 5]
-            row = first + 3 * count
-            paces[row], paces[row + 1], paces[row + 2] = before, time, value
-            run.pace_counts[milestone] = count + 1
+def note_pace(run: Any, milestone: int, start: float, stop: float, a: float, b: float, c: float) -> None:
+    """Keep a stretch in which a pace reaches a new high, given its values at the start, the middle and the end.
+
+    A record is a parabola: two times, the values at both, and the coefficient of the square.
+    """
+    paces, count = after(run.paces, PACE_WIDTH * PACE_RECORDS * milestone), run.pace_counts[milestone]
+    if greater(b, c) > (paces[PACE_WIDTH * count - 2] if count else 0.0):
+        if count == PACE_RECORDS:
+            count >>= 1
+            for at in range(count):
+                _merge(after(paces, 2 * PACE_WIDTH * at), after(paces, PACE_WIDTH * at))
+        row = after(paces, PACE_WIDTH * count)
+        row[0], row[1], row[2], row[3] = start, where(c < b, (start + stop) / 2, stop), a, greater(b, c)
+        row[4] = 2 * (a - 2 * b + c) / ((stop - start) * (stop - start))
+        run.pace_counts[milestone] = count + 1
+
+
+@native
+def _merge(pair: Any, row: Any) -> None:
+    start, middle, stop, a, b, c = pair[0], pair[1], pair[PACE_WIDTH + 1], pair[2], pair[3], pair[PACE_WIDTH + 3]
+    row[0], row[1], row[2], row[3] = start, stop, a, c
+    row[4] = ((c - b) / (stop - middle) - (b - a) / (middle - start)) / (stop - start)
 
 
 @native
 def _time_to_goal(run: Any, milestone: int) -> float:
-    goal, first, below = run.decisions[run.goal_slots[milestone]], 3 * PACE_RECORDS * milestone, 0.0
+    goal, paces = run.decisions[run.goal_slots[milestone]], after(run.paces, PACE_WIDTH * PACE_RECORDS * milestone)
     for at in range(run.pace_counts[milestone] if goal > 0 else 0):
-        row = first + 3 * at
-        before, time, value = run.paces[row], run.paces[row + 1], run.paces[row + 2]
-        if value >= goal:
-            elapsed: float = before + (time - before) * (goal - below) / (value - below) - run.paces[first]
+        row = after(paces, PACE_WIDTH * at)
+        if row[3] >= goal:
+            span, rise, curve = row[1] - row[0], goal - row[2], row[4]
+            slope = (row[3] - row[2]) / span - curve * span
+            within = 2 * rise / (slope + math.sqrt(slope * slope + 4 * curve * rise))
+            elapsed: float = row[0] + lesser(within, span) - paces[0]
             return elapsed
-        below = value
     return math.nan
 
 

@@ -186,8 +186,9 @@ def _note_extremes(pack: Any, taken: Any, start: Any, stop: Any) -> None:
     promising = 0
     for at in range(signals):
         a, b, c = left[first + at], middle[first + at], right[first + at]
-        highest[at] = top = greater(greater(b, c) + ignored, highest[at])
-        lowest[at] = bottom = lesser(lesser(b, c) + ignored, lowest[at])
+        # Adding zero keeps the compiler from a masked store, which is slow.
+        highest[at] = top = greater(greater(b, c) + ignored, highest[at]) + 0.0
+        lowest[at] = bottom = lesser(lesser(b, c) + ignored, lowest[at]) + 0.0
         if at < peaked:
             promising |= signs(_shortfall(a, b, c, lesser(top - b, b - bottom), gain))
     for at in range(peaked if any_of(negative(promising) & taken) else 0):
@@ -216,7 +217,7 @@ def _climb(pack: Any, signal: int, climbing: Any, start: Any, stop: Any) -> None
         ignored = where(climbing, 0.0, math.nan)
         for other in range(pack.signals):
             value = probe[pack.guards + other] + ignored
-            highest[other], lowest[other] = greater(value, highest[other]), lesser(value, lowest[other])
+            highest[other], lowest[other] = greater(value, highest[other]) + 0.0, lesser(value, lowest[other]) + 0.0
         nearer = abs(t1 - time) < abs(t0 - time)
         t0, t1, t2, f0, f1, f2 = where(nearer, t1, t0), t2, time, where(nearer, f1, f0), f2, probe[at]
 
@@ -230,12 +231,15 @@ def _shortfall(a: Any, b: Any, c: Any, room: Any, gain: float) -> Any:
 
 @native
 def _note_paces(pack: Any, taken: Any, start: Any, stop: Any) -> None:
-    width, centre = lane_count(pack.y), (start + stop) / 2
-    for lane in range(width):
-        if any_of(taken) >> lane & 1:
-            run = run_at(pack.runs, lane)
-            note_pace(run, item(start, lane), item(centre, lane), column(pack.middle, lane), width)
-            note_pace(run, item(centre, lane), item(stop, lane), column(pack.right, lane), width)
+    first = run_at(pack.runs, 0)
+    for milestone in range(first.milestones):
+        at = pack.guards + first.pace_slots[milestone]
+        a, b, c = pack.left[at], pack.middle[at], pack.right[at]
+        rising = any_of(taken & (greater(b, c) > a))
+        for lane in range(lane_count(pack.y) if rising else 0):
+            if rising >> lane & 1:
+                run, begins, ends = run_at(pack.runs, lane), item(start, lane), item(stop, lane)
+                note_pace(run, milestone, begins, ends, item(a, lane), item(b, lane), item(c, lane))
 
 
 @native

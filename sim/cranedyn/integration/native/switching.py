@@ -58,7 +58,9 @@ def resume(run: Any) -> int:
     for at in range(run.signals):
         value = run.observed[run.guards + at]
         run.highest[at], run.lowest[at] = greater(value, run.highest[at]), lesser(value, run.lowest[at])
-    note_pace(run, run.t, run.t, run.observed, 1)
+    for at in range(run.milestones):
+        value = run.observed[run.guards + run.pace_slots[at]]
+        note_pace(run, at, run.t, run.t, value, value, value)
     for at in range(run.endings):
         if run.p[run.ending_slots[at]] != 0:
             run.status, run.culprit = ENDED, at

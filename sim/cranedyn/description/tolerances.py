@@ -1,0 +1,16 @@
+"""A sweep's default tolerances, which are chosen by the error of its figures. docs/performance.md has the trial."""
+
+from dataclasses import replace
+
+from cranedyn.description.scenario import Scenario
+
+SWEEP_TOLERANCE = 1e-7
+
+
+def with_sweep_tolerances(scenario: Scenario) -> Scenario:
+    """The scenario, with looser tolerances if it is a sweep in lanes that gives none of its own."""
+    solver = scenario.solver
+    in_lanes = scenario.sweep and solver.engine != "scipy" and not (scenario.steps or scenario.triggers)
+    if not in_lanes or {"rtol", "atol"} & solver.model_fields_set:
+        return scenario
+    return replace(scenario, solver=solver.model_copy(update={"rtol": SWEEP_TOLERANCE, "atol": SWEEP_TOLERANCE}))
