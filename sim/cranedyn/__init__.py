@@ -19,6 +19,7 @@ if TYPE_CHECKING:
     from cranedyn.results.hdf5 import read_result, write_result
     from cranedyn.results.result import Event, Result, Stop
     from cranedyn.studies.control import Run, start
+    from cranedyn.studies.prepared import Prepared, prepare
     from cranedyn.studies.simulate import simulate
 
 __all__ = [
@@ -26,6 +27,7 @@ __all__ = [
     "Event",
     "InputError",
     "InputWarning",
+    "Prepared",
     "Result",
     "Run",
     "Scenario",
@@ -37,6 +39,7 @@ __all__ = [
     "fit_runs",
     "load",
     "measured_run",
+    "prepare",
     "read_result",
     "reduce",
     "simulate",
@@ -47,6 +50,7 @@ __all__ = [
 # Imported on first use, so that `cranedyn --help` loads no numerical library.
 _HOMES = {
     "Event": "results.result",
+    "Prepared": "studies.prepared",
     "Result": "results.result",
     "Run": "studies.control",
     "Scenario": "description.scenario",
@@ -55,6 +59,7 @@ _HOMES = {
     "fit_runs": "analysis.fitting",
     "load": "description.loader",
     "measured_run": "analysis.measurement",
+    "prepare": "studies.prepared",
     "read_result": "results.hdf5",
     "reduce": "equations.reduction",
     "simulate": "studies.simulate",
