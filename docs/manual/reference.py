@@ -6,19 +6,26 @@ from typing import Any, Literal, get_args, get_origin
 from cranedyn import limits
 from cranedyn.analysis.duty import DutyFile, Run
 from cranedyn.description.commands import Shaper, Sine
+from cranedyn.description.initial import Initial
+from cranedyn.description.measurement import MeasuredSignal
 from cranedyn.description.overrides import TABLES
-from cranedyn.description.settings import Header, Initial
+from cranedyn.description.settings import Header
+from cranedyn.description.steps import Step
 from cranedyn.description.sweep import Sampling
+from cranedyn.description.triggers import TriggerKeys
 from cranedyn.elements.base import Element
 from cranedyn.elements.catalogue import ELEMENTS, tags
+from cranedyn.elements.sources.torque_curve import MOST_POINTS
 from cranedyn.elements.spec import Quantity, Spec, annotations, field_names, inner_spec
 from cranedyn.files.unit_names import UNITS
+from cranedyn.files.workbooks import UNPACKED_BYTES
 from cranedyn.results.display import quantity
 from manual.markdown import table
 
 _LIMITS = {
     "A TOML file, in bytes": limits.TOML_BYTES,
-    "A CSV file, in bytes": limits.CSV_BYTES,
+    "A CSV, xlsx or MAT file, in bytes": limits.CSV_BYTES,
+    "The same, unpacked": UNPACKED_BYTES,
     "Levels of nesting": limits.NESTING,
     "Characters in a name": limits.NAME_LENGTH,
     "Elements in a machine": limits.ELEMENTS,
@@ -26,6 +33,9 @@ _LIMITS = {
     "Balls or rollers in a bearing": limits.ROLLING_BODIES,
     "Points in a command, and rows in a CSV file": limits.COMMAND_POINTS,
     "Values in a friction table": limits.TABLE_VALUES,
+    "Points of a motor's curve": MOST_POINTS,
+    "Steps": limits.STEPS,
+    "Triggers": limits.TRIGGERS,
     "Samples of a signal": limits.SAMPLES,
     "Sampled values of one case, and values of one dataset read at once": limits.VALUES_IN_MEMORY,
     "`solver.max_events`": limits.EVENTS,
@@ -36,8 +46,10 @@ _LIMITS = {
 
 def reference_page() -> str:
     """docs/reference.md."""
-    inner = dict.fromkeys(found for element in ELEMENTS for found in _inner_tables(element))
-    tables: dict[str, type[Spec]] = {"Top level": Header, "initial": Initial, **TABLES}
+    inner = dict.fromkeys(found for spec in (*ELEMENTS, *TABLES.values()) for found in _inner_tables(spec))
+    inner[MeasuredSignal] = None
+    tables: dict[str, type[Spec]] = {"Top level": Header, "initial": Initial, "step": Step, "trigger": TriggerKeys}
+    tables |= TABLES
     tables |= {"sweep": Sampling, "sine": Sine, "shaper": Shaper}
     parts = [
         "# Reference",
@@ -45,7 +57,7 @@ def reference_page() -> str:
         "## Scenario",
         *(_section(title, spec) for title, spec in tables.items()),
         "## Elements",
-        "Each also takes `type` and `name`. [Results](results.md) lists the energy signals that they add.",
+        "Each also takes `type` and `name`, and a copy in a counted branch has `copy_of`. [Results](results.md) lists the energy signals that they add.",
         *map(_element, ELEMENTS),
         "## Inner tables",
         *(_section(spec.__name__, spec) for spec in inner),
@@ -96,10 +108,17 @@ def _takes(kinds: list[Any], inner: type[Spec] | None) -> str:
 
 
 def _element(element: type[Element]) -> str:
-    parts = [_section(": ".join(tags(element).values()), element, skip=("type", "name", "kind"))]
+    # A kind that only adds to another of its type lists what it adds.
+    parent = next((other for other in ELEMENTS if other is element.__base__), None)
+    shared = [
+        key for key, info in element.model_fields.items() if parent and repr(parent.model_fields.get(key)) == repr(info)
+    ]
+    parts = [_section(": ".join(tags(element).values()), element, skip=("type", "name", "copy_of", "kind", *shared))]
+    if parent:
+        parts.append(f"Its other keys are those of `{tags(parent)['kind']}`.")
     if {"inertia", "gd2"} <= set(element.model_fields) and tags(element)["type"] != "brake":
         parts.append("One of `inertia` and `gd2` is required.")
-    if element.channels:
+    if "command" in element.channels:
         parts.append(f"Its command is {element.channels['command'].name}, and {element.default_command:g} by default.")
     if element.initials:
         parts.append(f"Initial values: {', '.join(f'`{name}`' for name in element.initials)}.")
@@ -108,4 +127,4 @@ def _element(element: type[Element]) -> str:
         for declared, suffix in ((element.signals, ""), (element.figures, " (summary only)"))
         for name, (unit, meaning) in declared.items()
     ]
-    return "\n\n".join([*parts, table(["Signal", "Unit", "Meaning"], outputs)])
+    return "\n\n".join([*parts, *[table(["Signal", "Unit", "Meaning"], outputs)] * bool(outputs)])
