@@ -57,7 +57,8 @@ def reference_page() -> str:
         "## Scenario",
         *(_section(title, spec) for title, spec in tables.items()),
         "## Elements",
-        "Each also takes `type` and `name`, and a copy in a counted branch has `copy_of`. [Results](results.md) lists the energy signals that they add.",
+        "Each also takes `type` and `name`, and a copy in a counted branch has `copy_of`. "
+        "[Results](results.md) lists the energy signals that they add.",
         *map(_element, ELEMENTS),
         "## Inner tables",
         *(_section(spec.__name__, spec) for spec in inner),

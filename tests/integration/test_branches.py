@@ -192,3 +192,34 @@ def test_steady_torques_take_a_sweep_s_arrays(path):
             assert statics.breakaway_torque(many, drive, 1)[1] == pytest.approx(
                 statics.breakaway_torque(model.machine, drive, 1)
             )
+
+
+@pytest.mark.parametrize(
+    ("torque", "acceleration"),
+    [
+        (8, (10 * 4 * 0.9 + 8 * 5 * 0.8 - 20) / (30 + 0.1 * 16 * 0.9 + 0.2 * 25 * 0.8)),
+        (-1, (10 * 4 * 0.9 - 5 / 0.6 - 20) / (30 + 0.1 * 16 * 0.9 + 0.2 * 25 / 0.6)),
+        (-2, 0),
+        (-17.9, 0),
+        (-30, (10 * 4 / 0.7 - 30 * 5 * 0.8 + 20) / (30 + 0.1 * 16 / 0.7 + 0.2 * 25 * 0.8)),
+    ],
+    ids=["both drive", "one is dragged", "just stuck", "still stuck", "the other wins"],
+)
+def test_each_mesh_of_a_rigid_tree_decides_for_itself_and_the_group_sticks_as_a_whole(torque, acceleration):
+    fork = machine(
+        {"commands": {"a": "10 Nm", "b": f"{torque} Nm"}},
+        main=[
+            part("torque", "a"),
+            inertia(0.1),
+            part("gear", ratio=4, efficiency=0.9, back_efficiency=0.7),
+            inertia(30, "hub"),
+            part("friction", torque="20 Nm"),
+        ],
+        side=[
+            part("torque", "b"),
+            inertia(0.2, "other"),
+            part("gear", "mesh", ratio=5, efficiency=0.8, back_efficiency=0.6),
+            join("hub"),
+        ],
+    )
+    assert run(fork)["hub.speed.final"] == pytest.approx(acceleration)
