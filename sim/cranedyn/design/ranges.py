@@ -8,10 +8,14 @@ from typing import NamedTuple
 
 import numpy as np
 
+REFUSED, FAILS_TO_RUN = "input: refused", "run: fails to run"
+"""The checks of a trial that has no result."""
 PRECISION = 5e-4
 """An end is found to this share of its value."""
 _NARROWEST = 4e-3
 """A range or a gap is no longer looked for between trials that are this near each other."""
+_NEARER = 3
+"""The halvings around the best trial of a search in which nothing passes."""
 _WIDE = 4.0
 """From this ratio of its ends on, a search is spaced by ratio and not by difference."""
 
@@ -34,6 +38,12 @@ class Trial(NamedTuple):
     def passes(self) -> bool:
         """Whether no check fails."""
         return self.worst <= 1
+
+    @property
+    def badness(self) -> tuple[float, ...]:
+        """Ranks trials that fail. A check that the key does not touch is the same in all, and the next decides."""
+        uses = sorted((round(use, 3) for use in self.uses.values() if use > 1), reverse=True)
+        return REFUSED in self.uses or FAILS_TO_RUN in self.uses, *uses
 
     @property
     def failing(self) -> list[str]:
@@ -74,10 +84,16 @@ class Search:
         """With a grid of so many points, and at most as many again for what may hide between them."""
         for value in (np.geomspace if self.by_ratio else np.linspace)(self.low, self.high, points).tolist():
             self._try(value)
+        if self.low < 0 < self.high:
+            self._try(0.0)
         for _ in range(points):
             if not (suspects := self._suspects()):
                 break
             self._try(self._middle(*max(suspects, key=lambda pair: self._apart(*pair))))
+        for _ in range(_NEARER):
+            if any(trial.passes for trial in self.known.values()):
+                break
+            self._look_nearer()
         while edges := [(a, b) for a, b in pairwise(self.trials) if a.passes != b.passes and self._open(a, b)]:
             self._close_in(*edges[0])
         return self._ranges()
@@ -90,9 +106,8 @@ class Search:
 
     def _apart(self, a: Trial, b: Trial) -> float:
         """Relative to their values. An end at zero has no size of its own, and takes a small share of the search."""
-        return abs(b.value - a.value) / max(
-            min(abs(a.value), abs(b.value)), 1e-4 * (self.high - self.low) * (a.value * b.value <= 0), 1e-300
-        )
+        size = min(abs(a.value), abs(b.value)) or 1e-4 * (self.high - self.low)
+        return abs(b.value - a.value) / size
 
     def _open(self, a: Trial, b: Trial, precision: float = PRECISION) -> bool:
         return abs(b.value - a.value) > 1 if self.whole else self._apart(a, b) > precision
@@ -115,12 +130,24 @@ class Search:
             found += [(a, b)] * hidden
         return found
 
+    def _look_nearer(self) -> None:
+        """On both sides of the least bad trial, if that is better than its neighbours."""
+        trials = self.trials
+        best = min(range(len(trials)), key=lambda at: trials[at].badness)
+        sides = [trials[at] for at in (best - 1, best + 1) if 0 <= at < len(trials)]
+        if all(side.badness > trials[best].badness for side in sides):
+            for side in sides:
+                self._try(self._middle(side, trials[best]))
+
     def _close_in(self, a: Trial, b: Trial) -> None:
         """Aim just past where the utilisations cross 1, and halve whenever that gains too little."""
         good, bad, halve = *((a, b) if a.passes else (b, a)), False
         while self._open(good, bad):
             width, value = abs(bad.value - good.value), self._middle(good, bad)
-            if not (halve or self.whole) and (share := _crossing(good, bad)) is not None:
+            if good.value == 0 and not self.whole and REFUSED in bad.uses:
+                # Many keys may be zero and no less, which one trial shows.
+                value = math.copysign(min(width / 2, 0.9e-4 * PRECISION * (self.high - self.low)), bad.value)
+            elif not (halve or self.whole) and (share := _crossing(good, bad)) is not None:
                 nudge = math.copysign(0.4 * PRECISION * abs(value) / width, 0.5 - share)
                 value = good.value + min(max(share + nudge, 0.01), 0.99) * (bad.value - good.value)
             trial = self._try(value)

@@ -1,5 +1,6 @@
 """A study or a sizing as tables of text, for the terminal and the report alike."""
 
+import json
 import math
 
 from cranedyn.analysis.checks.check import CAVEAT, FAILS, NO_DATA, PASSES, tally
@@ -76,16 +77,19 @@ def sizing_sheets(sizing: Sizing) -> list[Sheet]:
     else:
         sheet = Sheet(title, ["Passes from", "to", "Below it fails", "Above it fails"])
         for low, high, *checks in sizing.ranges:
-            ends = [_inward(low, sizing.unit or "1", high, 1), _inward(high, sizing.unit or "1", high, -1)]
+            ends = [_inward(low, sizing.unit or "1", 1), _inward(high, sizing.unit or "1", -1)]
             sheet.rows.append([*ends, *(check or "(the search ends here)" for check in checks)])
         first, last = (value_text(sizing, sizing.trials[at]) for at in (0, -1))
         sheet.notes.append(f"From {len(sizing.trials)} trials between {first} and {last}.")
     if not sizing.passes:
-        nearest = sizing.nearest
+        nearest, stubborn = sizing.nearest, list[str]()
         sheet.notes.append(f"No value passes. The nearest is {value_text(sizing, nearest)}, where this is in the way:")
         for name in nearest.failing:
             always = all(name in trial.failing for trial in sizing.trials if len(trial.uses) > 1)
             sheet.notes.append(f"{FAILS}  {nearest.findings[name]}" + " It fails at every value tried." * always)
+            stubborn += [name.rpartition(": ")[2]] * (always and math.isfinite(nearest.uses[name]))
+        if stubborn:
+            sheet.notes.append(f"To size for the other checks, add --set 'checks.waived={json.dumps(stubborn)}'.")
     if sizing.unjudged:
         sheet.notes.append(f"Not exercised or without data, and so not judged: {'; '.join(sizing.unjudged)}.")
     return [sheet]
@@ -96,8 +100,8 @@ def value_text(sizing: Sizing, trial: Trial) -> str:
     return sizing.listed[int(trial.value)] if sizing.unit is None else quantity(trial.value, sizing.unit)
 
 
-def _inward(value: float, unit: str, size: float, way: int) -> str:
+def _inward(value: float, unit: str, way: int) -> str:
     """To four digits, rounded into the range, so that the printed value passes too."""
-    factor = scale(unit, size)[0]
+    factor = scale(unit, value)[0]
     step = 10.0 ** (math.floor(math.log10(abs(value * factor) or 1.0)) - 3)
-    return quantity(way * math.ceil(way * value * factor / step - 1e-6) * step / factor, unit, 4, size)
+    return quantity(way * math.ceil(way * value * factor / step - 1e-6) * step / factor, unit, 4, abs(value))

@@ -14,14 +14,13 @@ from cranedyn.description.overrides import TABLES, canonical
 from cranedyn.description.scenario import Scenario
 from cranedyn.description.sources import gather
 from cranedyn.design.cases import is_model, load_cases
-from cranedyn.design.ranges import Range, Search, Trial
+from cranedyn.design.ranges import FAILS_TO_RUN, REFUSED, Range, Search, Trial
 from cranedyn.design.study import design_study
 from cranedyn.elements.spec import Quantity, field_names, inner_spec, quantities
 from cranedyn.errors import InputError, SimulationError, located, quoted
 from cranedyn.files.units import parse_quantity, write_quantity
 from cranedyn.studies.simulate import simulate
 
-REFUSED, FAILS_TO_RUN = "input: refused", "run: fails to run"
 _POINTS = {True: 9, False: 41}
 """The first grid for a model, each of whose trials is a whole study, and for a scenario."""
 
@@ -49,14 +48,7 @@ class Sizing:
     @property
     def nearest(self) -> Trial:
         """The trial whose worst check is the least bad."""
-
-        def badness(trial: Trial) -> tuple[int, float]:
-            finite = [use for use in trial.uses.values() if math.isfinite(use)]
-            unrun = REFUSED in trial.uses or FAILS_TO_RUN in trial.uses
-            return len(trial.uses) - len(finite) + 1000 * unrun, max(finite, default=0.0)
-
-        # A check that the key does not touch is the same everywhere, and the others then decide.
-        return min(self.trials, key=lambda t: (badness(t)[0], round(badness(t)[1], 3), len(t.failing), badness(t)[1]))
+        return min(self.trials, key=lambda trial: trial.badness)
 
     def document(self) -> dict[str, Any]:
         """For JSON."""
