@@ -145,6 +145,7 @@ def test_what_a_run_did_not_exercise_is_no_pass():
     assert "taken over 8 s" in idle["motor: RMS torque"].explanation
 
 
+@pytest.mark.filterwarnings("ignore:.*weaker than the load")
 def test_each_brake_in_series_must_hold_alone_and_the_strongest_reach_the_margin():
     checks = judged(FAULTS / "two_weak_brakes.toml", {"drum_brake.torque": "3000 Nm"})
     assert failing(checks) == {"brake: holding alone"}

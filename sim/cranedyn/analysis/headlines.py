@@ -94,7 +94,9 @@ def _tells(result: Result, owner: str, name: str) -> bool:
     if name.startswith("longest"):
         return bool(np.any(result.summary[f"{owner}.stops"] > 1))
     if name == "rollback":
-        return f"{owner}.drop" not in result.summary and bool(np.any(result.summary[f"{owner}.rollback"] > 1e-4))
+        return np.isnan(result.summary.get(f"{owner}.drop", np.nan)).all() and bool(
+            np.any(result.summary[f"{owner}.rollback"] > 1e-4)
+        )
     return True
 
 

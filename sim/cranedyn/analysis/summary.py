@@ -45,6 +45,8 @@ __all__ = [
 ]
 
 _MOST_LISTED = 6
+_SLOW = 0.8
+"""The share of its reference under which a motor's greatest speed is worth a remark."""
 _NOISE = 1e-9
 """Under this, a figure in SI is the solver's rounding."""
 _ENERGY_NOISE = 1e-6
@@ -187,6 +189,9 @@ def _remarks(result: Result, checks: list[Check]) -> Iterator[str]:
                     f"Remark: {source.name} reaches {quantity(speed, 'rad/s')}, {number(abs(speed) / usual, 3)} times "
                     "its rated or commanded speed. Ask its maker whether that overspeed is allowed."
                 )
+            told = max(abs(result.summary.get(f"{source.name}.reference.{end}", 0.0)) for end in ("max", "min"))
+            if _NOISE < abs(speed) < _SLOW * told:
+                yield f"Remark: {source.name} reaches only {quantity(speed, 'rad/s')} of the {quantity(told, 'rad/s')} asked."
     for motor in machine.of_type("motor"):
         if getattr(motor, "estimated", False):
             errors = (f"{name} {quantity(found / stated - 1, '%', 2)}" for name, _, stated, found in motor.agreement())

@@ -88,15 +88,19 @@ class Conduct:
         return any_of(np.abs(self.of(name, "speed.final")) > STILL for name in self.ends)
 
     @property
-    def caught(self) -> Any:
-        """Whether a shaft was broken on purpose, and the drive then stands with its load still in the air."""
+    def landed(self) -> Any:
+        """Whether a load that hung at the start has reached the ground."""
         machine = self.scenario.machine
-        landed = any_of(
+        return any_of(
             self.of(machine.elements[at].name, "height.min") < STILL - values.clearance
             for at, values in self.scenario.initial.items()
             if at in machine.drives[self.drive] and values.clearance is not None
         )
-        return self.suffers("broken") & ~self.moves_at_the_end & ~landed
+
+    @property
+    def caught(self) -> Any:
+        """Whether a shaft was broken on purpose, and the drive then stands with its load still in the air."""
+        return self.suffers("broken") & ~self.moves_at_the_end & ~self.landed
 
     def fault_time(self, *channels: str) -> float:
         """When the first of some faults is commanded on the drive or on its load; NaN if at no set time."""
@@ -107,9 +111,11 @@ class Conduct:
         return float(min(times, default=np.nan))
 
     def suffers(self, *channels: str) -> bool:
-        """Whether a command or a trigger can bring one of some faults on it."""
-        near = self.scenario.machine.neighbours(self.drive)
-        return any(channel in channels and index in near for index, channel in self.scenario.faults)
+        """Whether one of some faults is commanded within the run, or a trigger can bring it on."""
+        scenario, near = self.scenario, self.scenario.machine.neighbours(self.drive)
+        triggered = (key for trigger in scenario.triggers for key in trigger.commands)
+        in_time = self.fault_time(*channels) < (scenario.duration or np.inf)
+        return in_time or any(channel in channels and index in near for index, channel in triggered)
 
     @property
     def tripped(self) -> Any:

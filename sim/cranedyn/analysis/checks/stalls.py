@@ -35,6 +35,10 @@ def stall_checks(run: Conduct, runs_away: Any) -> Iterator[Check]:
     weak, held = stalled & (needed > has), stalled & (needed <= has) & ~runs_away
     # An ideal torque may be braking, holding or reversing, so only plain cases count.
     held = held & (motors or run.suffers("snagged") or (run.kind != "shaft") & ~run.moved)
+    if run.kind != "hoist" and motors:
+        # The wind or the load's swing may drag along a drive whose motors, at their limit, could never start it.
+        at_rest = np.equal(run.scenario.initial_speeds()[next(iter(run.sources))], 0)
+        weak = weak | (needed > has) & (gave > 0.99 * has) & at_rest
     started = motors & run.moved & (needed > 0) & (needed <= has) & (gave > 0)
     details = [
         ("from", np.where(stalled, run["stall_start"], np.nan), "s"),
@@ -53,7 +57,7 @@ def stall_checks(run: Conduct, runs_away: Any) -> Iterator[Check]:
 
         def trouble(check: Check) -> str:
             torques = _torque_words(run, *(value for _, value, _ in check.details[-2:]))
-            return f"{_told(check)}, for {check.shown('for')}. {torques} with nothing in the way. {cause}."
+            return f"{_told(check)} for {check.shown('for')}. {torques} with nothing in the way. {cause}."
 
         details += [("torque", gave, "N*m"), ("needed", np.maximum(needed, 0.0), "N*m")]
         time, source = np.where(held, lasted, 0.0), "The longest time without headway"
@@ -72,8 +76,9 @@ def _torques(run: Conduct, way: Any) -> tuple[Any, Any]:
 
 
 def _told(check: Check) -> str:
-    when = f" from {check.shown('from')} on" * bool(check.shown("from"))
-    return f"{check.subject}: stalls. It is told to move, and does not move{when}"
+    if when := check.shown("from"):
+        return f"{check.subject}: stalls. It is told to move, and does not, from {when} on"
+    return f"{check.subject}: stalls. It is told to move, and cannot by itself"
 
 
 def _torque_words(run: Conduct, has: float, needs: float) -> str:

@@ -78,16 +78,11 @@ def _rollback(run: Conduct) -> Check:
 
 
 def _drop(run: Conduct) -> Check:
-    fall = np.where(run.moves_at_the_end, np.inf, run["drop"])
-    source = "The hook's fall after the shaft breaks, until a brake has caught it; infinite if none does"
-    checks = run.scenario.checks
-    return weigh(
-        run.drive,
-        "drop",
-        fall,
-        checks.drop,
-        "m",
-        source,
-        lacking(checks, "checks", "drop"),
-        untried=(np.isnan(run["drop"]), "a run in which the shaft breaks"),
-    )
+    fall, checks = np.where(run.moves_at_the_end, np.inf, run["drop"]), run.scenario.checks
+    source = "The hook's fall at the drum after the shaft breaks, until a brake has caught it; infinite if none does"
+    untried, needs = (np.isnan(run["drop"]), "a run in which the shaft breaks"), lacking(checks, "checks", "drop")
+
+    def trouble(check: Check) -> str:
+        return f"{run.drive}: the drop has not ended when the run does." * bool(np.isinf(check.demand))
+
+    return weigh(run.drive, "drop", fall, checks.drop, "m", source, needs, untried=untried, trouble=trouble)

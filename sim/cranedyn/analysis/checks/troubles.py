@@ -75,15 +75,15 @@ def runs_away(run: Conduct) -> Any:
     motors = any(source.type != "torque" for source in run.sources.values())
     if not run.observed:
         return _fall(run) if run.kind == "hoist" and motors else np.float64(0)
-    # Nothing tells a shaft on a bench, or a jib or trolley without motor and brake, to stand.
-    if run.kind != "hoist" and not motors and (run.kind == "shaft" or not run.parts("brake")):
+    # An ideal torque on anything but a hoist may be braking or reversing: it tells no way to go.
+    if run.kind != "hoist" and not motors:
         return np.float64(0)
     going = np.where(run["runaway"] > _ADRIFT[run.unit], run["runaway"], 0.0)
-    # An ideal torque lowers by letting the load overhaul it, so what it then catches was meant.
-    far = (motors or run.suffers("broken")) & (run["rollback"] > _FAR[run.unit]) & ~run.caught
-    return np.maximum(
-        going, np.where(far & (run.rollback_limit is None or run.suffers("broken")), run["rollback"], 0.0)
-    )
+    if run.suffers("broken"):
+        dropped = (run["drop"] > _ADRIFT["m"]) & ~run.caught
+        return np.maximum(going, np.where(dropped, run["drop"], 0.0))
+    far = (run["rollback"] > _FAR[run.unit]) & (run.rollback_limit is None)
+    return np.maximum(going, np.where(far, run["rollback"], 0.0))
 
 
 def _fall(run: Conduct) -> Any:
@@ -108,8 +108,9 @@ def _runaway(run: Conduct) -> Iterator[Check]:
         what = "the load" if run.kind == "hoist" else f"the {run.mover}"
         why = "against its command" if run.sources else "with nothing to hold it"
         why = "after its shaft breaks" if run.suffers("broken") else why
-        goes = "falls" if run.kind == "hoist" and here(fastest(run, run.ends[0]) < 0) else "moves"
+        goes = "moves" if run.kind != "hoist" else "falls" if here(fastest(run, run.ends[0]) < 0) else "rises"
         end = ", and is still going at the end" * here(run.moves_at_the_end)
+        end = ", and hits the ground" if here(run.landed) else end
         return f"{run.drive}: {what} runs away {why}. It {goes} {quantity(check.demand, run.unit, 3)}{end}."
 
     yield weigh(run.drive, "run-away", travel, 0.0, run.unit, "Travel that no command asked for", trouble=trouble)
