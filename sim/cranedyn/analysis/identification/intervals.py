@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy import special
 
-from cranedyn.analysis.identification.residuals import STEP, Residuals
+from cranedyn.analysis.identification.residuals import STEP, Residuals, reach
 
 CONFIDENCE = 0.95
 
@@ -25,13 +25,13 @@ def spread(residuals: Residuals, x: Any) -> Spread:
     """Intervals from s²·(JᵀJ)⁻¹ and Student's t, cut back to the values that the scenarios allow."""
     errors, (slopes, jumps) = residuals(x), residuals.slopes(x)
     freedom = len(errors) - len(x)
-    _, sizes, directions = np.linalg.svd(slopes, full_matrices=False)
+    _, sizes, directions = np.linalg.svd(slopes * reach(x), full_matrices=False)
     # Below this, a direction's slope is the integrator's noise.
     seen = sizes > 1e-5 * max(sizes[0], 1e-300)
     inverse = directions[seen].T / sizes[seen] ** 2 @ directions[seen]
     deviations = np.sqrt(np.diag(inverse))
     determined = np.abs(directions[~seen]).max(axis=0, initial=0.0) <= 1e-2
-    half = special.stdtrit(freedom, (1 + CONFIDENCE) / 2) * np.sqrt(errors @ errors / freedom) * deviations
+    half = special.stdtrit(freedom, (1 + CONFIDENCE) / 2) * np.sqrt(errors @ errors / freedom) * deviations * reach(x)
     half = np.where(determined, half, np.inf)
     low, high = np.maximum(x - half, residuals.bounds[0]), np.minimum(x + half, residuals.bounds[1])
     at_bound = np.minimum(x - residuals.bounds[0], residuals.bounds[1] - x) < STEP

@@ -20,6 +20,11 @@ _SHIFTS = np.linspace(-25, 25, 251)
 _POINTS_TO_ALIGN = 400
 
 
+def reach(x: Any) -> Any:
+    """The scale of each unknown at `x`. One that started at zero may have gone far beyond its guessed size."""
+    return np.maximum(np.abs(x), 1.0)
+
+
 class RunResiduals:
     """One run. A point `x` holds all unknowns of the fit, each as 1 + (value − start)/size."""
 
@@ -36,6 +41,7 @@ class RunResiduals:
         self.weights = [1 / (np.std(trace.values) or 1.0) for trace in traces]
         entries = run.scenario.measurement.signals
         self.offsets = [entries[t.signal].offset_in(dimension_of(t.unit)) if t.signal in entries else 0 for t in traces]
+        self._last: tuple[Any, list[Any]] | None = None
         self.size = sum(len(trace.time) for trace in traces)
 
     def __call__(self, points: Any, align: bool = False) -> Any:
@@ -45,7 +51,7 @@ class RunResiduals:
         """
         found = np.full((len(points), self.size), np.nan)
         distinct, which = np.unique(points[:, self.simulated], axis=0, return_inverse=True)
-        for case, signals in self._runs(distinct):
+        for case, signals in self._remembered(distinct):
             for row in np.flatnonzero(which.ravel() == case):
                 if align and self.measured:
                     self._align(points[row], signals)
@@ -59,6 +65,17 @@ class RunResiduals:
             for rule in self._with(points).rules():
                 valid &= np.logical_not(rule.broken)
         return valid
+
+    def _remembered(self, points: Any) -> Any:
+        """A single point's run is kept, since its slopes are asked for next and other runs' keys leave it alone."""
+        known = np.array([self._last is not None and np.array_equal(point, self._last[0]) for point in points])
+        if self._last is not None and known.any():
+            yield int(np.argmax(known)), self._last[1]
+        rest = np.flatnonzero(~known)
+        for case, signals in self._runs(points[rest]) if len(rest) else ():
+            if len(points) == 1:
+                self._last = points[0], signals
+            yield rest[case], signals
 
     def _runs(self, points: Any) -> Any:
         names, valid = [trace.signal for trace in self.traces], np.flatnonzero(self.valid(points))
@@ -148,7 +165,10 @@ class Residuals:
         self.bounds = ends.min(axis=1), ends.max(axis=1)
 
     def __call__(self, x: Any) -> Any:
-        return np.concatenate([run(np.array([x]))[0] for run in self.runs])
+        return self._rows(np.array([x]))[0]
+
+    def _rows(self, points: Any) -> Any:
+        return np.hstack([run(points) for run in self.runs])
 
     def costs(self, points: Any, align: bool = False) -> Any:
         """Half the sum of squares at each point, and infinity where there is none."""
@@ -160,22 +180,28 @@ class Residuals:
                 costs[part] += np.sum(run(points[part], align) ** 2, axis=1) / 2
         return np.nan_to_num(costs, nan=np.inf, posinf=np.inf)
 
-    def slopes(self, x: Any) -> tuple[Any, Any]:
+    def slopes(self, x: Any, *, quick: bool = False) -> tuple[Any, Any]:
         """The Jacobian, and for each unknown whether the residuals jump next to `x`.
 
         Central differences serve unless one side is invalid, or lies across a threshold such as a breakaway.
+        With `quick`, forward ones serve wherever they are too small to hold a jump.
         """
-        steps = STEP * np.eye(len(x))
-        rows = np.hstack([run(np.vstack([x, x + steps, x - steps])) for run in self.runs])
-        up, down = rows[1 : len(x) + 1] - rows[0], rows[0] - rows[len(x) + 1 :]
-        up[x + STEP > self.bounds[1]], down[x - STEP < self.bounds[0]] = np.nan, np.nan
+        step = STEP * reach(x)
+        steps = np.diag(step)
+        rows = self._rows(np.vstack([x, x + steps]))
+        up = np.where((x + step > self.bounds[1])[:, None], np.nan, rows[1:] - rows[0])
+        # The weighted traces have a spread of 1, so this is a change of 0.3 % of that for one of 0.01 % in a key.
+        leap = 30 * STEP * np.sqrt(rows.shape[1])
+        both = ~(quick & (np.linalg.norm(up, axis=1) < leap))
+        down = up.copy()
+        if both.any():
+            down[both] = rows[0] - self._rows(x - steps[both])
+            down[both & (x - step < self.bounds[0])] = np.nan
         high, low = (np.nan_to_num(np.linalg.norm(side, axis=1), nan=np.inf) for side in (up, down))
         smaller, larger = np.minimum(high, low), np.maximum(high, low)
         uneven = larger > 3 * smaller
         chosen = np.where(uneven[:, None], np.where((high < low)[:, None], up, down), (up + down) / 2)
-        # The weighted traces have a spread of 1, so this is a change of 0.3 % of that for one of 0.01 % in a key.
-        jumps = uneven & np.isfinite(larger) & (larger > 30 * STEP * np.sqrt(rows.shape[1]))
-        return np.nan_to_num(chosen).T / STEP, jumps
+        return np.nan_to_num(chosen).T / step, uneven & np.isfinite(larger) & (larger > leap)
 
     def valid(self, x: Any) -> bool:
         """Whether a point keeps every scenario's rules."""

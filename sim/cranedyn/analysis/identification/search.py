@@ -1,15 +1,16 @@
 """The least sum of squares, among the false minima of oscillating traces and the steps that friction makes."""
 
+from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 from scipy import optimize
 
-from cranedyn.analysis.identification.residuals import STEP, Residuals
+from cranedyn.analysis.identification.residuals import STEP, Residuals, reach
 
 _WIDE = np.geomspace(1 / 4, 4, 57)
 _NEAR = np.array([0.8, 0.9, 0.95, 0.98, 0.995, 1.005, 1.02, 1.05, 1.1, 1.25])
-_EITHER_WAY = 1 + np.concatenate([-np.geomspace(0.25, 4096, 15), np.geomspace(0.25, 4096, 15)])
+_EITHER_WAY = 1 + np.concatenate([-np.geomspace(1, 4096, 7), np.geomspace(1, 4096, 7)])
 _SCATTERED = 24
 _ROUNDS = 6
 
@@ -22,6 +23,13 @@ class Minimum(NamedTuple):
     converged: bool
 
 
+class _Arrived(Exception):
+    """Ends a descent, since least_squares takes a callback only from scipy 1.16 on."""
+
+    def __init__(self, minimum: Minimum) -> None:
+        self.minimum = minimum
+
+
 def find_minimum(residuals: Residuals) -> Minimum | None:
     """The best that least squares reaches from the start, from a search along each key, and from scattered points.
 
@@ -29,17 +37,19 @@ def find_minimum(residuals: Residuals) -> Minimum | None:
     """
     first = np.ones(len(residuals.unknowns))
     starts = [first, _along_keys(residuals, first), *_scattered(residuals)]
-    starts = [x for x in np.unique(starts, axis=0) if np.isfinite(residuals.costs(x[None])[0])]
-    if not starts:
-        return None
-    return settle(residuals, min((descend(residuals, x) for x in starts), key=lambda found: found.cost))
+    points = np.unique(starts, axis=0)
+    costs = residuals.costs(points)
+    found: list[Minimum] = []
+    for at in np.argsort(costs)[: np.isfinite(costs).sum()]:
+        found.append(descend(residuals, points[at], known=found))
+    return settle(residuals, min(found, key=lambda one: one.cost)) if found else None
 
 
 def settle(residuals: Residuals, best: Minimum) -> Minimum:
     """Least squares stops where the residuals jump. So look around, across any threshold, until nothing is better."""
     for _ in range(_ROUNDS):
         slopes, jumps = residuals.slopes(best.x)
-        step = np.linalg.lstsq(slopes, -residuals(best.x), rcond=1e-5)[0]
+        step = reach(best.x) * np.linalg.lstsq(slopes * reach(best.x), -residuals(best.x), rcond=1e-5)[0]
         stalled = jumps.any() or np.linalg.norm(slopes @ step) ** 2 / 2 > 1e-3 * best.cost + 1e-12 * len(slopes)
         trials = np.vstack([*_moves(residuals, best.x, _NEAR), best.x + np.outer([0.25, 0.5, 1], step)])
         trials = np.clip(trials, *residuals.bounds)
@@ -48,7 +58,8 @@ def settle(residuals: Residuals, best: Minimum) -> Minimum:
         found = []
         if stalled:
             # Over the threshold the other keys are wrong at first, so those points are tried although they are worse.
-            across = np.clip(best.x + 3 * STEP * np.vstack([np.eye(len(step)), -np.eye(len(step))]), *residuals.bounds)
+            hops = np.diag(3 * STEP * reach(best.x))
+            across = np.clip(best.x + np.vstack([hops, -hops]), *residuals.bounds)
             starts += [trials[-1], *across[np.tile(jumps, 2)]]
             found.append(_along_threshold(residuals, best, jumps))
         found += [descend(residuals, x) for x in starts if np.isfinite(residuals.costs(x[None])[0])]
@@ -59,8 +70,8 @@ def settle(residuals: Residuals, best: Minimum) -> Minimum:
     return best
 
 
-def descend(residuals: Residuals, start: Any, free: Any = None) -> Minimum:
-    """scipy's bounded least squares, on the unknowns that are `free`."""
+def descend(residuals: Residuals, start: Any, free: Any = None, known: Sequence[Minimum] = ()) -> Minimum:
+    """scipy's bounded least squares, on the unknowns that are `free`. It ends early if it heads for a `known` one."""
     free = np.ones(len(start), bool) if free is None else free
     low, high = (bound[free] for bound in residuals.bounds)
 
@@ -69,16 +80,26 @@ def descend(residuals: Residuals, start: Any, free: Any = None) -> Minimum:
         x[free] = part
         return x
 
+    def slopes(part: Any) -> Any:
+        x = whole(part)
+        for other in known:
+            if np.allclose(x, other.x, rtol=3e-3, atol=3e-3) and residuals.costs(x[None])[0] >= other.cost:
+                raise _Arrived(other)
+        return residuals.slopes(x, quick=True)[0][:, free]
+
     try:
         with np.errstate(all="ignore"):  # Where nothing moves, the Jacobian is zero.
             solution = optimize.least_squares(
                 lambda part: residuals(whole(part)),
                 np.clip(start[free], low, high),
-                lambda part: residuals.slopes(whole(part))[0][:, free],
+                slopes,
                 (low, high),
+                ftol=1e-7,
                 x_scale="jac",
                 max_nfev=60 + 10 * len(start),
             )
+    except _Arrived as arrival:
+        return arrival.minimum
     except ValueError:  # It moves a start off its bound, which may make it invalid.
         return Minimum(start, residuals.costs(start[None])[0], False)
     return Minimum(whole(solution.x), solution.cost, bool(solution.success))
@@ -113,9 +134,12 @@ def _sizes(residuals: Residuals) -> list[int]:
 def _along_keys(residuals: Residuals, first: Any) -> Any:
     """Along one key at a time, always taking the move that gains most."""
     unit, x = np.eye(len(first), dtype=bool), first.copy()
-    states = [at for at, one in enumerate(residuals.unknowns) if not one.role and at not in _sizes(residuals)]
-    for _ in range(min(len(_sizes(residuals)) + bool(states), 5) or 1):
-        trials = [x[None], *(np.where(unit[at], _WIDE[:, None], x) for at in _sizes(residuals))]
+    unknowns = residuals.unknowns
+    states = [at for at, one in enumerate(unknowns) if one.always_own and not one.role and at not in _sizes(residuals)]
+    # Runs with different commands share no batch, so a command's gain gets fewer.
+    factors = {at: _WIDE[::7] if unknowns[at].command else _WIDE for at in _sizes(residuals)}
+    for _ in range(min(len(factors), 5) or 1):
+        trials = [x[None], *(np.where(unit[at], own[:, None], x) for at, own in factors.items())]
         points = np.clip(np.vstack(trials), *residuals.bounds)
         costs = residuals.costs(points, align=True)
         moved = points[np.argmin(costs)]
