@@ -11,10 +11,14 @@ if TYPE_CHECKING:
     from cranedyn import bearings as bearings
     from cranedyn import studies as studies
     from cranedyn.analysis.comparison import compare
+    from cranedyn.analysis.duty import assess_duty
     from cranedyn.analysis.fitting import fit_runs
     from cranedyn.analysis.measurement import measured_run
     from cranedyn.description.loader import load
     from cranedyn.description.scenario import Scenario
+    from cranedyn.design.cases import load_cases
+    from cranedyn.design.sizing import size_key
+    from cranedyn.design.study import Study, design_study
     from cranedyn.equations.reduction import reduce
     from cranedyn.results.hdf5 import read_result, write_result
     from cranedyn.results.result import Event, Result, Stop
@@ -34,15 +38,20 @@ __all__ = [
     "SimulationError",
     "Stop",
     "StorageError",
+    "Study",
     "__version__",
+    "assess_duty",
     "compare",
+    "design_study",
     "fit_runs",
     "load",
+    "load_cases",
     "measured_run",
     "prepare",
     "read_result",
     "reduce",
     "simulate",
+    "size_key",
     "start",
     "write_result",
 ]
@@ -55,14 +64,19 @@ _HOMES = {
     "Run": "studies.control",
     "Scenario": "description.scenario",
     "Stop": "results.result",
+    "Study": "design.study",
+    "assess_duty": "analysis.duty",
     "compare": "analysis.comparison",
+    "design_study": "design.study",
     "fit_runs": "analysis.fitting",
     "load": "description.loader",
+    "load_cases": "design.cases",
     "measured_run": "analysis.measurement",
     "prepare": "studies.prepared",
     "read_result": "results.hdf5",
     "reduce": "equations.reduction",
     "simulate": "studies.simulate",
+    "size_key": "design.sizing",
     "start": "studies.control",
     "write_result": "results.hdf5",
 }

@@ -4,6 +4,7 @@ import re
 import tomllib
 import unicodedata
 from collections.abc import Iterable, Mapping
+from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
@@ -48,7 +49,12 @@ def parse_value(text: str) -> Any:
 
 def plain_key(key: object) -> str:
     """A key or a choice in its canonical spelling: "Wound Rotor" is wound_rotor."""
-    return re.sub(r"[\s_-]+", "_", unicodedata.normalize("NFKC", str(key)).strip().casefold())
+    return _plain(str(key))
+
+
+@lru_cache(maxsize=8192)
+def _plain(text: str) -> str:
+    return re.sub(r"[\s_-]+", "_", unicodedata.normalize("NFKC", text).strip().casefold())
 
 
 def matching(word: object, known: Iterable[str], what: str) -> str:
