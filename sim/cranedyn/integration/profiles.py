@@ -86,8 +86,14 @@ class Profile:
 
     def between(self, duration: float, since: float = 0.0) -> Floats:
         """The pieces from `since` to `duration`."""
-        starts = self.starts
-        return self.restarted(np.concatenate([[since], starts[(starts > since) & (starts < duration)]]))
+        starts = self.rows[:, START]
+        first = max(int(starts.searchsorted(since, "right")) - 1, 0)
+        rows = self.rows[first : max(int(starts.searchsorted(duration)), first + 1)].copy()
+        start, offset, slope, curve, amplitude, frequency, phase = rows[0].tolist()
+        span = since - start
+        offset, slope = offset + span * (slope + span * curve), slope + 2 * span * curve
+        rows[0] = since, offset, slope, curve, amplitude, frequency, phase + span * frequency
+        return rows
 
     def spliced(self, time: float, later: "Profile", memory: float = 0.0) -> "Profile":
         """This for at least `memory` before `time`, and `later` from then on."""
@@ -147,7 +153,7 @@ class Profile:
     @property
     def has_sine(self) -> bool:
         """Whether any piece has one."""
-        return bool(self.rows[:, FREQUENCY].any())
+        return bool(np.count_nonzero(self.rows[:, FREQUENCY]))
 
     def convolved(self, impulses: list[tuple[float, float]]) -> "Profile":
         """The sum of copies, each with its delay and weight. Sines of one frequency add to one sine."""
@@ -164,12 +170,15 @@ class Profile:
 
     def lines(self, duration: float, since: float = 0.0) -> tuple[Floats, Floats, Floats, Floats]:
         """Straight pieces up to `duration`: their starts, ends, first and last values. Sines become chords."""
-        times = self.between(duration, since)[:, START]
-        if fastest := self.rows[:, FREQUENCY].max():
-            count = _POINTS_PER_PERIOD * fastest * (duration - since) / (2 * np.pi)
-            if count > limits.COMMAND_POINTS:
-                raise InputError("commands: a sine through a ramp has too many periods. Lower its frequency.")
-            times = np.union1d(times, np.linspace(since, duration, int(count) + 1, endpoint=False))
+        rows = self.between(duration, since)
+        times = rows[:, START]
+        if not self.has_sine:
+            spans = (ends := np.concatenate([times[1:], [duration]])) - times
+            return times, ends, rows[:, OFFSET], rows[:, OFFSET] + spans * (rows[:, SLOPE] + spans * rows[:, CURVE])
+        count = _POINTS_PER_PERIOD * self.rows[:, FREQUENCY].max() * (duration - since) / (2 * np.pi)
+        if count > limits.COMMAND_POINTS:
+            raise InputError("commands: a sine through a ramp has too many periods. Lower its frequency.")
+        times = np.union1d(times, np.linspace(since, duration, int(count) + 1, endpoint=False))
         rows, ends = self.restarted(times), np.append(times[1:], duration)
         first, last = (
             rows[:, OFFSET]
@@ -183,8 +192,10 @@ class Profile:
         """Held between 0 and 1, with a corner where it meets either. The kernels clip a sine themselves."""
         if self.has_sine:
             return self
-        if not self.rows[:, SLOPE].any():
-            return Profile(np.column_stack([self.starts, self.rows[:, OFFSET].clip(0, 1), self.rows[:, SLOPE:]]))
+        if not np.count_nonzero(self.rows[:, SLOPE]):
+            rows = self.rows.copy()
+            rows[:, OFFSET] = np.minimum(np.maximum(rows[:, OFFSET], 0), 1)
+            return Profile(rows)
         points = [(0.0, self.rows[0, OFFSET])]
         for start, end, first, last in zip(*self.lines(duration), strict=True):
             inside = [level for level in (0.0, 1.0) if min(first, last) < level < max(first, last)]

@@ -93,7 +93,7 @@ class Run:
                         with located(name):
                             check_range(key[1], Command.constant(number, units.NUMBER))
                     history.append((now, number))
-                    planner.command(key, Profile.constant(number))
+                    planner.hold(key, number)
 
     def advance(self, time: float | str) -> bool:
         """Go on for a time, in seconds or like "10 ms". Gives whether it is still `running`."""

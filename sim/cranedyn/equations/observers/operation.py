@@ -25,6 +25,8 @@ def observe_operation(system: System, scenario: Scenario, motions: list[Motion])
         if hands or book.prefix + "travel" in watched:
             show_travel(system, motion)
         if hands:
-            watch_steps(system, motion, hands.braked, stopping)
+            # A hoist whose brake is too weak has no speed for an instant too, as it turns round.
+            slips = book.direction**2 if motion.kind == "hoist" and hands.braked else 0
+            watch_steps(system, motion, hands.braked, stopping + slips)
     for number, trigger in enumerate(scenario.triggers):
         watch_trigger(system, number, trigger)

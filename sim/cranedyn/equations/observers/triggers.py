@@ -38,10 +38,10 @@ def show_travel(system: System, motion: Motion) -> None:
     system.signals.append(Output(f"{{d{motion.number}}}.travel", "m" if motion.straight else "rad", motion.travel))
 
 
-def watch_steps(system: System, motion: Motion, braked: list[int], stopping: Expr) -> None:
+def watch_steps(system: System, motion: Motion, braked: list[int], restless: Expr) -> None:
     """Call when the travel, with `lead` times its speed squared, passes `mark` going `way`.
 
-    Or, while `rest` is set, once the drive's stop has ended and the shafts of the `braked` elements stand.
+    Or, while `rest` is set, once `restless` is 0 and the shafts of the `braked` elements stand.
     """
     call, modes = (
         _call(system, f"drive.{motion.number}"),
@@ -51,5 +51,5 @@ def watch_steps(system: System, motion: Motion, braked: list[int], stopping: Exp
     mark, way, lead, rest = modes.values()
     left = way * (mark - motion.travel) - lead * maximum(way * motion.travel_speed, 0) ** 2
     system.guard(motion.owner, left, {way: 0, call: 1}, when=way**2, rank=Rank.RECORD)
-    moving = stopping + sum(Select(absolute(_signal(system, f"{{{at}}}.speed")) - _STANDS, 1, 0) for at in braked)
+    moving = restless + sum(Select(absolute(_signal(system, f"{{{at}}}.speed")) - _STANDS, 1, 0) for at in braked)
     system.guard(motion.owner, moving - 1, {rest: 0, call: 1}, when=rest, rank=Rank.RECORD, instant=True)

@@ -1,0 +1,85 @@
+"""A run piece by piece, against the same commands from a file."""
+
+import math
+import re
+
+import numpy as np
+import pytest
+
+import cranedyn
+from cranedyn import InputError
+from hoists import INVERTER, MAINS, hoist, switched
+from machines import ROOT, at, changed, inertia, part, run, scenario
+
+
+def test_a_sampled_speed_loop_follows_its_difference_equation(engine):
+    live = cranedyn.start(changed(scenario(part("torque"), inertia(2), duration=1), engine))
+    speeds = []
+    while live.running:
+        speeds.append(live["rotor.speed"])
+        live.set(torque=np.float64(4 * (10 - speeds[-1])))
+        live.advance(0.1)
+    assert speeds == pytest.approx(10 * (1 - 0.8 ** np.arange(10)))
+    assert live.result()["rotor.speed.final"] == pytest.approx(10 * (1 - 0.8**10))
+
+
+@pytest.mark.parametrize(
+    "values",
+    [{}, {"motor.jerk_time": "0.13 s"}, {"brake.opening_delay": "0.25 s", "brake.opening_time": "0.12 s"}],
+    ids=["ramp", "S-curve", "opening times"],
+)
+def test_commands_pass_the_same_filters_as_a_file_s_and_are_stored(values):
+    live = cranedyn.start(hoist(INVERTER, values | {"brake.delay": "0.15 s"}))
+    for piece in range(200):
+        speed = 60 * math.sin((piece - 30) / 18) + 9 * (piece % 3) if 30 < piece < 150 else 0
+        live.set({"motor": speed}, brake=float(not 5 < piece < 175))
+        assert live.advance("20 ms")
+    result = live.result()
+    again = cranedyn.simulate(result.scenario)
+    assert (result.status, result.time[-1]) == ("ok", pytest.approx(4))
+    for name in ("motor.reference", "brake.closure", "motor.torque", "load.height"):
+        assert result[name] == pytest.approx(again[name], abs=1e-4)
+    assert np.array([stop[1:5] for stop in result.stops]) == pytest.approx(
+        np.array([stop[1:5] for stop in again.stops]), abs=1e-4
+    )
+
+
+def test_a_brake_has_its_own_times_for_opening():
+    values = {"brake.opening_delay": "0.2 s", "brake.opening_time": "0.4 s", "motor.pretorque": True}
+    result = run(hoist(INVERTER, values, duration="2 s", commands={"brake": switched(1, (0.1, 0), (1, 1))}))
+    assert at(result, "brake.closure", [0.3, 0.5, 0.7, 1.03, 1.055, 1.08]) == pytest.approx([1, 0.5, 0, 0, 0.5, 1])
+
+
+def test_a_trigger_overrules_the_controller_and_a_fault_is_named_at_the_start():
+    overload = {"name": "overload", "signal": "rope.force", "above": "35 kN", "commands": {"motor": 0, "brake": 1}}
+    live = cranedyn.start(hoist(MAINS, duration="2 s", trigger=[overload]), faults=["load.snagged"])
+    while live.advance(0.05):
+        live.set({"motor": 1, "brake": 0, "load.snagged": live.time > 1})
+    result = live.result()
+    assert 1 < result["overload.time"] < 1.3
+    assert (result["motor.torque.final"], result["brake.closure.final"]) == (0, 1)
+
+
+@pytest.mark.parametrize(
+    ("act", "message"),
+    [
+        (lambda live: live.set(motr=1), 'Did you mean "motor"'),
+        (lambda live: live.set({"motor.enable": math.nan}), "motor.enable: "),
+        (lambda live: live.set({"motor.enable": "3 kN"}), "motor.enable: "),
+        (lambda live: live.set(motor=1), 'the steps work "motor"'),
+        (lambda live: live.set({"load.snagged": 1}), r'faults=\["load.snagged"\]'),
+        (lambda live: live.advance(0), "not a time above zero"),
+    ],
+)
+def test_a_bad_call_is_refused_by_name(act, message):
+    with pytest.raises(InputError, match=message):
+        act(cranedyn.start(hoist(INVERTER, step=[{"lift": "1 m"}])))
+
+
+def test_the_manual_s_anti_sway_loop_damps_the_swing(monkeypatch):
+    monkeypatch.chdir(ROOT)
+    code = re.search(r"```python\n(.*?)```", (ROOT / "docs/operation.md").read_text(encoding="utf-8"), re.DOTALL)[1]
+    damped, free = {}, {}
+    exec(code, damped)
+    exec(re.sub(r"GAIN = [\d.]+", "GAIN = 0", code), free)
+    assert damped["result"]["load.residual_sway"] < 0.02 < 0.5 < free["result"]["load.residual_sway"]
