@@ -3,6 +3,7 @@
 import json
 import math
 import warnings
+from dataclasses import replace
 
 import pytest
 
@@ -182,6 +183,18 @@ def test_a_result_of_the_first_release_passes_nothing_that_it_did_not_record(nam
     assert "repeat it" in checks["moves as told"].explanation
     assert all(check.verdict == "no data" for name, check in checks.items() if name.startswith(("stopping", "moves")))
     assert summarise(result)[-1].rows
+
+
+def test_a_result_without_the_observers_figures_is_repeated_for_them():
+    result = run(MAINS)
+    old = replace(result, summary={name: v for name, v in result.summary.items() if not name.startswith("hoist.")})
+    old = replace(old, summary=old.summary | {"hoist.stop_time": 0.1, "hoist.stopping_distance": 0.0186})
+
+    def stop(checks):
+        return next(check for check in checks if check.name == "stopping distance")
+
+    assert stop(design_checks(old, hand_methods=False)).verdict == "no data"
+    assert stop(design_checks(old)).demand == pytest.approx(0.0977, rel=1e-3)
 
 
 def test_the_summary_signs_its_speeds_and_parts_the_energy():

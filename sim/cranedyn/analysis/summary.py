@@ -191,7 +191,8 @@ def _remarks(result: Result, checks: list[Check]) -> Iterator[str]:
                 )
             told = max(abs(result.summary.get(f"{source.name}.reference.{end}", 0.0)) for end in ("max", "min"))
             if _NOISE < abs(speed) < _SLOW * told:
-                yield f"Remark: {source.name} reaches only {quantity(speed, 'rad/s')} of the {quantity(told, 'rad/s')} asked."
+                reached, asked = (quantity(value, "rad/s") for value in (abs(speed), told))
+                yield f"Remark: {source.name} reaches only {reached} of the {asked} that it is asked for."
     for motor in machine.of_type("motor"):
         if getattr(motor, "estimated", False):
             errors = (f"{name} {quantity(found / stated - 1, '%', 2)}" for name, _, stated, found in motor.agreement())

@@ -37,7 +37,9 @@ class Solver(Spec):
     stepper: Annotated[Literal["auto", "explicit", "implicit"], CHOICE] = key(
         "the compiled engine's method: Dormand-Prince, Rosenbrock, or whichever suits at the time", "auto"
     )
-    rtol: Annotated[float, Quantity(units.NUMBER, least=1e-13, most=0.01)] = key("the relative tolerance", 1e-8)
+    rtol: Annotated[float, Quantity(units.NUMBER, least=1e-13, most=0.01)] = key(
+        "the relative tolerance; a compiled sweep that gives neither tolerance takes 1e-7 for both", 1e-8
+    )
     atol: Annotated[float, Quantity(units.NUMBER, least=1e-18, most=0.01)] = key(
         "the absolute tolerance for speeds and positions in SI; other states are scaled to match", 1e-9
     )

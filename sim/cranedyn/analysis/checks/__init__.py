@@ -8,7 +8,7 @@ import numpy as np
 
 from cranedyn.analysis.checks.check import Check, Figures, in_order, weigh
 from cranedyn.analysis.checks.drive import drive_checks
-from cranedyn.analysis.checks.methods import hand_method_errors
+from cranedyn.analysis.checks.methods import completed_figures, hand_method_errors
 from cranedyn.analysis.checks.ring import Collective, RingLoads, life_checks, static_checks
 from cranedyn.analysis.headlines import case_label
 from cranedyn.description.scenario import Scenario
@@ -22,11 +22,13 @@ __all__ = ["Check", "design_checks", "scenario_checks", "severity"]
 def design_checks(result: Result, *, hand_methods: bool = True) -> list[Check]:
     """Every check that applies to the machine, with what went wrong first; in a sweep, each for its worst case.
 
-    With `hand_methods`, a hoist's run is repeated with the other reductions, to measure their error.
+    With `hand_methods`, a hoist's run is repeated with the other reductions, to measure their error, and a
+    run of release 0.1 is repeated for the figures that it lacks.
     """
     if result.is_sweep:
         return in_order([*_unfinished_cases(result), *_worst_cases(result)])
-    checks = list(scenario_checks(result.scenario, result.summary, result))
+    figures = completed_figures(result) if hand_methods and result.status != FAILED else result.summary
+    checks = list(scenario_checks(result.scenario, figures, result))
     if result.status == FAILED:
         return [replace(check, needs=("a run that did not fail",), trouble="") for check in checks]
     if result.status == ENDED:

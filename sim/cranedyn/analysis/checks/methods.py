@@ -1,11 +1,11 @@
-"""How far the rigid and the two-mass model are from the full one. This is information, and never a verdict."""
+"""What takes further runs: the hand methods' errors, and the figures that an older result lacks."""
 
 from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
 
-from cranedyn.analysis.checks.check import Check, weigh
+from cranedyn.analysis.checks.check import Check, Figures, weigh
 from cranedyn.analysis.headlines import peak
 from cranedyn.errors import CranedynError
 from cranedyn.results.result import Result
@@ -13,7 +13,7 @@ from cranedyn.studies.simulate import simulate
 
 
 def hand_method_errors(result: Result) -> Iterator[Check]:
-    """Of each hoist, by repeating the run with the other reductions."""
+    """How far each hoist's rigid and two-mass model are from the full one. This is information, never a verdict."""
     scenario = result.scenario
     machine = scenario.machine
     drives = [drive for drive in machine.drives if machine.hoists(drive)]
@@ -40,12 +40,25 @@ def hand_method_errors(result: Result) -> Iterator[Check]:
             )
 
 
+def completed_figures(result: Result) -> Figures:
+    """The summary. That of release 0.1 gains what a repeat of the run records, if the repeat moves just as it did."""
+    stored = dict(result.summary)
+    if all(f"{drive}.stops" in stored for drive in result.scenario.machine.drives):
+        return stored
+    if (repeat := _repeat(result, {})) is None:
+        return stored
+    extremes = [name for name in stored if name.endswith(("speed.max", "speed.min", "angle.max", "angle.min"))]
+    same = all(np.isclose(repeat.summary.get(name, np.nan), stored[name], rtol=1e-3, atol=1e-4) for name in extremes)
+    return {**repeat.summary, **stored} if same else stored
+
+
 def _rerun(result: Result, reduction: str) -> Result | None:
-    scenario = result.scenario
-    if reduction == scenario.solver.reduction:
-        return result
+    return result if reduction == result.scenario.solver.reduction else _repeat(result, {"solver.reduction": reduction})
+
+
+def _repeat(result: Result, changes: dict[str, str]) -> Result | None:
+    quick = {"solver.engine": "compiled", "sample": f"{result.scenario.duration or 1} s"}
     try:
-        changes = {"solver.reduction": reduction, "solver.engine": "compiled"}
-        return simulate(scenario.with_values(changes | {"sample": f"{scenario.duration or 1} s"}, warn=False))
+        return simulate(result.scenario.with_values(changes | quick, warn=False))
     except CranedynError:
         return None

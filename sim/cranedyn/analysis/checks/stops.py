@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from cranedyn.analysis.checks.check import Check, lacking, weigh
+from cranedyn.analysis.checks.check import Check, known, lacking, weigh
 from cranedyn.analysis.checks.conduct import OLD_RESULT, STILL, Conduct, any_of
 from cranedyn.analysis.checks.troubles import fastest, runs_away
 
@@ -40,9 +40,11 @@ def _longest_stop(run: Conduct) -> Check:
     limit, needs = getattr(checks, key), lacking(checks, "checks", key)
     source = f"The {run.mover}'s travel in the longest stop, from whatever begins it; infinite if it never stands"
     if not run.observed:
-        # Release 0.1 timed only the first stop, and that not from every cause, so its figure proves nothing.
-        details = [("first stop", run[measure], run.unit)]
-        return weigh(run.drive, measure.replace("_", " "), None, limit, run.unit, source, [*needs, OLD_RESULT], details)
+        # Release 0.1 timed only the first stop, and that not from every cause. Its figure can fail, but not pass.
+        untried = (~(run[measure] > known(limit)), OLD_RESULT)
+        return weigh(
+            run.drive, measure.replace("_", " "), run[measure], limit, run.unit, source, needs, untried=untried
+        )
     travel = run[f"longest_{measure}"]
     details = [("stops", run["stops"], "1"), ("longest stop time", run["longest_stop_time"], "s")]
     untried = (np.isnan(travel), "a run with a stop in it")
