@@ -47,7 +47,7 @@ def governing_cases(study: Study) -> Iterator[tuple[Outcome, list[Finding]]]:
     """Each with the checks that it governs, from the worst."""
     for outcome in study.cases:
         own = [f for f in study.findings if f.case == outcome.name and f.check.verdict != NO_DATA]
-        if own := [finding for finding in own if not finding.check.informs]:
+        if own := [finding for finding in own if finding.check.utilisation > 0 and not finding.check.informs]:
             yield outcome, sorted(own, key=lambda finding: -finding.check.utilisation)
 
 

@@ -11,7 +11,7 @@ from cranedyn.design.case import EMERGENCY, FAULT, SERVICE, TEST, LoadCase
 from cranedyn.design.manoeuvres import Planner
 from cranedyn.design.moves import BEGIN, Move, written
 from cranedyn.design.pace import kind_of
-from cranedyn.design.protection import guarded_shafts, has_limiter, safety_brakes
+from cranedyn.design.protection import disarmed, guarded_shafts, has_limiter, safety_brakes
 from cranedyn.elements.base import given
 
 _WAYS = ((1, "lifting"), (-1, "lowering"))
@@ -80,7 +80,8 @@ def _pick_up(plan: Planner) -> LoadCase:
     ropes = machine.ropes_of(machine.index(plan.reach.load.name))
     move.initial |= {f"{machine.elements[at].name}.slack": written(round(slack, 4), "m") for at in ropes}
     purpose = f"The rated load stands on the ground, and the slack rope comes taut at {60 * speed:.3g} m/min."
-    return plan.case("pick-up", purpose, SERVICE, move, tag="pick-up")
+    # A real limiter filters the snatch out, which a trigger cannot.
+    return plan.case("pick-up", purpose, SERVICE, move, values=disarmed(plan.model, "limiter"), tag="pick-up")
 
 
 def _emergencies(plan: Planner, loads: tuple[float, ...], suffix: str) -> Iterator[LoadCase]:
@@ -95,12 +96,12 @@ def _emergencies(plan: Planner, loads: tuple[float, ...], suffix: str) -> Iterat
     purpose = "At the full speed the motors lose their torque at once, and the service brakes close after their delay."
     yield plan.case(f"power cut {words}{suffix}", purpose, EMERGENCY, move, waived=plan.unjudged(way))
 
-    sets = brake_sets(machine, plan.drive)
+    sets, unaided = brake_sets(machine, plan.drive), disarmed(plan.model, "limiter", "overspeed")
     for members, _ in sets if len(sets) > 1 else ():
         names = " and ".join(machine.elements[index].name for index in members)
         move = Move(plan.pace(loads[0]), way).steady().cut(members)
         purpose = f"A power cut while {words}, in which all other brakes fail to close."
-        yield plan.case(f"{names} alone{suffix}", purpose, FAULT, move, waived=plan.unjudged(way))
+        yield plan.case(f"{names} alone{suffix}", purpose, FAULT, move, values=unaided, waived=plan.unjudged(way))
 
 
 def _tests(plan: Planner) -> Iterator[LoadCase]:

@@ -16,7 +16,7 @@ from cranedyn.design.protection import acting_on, role
 
 def study_checks(case: LoadCase, scenario: Scenario, figures: Figures) -> Iterator[Check]:
     """Of a case at some of its points."""
-    if case.kind in (SERVICE, CYCLE):
+    if case.kind in (SERVICE, CYCLE) and case.tag != "pick-up":
         yield from _quiet_triggers(scenario, case.drive, figures)
     if not scenario.machine.hoists(case.drive):
         return

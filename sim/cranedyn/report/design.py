@@ -20,7 +20,7 @@ from cranedyn.report.document import Picture, drive_sections, picture, templates
 from cranedyn.results.display import number
 from cranedyn.version import __version__
 
-_WIDEST = 18
+_WIDEST = 22
 """The cases of a matrix that fit across a page."""
 _NEAR = 0.9
 
