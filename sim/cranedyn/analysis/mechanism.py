@@ -63,14 +63,15 @@ def running_spectrum(drive: str, parts: Parts) -> tuple[float, float, float]:
 
 
 def start_acceleration(drive: str, parts: Parts) -> float:
-    """The hook's greatest mean acceleration in a lifting start."""
+    """The hook's greatest mean acceleration in a lifting start, other than one with a slack rope."""
     found = [0.0]
     for run, _ in parts:
         machine = run.scenario.machine
         drum = machine.peers(drive)["drum"].name
         speed = run[f"{drum}.speed"] * abs(machine.ratios[machine.index(drum)] / machine.travel_ratio(drive))
         first, last = (int(np.argmax(speed > share * speed.max())) for share in (0.05, 0.9))
-        if speed.max() > -speed.min() and last > first > 0:
+        slack = any(values.slack is not None for values in run.scenario.initial.values())
+        if not slack and speed.max() > -speed.min() and last > first > 0:
             found.append((speed[last] - speed[first]) / (run.time[last] - run.time[first]))
     return float(max(found))
 

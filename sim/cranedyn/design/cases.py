@@ -128,10 +128,13 @@ def _changed(model: Scenario, cases: list[LoadCase]) -> list[LoadCase]:
 
 def _pinned(case: LoadCase, overrides: Document) -> LoadCase:
     """With overrides that the search leaves alone, as it does the keys that follow from them."""
-    machine = case.scenario.machine
-    copies = {f"{e.name}.{key.partition('.')[2]}" for key in overrides for e in machine.elements if e.copy_of
-              and key.startswith(f"{e.copy_of}.")}  # fmt: skip
-    groups = {column.group for key, column in case.columns.items() if key in overrides or key in copies}
+    owners = {element.name: element.copy_of or element.name for element in case.scenario.machine.elements}
+
+    def is_set(key: str) -> bool:
+        owner, _, rest = key.partition(".")
+        return key in overrides or f"{owners[owner]}.{rest}" in overrides
+
+    groups = {column.group for key, column in case.columns.items() if is_set(key)}
     loose = {key for key, column in case.columns.items() if column.group in groups}
     values = {key: value for key, value in dotted(case.tables.get("set", {}), COMMAND_KEYS).items() if key not in loose}
     columns = {key: column for key, column in case.columns.items() if key not in loose}

@@ -73,7 +73,7 @@ def run_case(case: LoadCase) -> Outcome:
             return _single(case)
         return _searched(case)
     except (InputError, SimulationError) as error:
-        message = str(error).removeprefix(f'case "{case.name}": ')
+        message = "It " * isinstance(error, SimulationError) + str(error).removeprefix(f'case "{case.name}": ')
         return Outcome(case.name, case.drive, case.purpose, FAILED, [_did_not_run(case, 0, message)], case)
 
 

@@ -18,6 +18,8 @@ from cranedyn.files.documents import Document, plain_key, read_document
 from cranedyn.files.writing import write_text
 
 _MARK = "# A load case, written by `cranedyn design`. It is overwritten for as long as this line stands."
+_OF_THE_STUDY = ("design.drop", "design.change", "design.scenarios", "design.duty_file")
+_ONE_CYCLE = "# This is one cycle. For the mechanism group, raise each count to the cycles in the machine's life.\n"
 
 
 def write_cases(study: Study, folder: Path, overrides: Mapping[str, Any] | None = None) -> list[Path]:
@@ -43,7 +45,7 @@ def write_cases(study: Study, folder: Path, overrides: Mapping[str, Any] | None 
         if path.exists() and not (path.is_file() and path.read_bytes().startswith(_MARK.encode())):
             raise InputError(f"{path}: exists, and is not a written case. Move it, or choose another folder.")
     for path, document in documents.items():
-        write_text(path, f"{_MARK}\n{_toml(document)}")
+        write_text(path, f"{_MARK}\n{_ONE_CYCLE * ('run' in document)}{_toml(document)}")
     return list(documents)
 
 
@@ -55,7 +57,7 @@ def _scenario(outcome: Outcome, model: str | None, overrides: Mapping[str, Any])
     own = set(map(plain_key, tables["set"]))
     # What the case sets in its own tables has the overrides in it already.
     own |= {f"{name}.{key}" for name in ("checks", "solver") for key in tables[name]}
-    values = {key: value for key, value in overrides.items() if plain_key(key) not in own}
+    values = {key: value for key, value in overrides.items() if plain_key(key) not in (*own, *_OF_THE_STUDY)}
     return {"model": model} | tables | {"set": values | tables["set"]}
 
 
