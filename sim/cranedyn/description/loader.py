@@ -23,6 +23,7 @@ from cranedyn.description.settings import Header
 from cranedyn.description.sources import gather, with_paths
 from cranedyn.description.steps import step_type
 from cranedyn.description.sweep import Target, parse_sweep
+from cranedyn.description.tolerances import with_sweep_tolerances
 from cranedyn.description.triggers import check_range, find_channel, parse_trigger
 from cranedyn.description.work import assign_work
 from cranedyn.errors import InputError, InputWarning, located
@@ -59,7 +60,7 @@ def from_document(
             sweep = parse_sweep(document.get("sweep", {}), lambda key: locate(scenario, document, key), pinned)
         if checked:
             _check(scenario, origins, warn)
-    return replace(scenario, sweep=sweep)
+    return with_sweep_tolerances(replace(scenario, sweep=sweep))
 
 
 def as_written(raw: Document, values: Mapping[str, Any] | None = None, *, folder: Path = Path()) -> Document:

@@ -106,12 +106,17 @@ def _top(raw: Document, known: tuple[str, ...], folder: Path) -> Document:
     if sum(map(len, drives.values())) > limits.ELEMENTS:
         raise InputError(f"drive: has more than the limit of {limits.ELEMENTS} elements. Lump some together.")
     document["drive"] = {}
+    # A machine may have many joins, and nothing refers to one, so only a lone one is named by its type.
+    joins = [keys for elements in drives.values() for keys in elements if _is_join(keys)]
+    lone = len(joins) == 1 and "model" not in document
     for name, elements in drives.items():
         with located(f"drive {quoted(name)}"):
             # [[drive.Hoist]] and [[drive.hoist]] would be two drives to TOML, with their order lost.
             if plain_key(name) in map(plain_key, document["drive"]):
                 raise InputError("is also spelled another way. Spell it alike in every heading.")
-            document["drive"][_name(name)] = [_named(keys, at, name) for at, keys in enumerate(elements)]
+            document["drive"][_name(name)] = [
+                _named(keys, at, "" if lone else name) for at, keys in enumerate(elements)
+            ]
     document["drive"] = written_out(document["drive"])
     return document
 
@@ -144,6 +149,10 @@ def _name_triggers(document: Document) -> None:
         document["trigger"][number] = keys | {"name": name, "commands": commands}
 
 
+def _is_join(raw: Any) -> bool:
+    return isinstance(raw, dict) and ("type", "join") in ((plain_key(key), plain_key(raw[key])) for key in raw)
+
+
 def _named(raw: Any, at: int, drive: str) -> Document:
     with located(f"element {at + 1}"):
         keys = table(raw)
@@ -151,9 +160,8 @@ def _named(raw: Any, at: int, drive: str) -> Document:
             near = next((name for name in keys if sorted(name) == sorted("type") or name == "typ"), None)
             raise InputError(f'type: is missing. {f"Rename {quoted(near)}" if near else "Add it"}, like type = "gear".')
         with located("name"):
-            # A machine has many joins, and nothing refers to one.
             kind = plain_key(keys["type"])
-            default = f"{drive[:60]} {'end' if at else 'start'} join" if kind == "join" else kind
+            default = f"{drive[:60]} {'end' if at else 'start'} join" if kind == "join" and drive else kind
             return keys | {"name": _name(keys.get("name", default))}
 
 

@@ -19,6 +19,9 @@ __all__ = ["Schedule", "Timing", "schedules"]
 Key = tuple[int, str]
 """An element's index, and one of its channels."""
 
+_latest: list[tuple[object, Layout | None, list[Floats]]] = [(None, None, [])]
+"""The schedules that were built last, with their key and the layout whose identity is in that."""
+
 
 def schedules(scenario: Scenario, layout: Layout, cases: int, speeds: list[Any]) -> tuple[Floats, Any, float]:
     """The pieces of all cases, each case's first and last row, and the highest frequency of a sine.
@@ -32,10 +35,17 @@ def schedules(scenario: Scenario, layout: Layout, cases: int, speeds: list[Any])
         columns = np.column_stack([np.broadcast_to(value, cases) for value in numbers])
         unique, which = np.unique(columns, axis=0, return_inverse=True)
         distinct = unique.tolist()
-    width, schedule, built = len(Timing._fields), Schedule(scenario, layout), []
-    for row in distinct:
-        schedule.time({index: Timing(*row[at * width : (at + 1) * width]) for at, index in enumerate(timings)})
-        built.append(in_order([schedule.rows(key) for key in schedule.places]))
+    # A fit asks for one schedule again and again, and a recorded command makes it dear.
+    elements = scenario.machine.elements
+    defaults = tuple(elements[index].uncommanded for index in timings)
+    key = (id(layout), scenario.duration, tuple(scenario.commands.items()), defaults, tuple(map(tuple, distinct)))
+    known, _, built = _latest[0]
+    if known != key:
+        width, schedule, built = len(Timing._fields), Schedule(scenario, layout), []
+        for row in distinct:
+            schedule.time({index: Timing(*row[at * width : (at + 1) * width]) for at, index in enumerate(timings)})
+            built.append(in_order([schedule.rows(place) for place in schedule.places]))
+        _latest[0] = key, layout, built
     ends = np.cumsum([0, *map(len, built)])
     rows = np.concatenate(built)
     return rows, np.column_stack([ends[which], ends[which + 1]]), float(rows[:, FREQUENCY].max())
