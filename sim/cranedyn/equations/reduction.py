@@ -155,8 +155,8 @@ def _derive(
         stiff = machine.rigid("two_mass")
         behind = shape.walk(hub, lambda at: shape.types[at] == "shaft" and at not in stiff)
         far = total(lambda s: s.inertia, 1, [flange for step in behind for flange in step[1:3]])
-    way = [at for at in (steps[0].element, *shape.downstream(steps[0].far)) if shape.end_of(shape.outputs[at]) == hub]
-    terms = (stations[at].inertia / scales[shape.outputs[at]] for at in reversed(way))
+    line = [at for at in (steps[0].element, *shape.downstream(steps[0].far)) if shape.end_of(shape.outputs[at]) == hub]
+    terms = (stations[at].inertia / scales[shape.outputs[at]] for at in reversed(line))
     last = next((term for term in (own, *terms) if term != 0), own)
 
     def at_load(value: Expr, factor: Expr) -> Expr:
