@@ -32,8 +32,7 @@ _TEXT = """## Measurements
 Two laboratory rigs have been measured, by others. No rope force, no slewing crane and no crane of working size has.
 The recordings are not part of cranedyn. `make validate DATA=folder` finds `{files}` in or under that folder,
 reads them unchanged through the scenarios in `scenarios/measured/`, and writes this part.
-An error is the RMS of simulated less
-measured, over the measured range.
+An error is the RMS of simulated less measured, over the measured range.
 
 ![Measured and simulated sway of the Leuven crane, and position of EMPS](measured.png)
 
@@ -50,7 +49,8 @@ predicted, one every {spacing} s from its start. Each takes its initial sway and
 {crane}
 
 The fitted minutes, in their order: {minutes} %. An independent pendulum of 0.458 m with ζ = 0.0019,
-fitted and started in the same way, reaches a median of 2.0 % and a worst of 3.8 % on another ten minutes of run 2.
+fitted and started in the same way, reaches a median of 2.0 % and a worst of 3.8 %,
+on ten minutes of run 2 that need not be these.
 
 ### Friction of EMPS
 
