@@ -109,8 +109,8 @@ def _row(estimate: Estimate) -> Document:
 
 
 def _errors(title: str, comparisons: Sequence[Comparison]) -> Sheet:
-    headings = ["Run", "Signal", "Compared", "RMS error", "RMS over range", "Peak's error", "Frequency's error"]
-    sheet = Sheet(title, headings)
+    headings = ["Run", "Signal", "Compared", "RMS error", "Over range", "Peak", "Frequency"]
+    sheet = Sheet(f"{title}: errors", headings)
     for number, comparison in enumerate(comparisons, 1):
         for signal, (found, _, peak, frequency) in comparison.signals.items():
             shares = found.over_range, round(peak.relative_error, 5), round(frequency.relative_error, 5)

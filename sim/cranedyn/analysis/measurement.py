@@ -81,7 +81,9 @@ class MeasuredRun:
         if trace.time[0] > first + slack or trace.time[-1] < last - slack:
             remark(f"{span}, and does not cover {part}. Only the part that both have is compared.")
         elif trace.time[0] < first - slack or trace.time[-1] > last + slack:
-            _log.info("%s, and is cut to %s.", span, part)
+            # Worded alike for every start, so that many windows of one file give one notice.
+            name = Path(self.scenario.measurement.file or self.label).name
+            _log.info("%s: %s is measured for %.5g s, and is cut to %s.", name, trace.signal, np.ptp(trace.time), part)
 
 
 def measured_run(

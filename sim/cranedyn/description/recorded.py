@@ -41,7 +41,7 @@ class Recorded(NamedTuple):
         if self.first > slack or self.last < duration - slack:
             return f"{span}, and does not cover the run's 0 to {duration:g} s. Its end values are held outside that."
         if self.first < -slack or self.last > duration + slack:
-            return f"{span}, and is cut to the run's 0 to {duration:g} s."
+            return f"{self.file} is {self.last - self.first:.5g} s long, and is cut to the run's {duration:g} s."
         return ""
 
 

@@ -16,6 +16,7 @@ from cranedyn.files.units import parse_quantity, write_quantity
 
 # The size of an initial value that starts at or near zero, in SI.
 _SMALL = 0.05
+_ROLES = ("shift", "gain", "offset")
 
 
 class Unknown(NamedTuple):
@@ -70,7 +71,9 @@ def unknowns_of(runs: Sequence[MeasuredRun], keys: Sequence[str], each: Sequence
 def unknown(run: MeasuredRun, key: str, at: int) -> Unknown:
     """A key, starting from its value in one run."""
     owner, *path = key.split(".")
-    if plain_key(owner) == "measurement" and path:
+    # An element may be called measurement too.
+    namesake = any(plain_key(element.name) == "measurement" for element in run.scenario.machine.elements)
+    if plain_key(owner) == "measurement" and path and (not namesake or plain_key(path[-1]) in _ROLES):
         with located(key):
             return _of_measurement(run, path[plain_key(path[0]) == "signals" :] or [""], at)
     if plain_key(owner) == "commands" and path[1:] and plain_key(path[-1]) in ("gain", "offset"):
@@ -138,7 +141,7 @@ def _of_command(run: MeasuredRun, path: list[str], at: int) -> Unknown:
 
 def _of_measurement(run: MeasuredRun, path: list[str], at: int) -> Unknown:
     measurement, role = run.scenario.measurement, plain_key(path[-1])
-    if role not in ("shift", "gain", "offset"):
+    if role not in _ROLES:
         raise InputError("cannot be fitted. Fit measurement.shift for the time, or a signal's gain or offset.")
     traces = {trace.signal: trace for trace in run.compared()}
     span = max(float(np.ptp(trace.time)) for trace in traces.values())
