@@ -103,7 +103,8 @@ def fit_runs(runs: Sequence[MeasuredRun], keys: Sequence[str], each: Sequence[st
         )
     ]
     runs = [_put(run, at, unknowns, values(best.x)) for at, run in enumerate(runs)]
-    serial = float(errors[1:] @ errors[:-1] / (errors @ errors or 1.0))
+    # Of a perfect fit only the integrator's error is left, and that is smooth.
+    serial = float(errors[1:] @ errors[:-1] / (errors @ errors)) if np.mean(errors**2) > 1e-10 else 0.0
     doubts = found.determined.tolist(), found.at_threshold.tolist()
     first = runs[0].scenario, runs[0].compared()
     return Fit(estimates, found.correlation, *first, best.converged, serial, runs, owners, *doubts, unknowns)
