@@ -1,186 +1,99 @@
-"""One smooth three-mass hoist in every tool, compared at equal error in the rope force.
-
-A rotor, a drum and a load are joined by two linear springs with dampers, and a torque step starts them from
-static equilibrium. Each tool returns the rope force every millisecond for 4 s. The reference is the matrix
-exponential. Only the run is timed, not the building of the model.
-"""
+"""cranedyn against other tools, each at its fastest setting that keeps an allowed error in the rope force."""
 
 import importlib.util
 
+import emergency_stop
 import numpy as np
-from scipy.integrate import solve_ivp
-from scipy.linalg import expm
-from timing import best_time, ms
+import three_masses
+from timing import best_time, in_turns, ms, table, target
 
 import cranedyn
-from cranedyn.description.loader import from_document
-
-G, DURATION, SAMPLE = 9.80665, 4.0, 1e-3
-ROTOR, RATIO, SHAFT, SHAFT_DAMPING, DRUM, RADIUS = 0.6, 40.0, 4e6, 800.0, 12.0, 0.1
-ROPE, DAMPING_RATIO, MASS, TORQUE = 44e6 / 12, 0.02, 1e4, 300.0
-ROPE_DAMPING = 2 * DAMPING_RATIO * np.sqrt(ROPE * MASS)
-TIMES = np.arange(round(DURATION / SAMPLE) + 1) * SAMPLE
-
-# The coordinates are the motions from static equilibrium.
-INERTIAS = np.array([ROTOR, DRUM, MASS])
-TWIST, STRETCH = np.array([1 / RATIO, -1, 0]), np.array([0, RADIUS, -1])
-STIFFNESS = SHAFT * np.outer(TWIST, TWIST) + ROPE * np.outer(STRETCH, STRETCH)
-DAMPING = SHAFT_DAMPING * np.outer(TWIST, TWIST) + ROPE_DAMPING * np.outer(STRETCH, STRETCH)
-SURPLUS = TORQUE - MASS * G * RADIUS / RATIO
 
 TOLERANCES = 10 ** -np.arange(2, 11.1, 0.25)
-SUBSTEPS = (1, 2, 3, 4, 5, 6, 8, 10, 16, 25, 40)
+SUBSTEPS = (1, 2, 3, 4, 5, 6, 8, 10, 16, 25)
+BATCH = 64
+ONE, MANY = "cranedyn, prepared", "cranedyn, a case in a batch"
 
 
-def rope_force(positions, speeds):
-    return MASS * G + ROPE * positions @ STRETCH + ROPE_DAMPING * speeds @ STRETCH
+def by_tolerance(make, label):
+    return ((f"{label}, rtol {rtol:.1e}", make(rtol)) for rtol in TOLERANCES)
 
 
-def exact():
-    system = np.zeros((7, 7))
-    system[:3, 3:6] = np.eye(3)
-    system[3:6] = np.column_stack([-STIFFNESS, -DAMPING, [SURPLUS, 0, 0]]) / INERTIAS[:, None]
-    states = np.array([expm(system * time)[:, 6] for time in TIMES])
-    return rope_force(states[:, :3], states[:, 3:6])
+def by_step(make, label):
+    return ((f"{label}, step {1 / count:.3g} ms", make(count)) for count in SUBSTEPS)
 
 
-def our_scenario(engine, rtol):
-    lead = 1e12  # So long that the rope's stiffness does not follow its hanging length.
-    elements = [
-        {"type": "torque"},
-        {"type": "inertia", "inertia": f"{ROTOR} kg*m^2"},
-        {"type": "gear", "ratio": RATIO},
-        {"type": "shaft", "stiffness": f"{SHAFT} N*m/rad", "damping": f"{SHAFT_DAMPING} N*m*s/rad"},
-        {"type": "drum", "diameter": f"{2 * RADIUS} m", "inertia": f"{DRUM} kg*m^2"},
-        {"type": "rope", "length": "12 m", "lead_length": f"{lead} m", "axial_stiffness": f"{ROPE * lead} N"}
-        | {"damping_ratio": DAMPING_RATIO},
-        {"type": "load", "mass": f"{MASS} kg"},
-    ]
-    solver = {"engine": engine, "rtol": float(rtol), "atol": float(rtol) / 10}
-    document = {"duration": f"{DURATION} s", "drive": {"hoist": elements}, "commands": {"torque": f"{TORQUE} N*m"}}
-    return from_document(document | {"solver": solver}, warn=False)
+def ours(model):
+    def prepared(rtol, engine="compiled"):
+        ready = cranedyn.prepare(model.scenario(engine, rtol), "rope.force")
+        return lambda: ready.run()["rope.force"]
 
+    def batch(rtol):
+        ready = cranedyn.prepare(model.scenario("compiled", rtol), "rope.force")
+        masses = {"load.mass": model.MASS * np.linspace(1, 0.9, BATCH)}
+        return lambda: ready.batch(masses)["rope.force"][0]
 
-def ours(engine, rtol):
-    scenario = our_scenario(engine, rtol)
-    return lambda: cranedyn.simulate(scenario)["rope.force"]
-
-
-def plain_script(method, rtol):
-    def rates(time, y):
-        rotor, drum, load, rotor_speed, drum_speed, load_speed = y
-        shaft = SHAFT * (rotor / RATIO - drum) + SHAFT_DAMPING * (rotor_speed / RATIO - drum_speed)
-        rope = ROPE * (RADIUS * drum - load) + ROPE_DAMPING * (RADIUS * drum_speed - load_speed)
-        return [*y[3:], (SURPLUS - shaft / RATIO) / ROTOR, (shaft - rope * RADIUS) / DRUM, rope / MASS]
-
-    def run():
-        states = solve_ivp(rates, (0, DURATION), np.zeros(6), method, TIMES, rtol=rtol, atol=rtol / 10).y.T
-        return rope_force(states[:, :3], states[:, 3:])
-
-    return run
-
-
-def with_mujoco(substeps):
-    import mujoco
-    from mujoco import rollout
-
-    bodies = "".join(
-        f'<body><joint name="q{at}" type="slide"/><inertial pos="0 0 0" mass="{mass}" diaginertia="1 1 1"/></body>'
-        for at, mass in enumerate(INERTIAS)
-    )
-    tendons = "".join(
-        f'<fixed stiffness="{stiffness}" damping="{damping}">'
-        + "".join(f'<joint joint="q{at}" coef="{share}"/>' for at, share in enumerate(shares) if share)
-        + "</fixed>"
-        for stiffness, damping, shares in ((SHAFT, SHAFT_DAMPING, TWIST), (ROPE, ROPE_DAMPING, STRETCH))
-    )
-    model = mujoco.MjModel.from_xml_string(
-        f'<mujoco><option timestep="{SAMPLE / substeps}" integrator="RK4" gravity="0 0 0">'
-        '<flag constraint="disable" contact="disable" sensor="disable"/></option>'
-        f'<worldbody>{bodies}</worldbody><tendon>{tendons}</tendon><actuator><motor joint="q0"/></actuator></mujoco>'
-    )
-    data, start = mujoco.MjData(model), np.zeros(7)
-    control = np.full(((len(TIMES) - 1) * substeps, 1), SURPLUS)
-
-    def run():
-        states = np.vstack([start, rollout.rollout(model, data, start, control)[0][0]])[::substeps]
-        return rope_force(states[:, 1:4], states[:, 4:])
-
-    return run
-
-
-def with_exudyn(method, substeps):
-    import exudyn
-    from exudyn import itemInterface as items
-
-    container = exudyn.SystemContainer()
-    system = container.AddSystem()
-    zeros = [0.0] * 3
-    node = system.AddNode(
-        items.NodeGenericODE2(
-            referenceCoordinates=zeros, initialCoordinates=zeros, initialCoordinates_t=zeros, numberOfODE2Coordinates=3
-        )
-    )
-    matrices = {"massMatrix": np.diag(INERTIAS), "stiffnessMatrix": STIFFNESS, "dampingMatrix": DAMPING}
-    system.AddObject(items.ObjectGenericODE2(nodeNumbers=[node], forceVector=[SURPLUS, 0, 0], **matrices))
-    sensors = [
-        system.AddSensor(
-            items.SensorNode(nodeNumber=node, storeInternal=True, writeToFile=False, outputVariableType=kind)
-        )
-        for kind in (exudyn.OutputVariableType.Coordinates, exudyn.OutputVariableType.Coordinates_t)
-    ]
-    system.Assemble()
-    settings = exudyn.SimulationSettings()
-    settings.timeIntegration.endTime = DURATION
-    settings.timeIntegration.numberOfSteps = (len(TIMES) - 1) * substeps
-    settings.timeIntegration.automaticStepSize = False
-    settings.timeIntegration.verboseMode = 0
-    settings.solutionSettings.writeSolutionToFile = False
-    settings.solutionSettings.sensorsWritePeriod = SAMPLE
-
-    def run(keep=container):
-        exudyn.SolveDynamic(system, settings, solverType=getattr(exudyn.DynamicSolverType, method))
-        return rope_force(*(system.GetSensorStoredData(sensor)[:, 1:] for sensor in sensors))
-
-    return run
-
-
-def contenders():
-    """For each tool its methods, and for each method its settings from coarse to fine."""
-
-    def by_tolerance(make, method, label):
-        return ((f"{label}, rtol {rtol:.1e}", make(method, rtol)) for rtol in TOLERANCES)
-
-    def by_step(make, label):
-        return ((f"{label}, step {1 / count:.3g} ms", make(count)) for count in SUBSTEPS)
-
-    found = {
-        "cranedyn, compiled": [by_tolerance(ours, "compiled", "auto")],
-        "cranedyn, scipy": [by_tolerance(ours, "scipy", "LSODA")],
-        "plain solve_ivp script": [
-            by_tolerance(plain_script, method, method) for method in ("LSODA", "RK45", "DOP853")
-        ],
+    return {
+        ONE: [by_tolerance(prepared, "auto")],
+        MANY: [by_tolerance(batch, "auto")],
+        "cranedyn, scipy": [by_tolerance(lambda rtol: prepared(rtol, "scipy"), "LSODA")],
     }
+
+
+def smooth():
+    """For each tool its methods, and for each method its settings from coarse to fine."""
+    model, found = three_masses, ours(three_masses)
+    found["plain solve_ivp script"] = [
+        by_tolerance(lambda rtol, m=method: model.plain_script(m, rtol), method) for method in ("LSODA", "DOP853")
+    ]
     if importlib.util.find_spec("mujoco"):
-        found["MuJoCo"] = [by_step(with_mujoco, "RK4")]
+        found["MuJoCo"] = [by_step(model.with_mujoco, "RK4")]
+    if importlib.util.find_spec("exudyn"):
+        methods = ("RK33", "RK44", "RK67")
+        found["Exudyn"] = [by_step(lambda n, m=method: model.with_exudyn(m, n), method) for method in methods]
+    return found
+
+
+def switching():
+    model, found = emergency_stop, ours(emergency_stop)
+    del found["cranedyn, scipy"]
     if importlib.util.find_spec("exudyn"):
         found["Exudyn"] = [
-            by_step(lambda n, m=method: with_exudyn(m, n), method) for method in ("RK33", "RK44", "RK67")
+            by_step(lambda n, m=method, k=bristle: model.with_exudyn(m, k, n), f"{method}, bristles {bristle:.0e}")
+            for method in model.METHODS
+            for bristle in model.BRISTLES
         ]
     return found
 
 
-def compare(allowed):
-    """Each tool's fastest setting whose largest error is within `allowed` of the peak force: rows, and times."""
-    reference, rows, times = exact(), [], {}
-    for tool, methods in contenders().items():
-        passing = []
-        for settings in methods:
-            for label, run in settings:
-                if (error := np.abs(run() - reference).max() / reference.max()) <= allowed:
-                    passing.append((best_time(run, 0.7), label, error))
-                    break
-        times[tool], label, error = min(passing)
-        ratio = times[tool] / times["cranedyn, compiled"]
-        rows.append([f"{allowed:.0e}", tool, label, f"{error:.1e}", ms(times[tool]), f"{ratio:.3g}"])
-    return rows, times
+def fastest(methods, reference, allowed):
+    """The time, the label, the error and the function of the fastest setting that keeps the error."""
+    best = None
+    for settings in methods:
+        for label, run in settings:
+            error, seconds = np.abs(run() - reference).max() / reference.max(), best_time(run, 0)
+            if error <= allowed and (best is None or seconds < best[0]):
+                best = seconds, label, error, run
+            if error <= allowed or (best and seconds > 2 * best[0]):
+                break
+    return best
+
+
+def rivals(targets):
+    rows = []
+    for title, model, contenders, errors in (
+        ("Smooth", three_masses, smooth, (1e-4, 1e-8)),
+        ("Slack rope, sticking brake", emergency_stop, switching, (1e-2, 1e-3)),
+    ):
+        reference = model.reference()
+        for allowed in errors:
+            chosen = {tool: fastest(methods, reference, allowed) for tool, methods in contenders().items()}
+            times = dict(zip(chosen, in_turns([best[3] for best in chosen.values()]), strict=True))
+            times[MANY] /= BATCH
+            for tool, (_, label, error, _) in chosen.items():
+                rows.append([f"{title}, {allowed:.0e}", tool, label, f"{error:.1e}", ms(times[tool])])
+            for tool, least in ((ONE, 5), (MANY, 10)) if "Exudyn" in times else ():
+                name = f"{title}, error {allowed:.0e}: Exudyn over {tool.removeprefix('cranedyn, ')}"
+                theirs, own = times["Exudyn"], times[tool]
+                targets.append(target(name, f"{ms(theirs)}, {ms(own)}", theirs / own, least))
+    return table(["Model, allowed error", "Tool", "Setting", "Error", "Time"], rows)

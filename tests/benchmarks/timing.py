@@ -6,19 +6,30 @@ import sys
 import time
 from pathlib import Path
 
-CASES = Path(__file__).parents[1] / "cases"
+ROOT = Path(__file__).parents[2]
+CASES = ROOT / "tests" / "cases"
 COMMAND = [sys.executable, "-m", "cranedyn"]
 
 
 def best_time(work, seconds=1.5):
     """The least time of at least three calls, after one that warms up."""
-    work()
-    times = []
-    while len(times) < 3 or sum(times) < seconds:
-        start = time.perf_counter()
+    return in_turns([work], seconds)[0]
+
+
+def in_turns(works, seconds=3.0):
+    """The `best_time` of each. They take turns of a few calls, so that a change in the machine's load meets them all."""
+    times, spent = [[] for _ in works], 0.0
+    for work in works:
         work()
-        times.append(time.perf_counter() - start)
-    return min(times)
+    while min(map(len, times)) < 3 or spent < seconds:
+        for work, own in zip(works, times, strict=True):
+            began = end = time.perf_counter()
+            while end - began < 0.02:
+                start = time.perf_counter()
+                work()
+                own.append((end := time.perf_counter()) - start)
+            spent += end - began
+    return [min(own) for own in times]
 
 
 # A child's peak memory starts at its parent's, so the command is started from a small process.

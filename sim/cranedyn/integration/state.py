@@ -95,7 +95,7 @@ class Pack(ctypes.Structure):
             ctypes.POINTER(ctypes.c_double): "atol fit nodes",
             ctypes.POINTER(ctypes.c_int64): "kept",
             LANE_ARRAY: """
-                p y y_new y_inside polynomial  left middle right probe highest lowest
+                p y y_new y_inside polynomial  left middle right probe weights highest lowest
                 k1 k2 k3 k4 k5 k6 k7 stage scale  argument increments factors
             """,
         }

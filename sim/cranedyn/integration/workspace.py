@@ -214,7 +214,7 @@ class Workspace:
         pack.peaked = self.layout.peaked_slots
         vectors = ["y", "y_new", "y_inside", "k1", "k2", "k3", "k4", "k5", "k6", "k7", "stage", "scale"]
         sizes = dict.fromkeys(vectors, pack.states) | {"polynomial": (DEGREE + 1) * pack.states}
-        sizes |= dict.fromkeys(("left", "middle", "right", "probe"), run.guards + run.signals)
+        sizes |= dict.fromkeys(("left", "middle", "right", "probe", "weights"), run.guards + run.signals)
         self._blocks.append(self._for_pack(**sizes, highest=run.signals, lowest=run.signals))
 
     def _for_runs(self, **sizes: int) -> Any:

@@ -163,11 +163,19 @@ def _outcome(space: Workspace, row: Any) -> tuple[str, str]:
 
 
 def _logged(space: Workspace) -> tuple[list[Event], list[Record]]:
-    elements, events, records = space.scenario.machine.elements, [], []
-    for time, watch, value, *more in space.arrays["events"][: space.run.logged].tolist():
-        owner, _, labels, further = space.layout.watches[int(watch)]
-        if label := labels.get(f"{value:.0f}" if value else "0") or labels.get(""):
-            events.append(Event(time, elements[owner].name, label))
-        if further:
-            records.append(Record(time, owner, value, dict(zip(further, more, strict=False))))
-    return events, records
+    elements, watches = space.scenario.machine.elements, space.layout.watches
+    rows = space.arrays["events"][: space.run.logged]
+    times, changes = rows[:, 0].tolist(), list(zip(rows[:, 1].astype(int).tolist(), rows[:, 2].tolist(), strict=True))
+    words, records = {}, []
+    for watch, value in set(changes):
+        owner, _, labels, _ = watches[watch]
+        words[watch, value] = elements[owner].name, labels.get(f"{value + 0.0:g}") or labels.get("")
+    if recording := {watch for watch, _ in words if watches[watch][3]}:
+        for at in [at for at, (watch, _) in enumerate(changes) if watch in recording]:
+            (watch, value), more = changes[at], rows[at, 3:].tolist()
+            records.append(
+                Record(times[at], watches[watch][0], value, dict(zip(watches[watch][3], more, strict=False)))
+            )
+    return [
+        Event(time, *said) for time, said in zip(times, map(words.get, changes), strict=True) if said and said[1]
+    ], records

@@ -19,6 +19,7 @@ from cranedyn.kernels.runtime import call_entry, call_kernel, native
 
 _FINEST = 2.0**-10
 _CLIMBS = 4
+_HUGE = 1e150
 _FLAT = 0.02
 _WINDOW = 2.0**14
 
@@ -139,42 +140,48 @@ def _inspect_guards(pack: Any, searching: Any) -> tuple[Any, Any]:
 
 
 @native
-def _violated(pack: Any, observed: Any) -> Any:
-    found = False
+def _locate(pack: Any, crossed: Any, low: Any, high: Any) -> Any:
+    """The first time at which a guard is violated, by Newton's method on a parabola through the last three looks.
+
+    The guards are scaled to fall alike, and their least is one function. Those that have not been seen to cross
+    count only if they turn out to.
+    """
     for at in range(pack.guards):
-        found |= observed[at] < 0
-    return found
+        a, b, c = pack.left[at], pack.middle[at], pack.right[at]
+        fall = greater(a, b) - lesser(b, c)
+        pack.weights[at] = where(lesser(b, c) < 0, greater(1 / fall, 1 / _HUGE), _HUGE)
+    t0, t1, t2 = low, high, (low + high) / 2
+    f0, f1, f2 = _least(pack, pack.left), _least(pack, pack.right), _least(pack, pack.middle)
+    tolerance = 1e-13 * greater(high, 1e-2)
+    for turn in range(200):
+        low, high = where(crossed & (f2 >= 0), t2, low), where(crossed & (f2 < 0), t2, high)
+        crossed &= high - low > tolerance
+        if not any_of(crossed):
+            break
+        time = t2 - f2 / _parabola(t0, t1, t2, f0, f1, f2)[0]
+        trusted = (low - tolerance < time) & (time < high + tolerance) & (turn < 8 or turn & 1 == 0)
+        time = lesser(greater(where(trusted, time, (low + high) / 2), low + tolerance / 2), high - tolerance / 2)
+        _look(pack, time, pack.probe)
+        nearer = abs(t1 - time) < abs(t0 - time)
+        t0, t1, t2, f0, f1, f2 = where(nearer, t1, t0), t2, time, where(nearer, f1, f0), f2, _least(pack, pack.probe)
+    return high
 
 
 @native
-def _locate(pack: Any, crossed: Any, low: Any, high: Any) -> Any:
-    """The first time at which a guard is violated, by the Illinois method on all guards at once."""
-    before, beyond, probe, guards = pack.middle, pack.right, pack.probe, pack.guards
-    early, centre = _violated(pack, before), (low + high) / 2
-    replace(beyond, before, early, guards)
-    replace(before, pack.left, early, guards)
-    low, high = where(early, low, centre), where(early, centre, high)
-    tolerance = 1e-13 * greater(high, 1e-2)
-    weight = 1.0
-    side = 0.0
-    for turn in range(200):
-        wide = crossed & (high - low > tolerance)
-        if not any_of(wide):
-            break
-        share = 1.0
-        for at in range(guards):
-            if any_of(beyond[at] < 0):
-                share = where(beyond[at] < 0, lesser(before[at] / (before[at] - weight * beyond[at]), share), share)
-        share = where(turn > 10 and turn & 1 == 1, 0.5, share)
-        time = lesser(greater(low + share * (high - low), low + tolerance / 2), high - tolerance / 2)
-        _look(pack, time, probe)
-        past = _violated(pack, probe)
-        replace(beyond, probe, wide & past, guards)
-        replace(before, probe, wide & ~past, guards)
-        low, high = where(wide & ~past, time, low), where(wide & past, time, high)
-        weight = where(past, where(side > 0, 2 * weight, 1.0), where(side < 0, weight / 2, 1.0))
-        side = where(past, 1.0, -1.0)
-    return high
+def _least(pack: Any, observed: Any) -> Any:
+    weights = pack.weights
+    least = 1.0
+    for at in range(pack.guards):
+        least = lesser(observed[at] * weights[at], least)
+    return greater(least, -1.0)
+
+
+@native
+def _parabola(t0: Any, t1: Any, t2: Any, f0: Any, f1: Any, f2: Any) -> tuple[Any, Any]:
+    """The slope at the last of three points, and the coefficient of the square."""
+    chord = (f2 - f1) / (t2 - t1)
+    curve = (chord - (f1 - f0) / (t1 - t0)) / (t2 - t0)
+    return chord + curve * (t2 - t1), curve
 
 
 @native
@@ -205,9 +212,7 @@ def _climb(pack: Any, signal: int, climbing: Any, start: Any, stop: Any) -> None
     highest, lowest, probe, at = pack.highest, pack.lowest, pack.probe, pack.guards + signal
     t0, t1, t2, f0, f1, f2 = start, stop, (start + stop) / 2, pack.left[at], pack.right[at], pack.middle[at]
     for _ in range(_CLIMBS):
-        chord = (f2 - f1) / (t2 - t1)
-        curve = (chord - (f1 - f0) / (t1 - t0)) / (t2 - t0)
-        slope = chord + curve * (t2 - t1)
+        slope, curve = _parabola(t0, t1, t2, f0, f1, f2)
         time, peak = t2 - slope / (2 * curve), f2 - slope * slope / (4 * curve)
         gain = greater(peak - highest[signal], lowest[signal] - peak)
         climbing &= (gain > pack.rtol * abs(f2)) & (start < time) & (time < stop)

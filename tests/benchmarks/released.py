@@ -1,0 +1,109 @@
+"""Sweeps and first runs, beside release 0.1.0. Both run that release's scenarios, in turns, with the same libraries."""
+
+import subprocess
+import sys
+import tempfile
+from functools import cache
+from pathlib import Path
+
+import numpy as np
+from timing import COMMAND, ROOT, ms, process, table, target
+
+import cranedyn
+
+RELEASE = "f5c67d1"
+SWEEPS = {"hoist_lift": ("1 t", "10 t", 10_000, 5), "slew_start_and_brake": ("0.5 t", "4 t", 640, 3)}
+"""The least and the greatest load, the cases, and the gain that is aimed at."""
+_FOLDER = tempfile.TemporaryDirectory()
+HOME = Path(_FOLDER.name)
+
+
+@cache
+def sides():
+    """The environment in which the command is the release's, and that in which it is this tree's."""
+    subprocess.run(["git", "clone", "--quiet", "--no-checkout", ROOT, HOME / "source"], check=True)
+    subprocess.run(["git", "-C", HOME / "source", "checkout", "--quiet", RELEASE], check=True)
+    install = [sys.executable, "-m", "pip", "install", "--quiet", "--no-deps", "--target", HOME / "release"]
+    subprocess.run([*install, HOME / "source"], check=True)
+    return {"PYTHONPATH": str(HOME / "release")}, {}
+
+
+def command(path, side, cache_name, *options):
+    words = [*COMMAND, "run", path, "--no-plot", "-o", HOME / "out.h5", *options]
+    return process(words, **sides()[side], CRANEDYN_CACHE=str(HOME / f"{cache_name}_{side}"))
+
+
+def sweep_file(name, count):
+    sides()
+    folder, (least, most, *_) = HOME / "source" / "scenarios", SWEEPS[name]
+    path = folder / f"{name}_{count}.toml"
+    loads = f'[sweep]\n"load.mass" = {{ from = "{least}", to = "{most}", count = {count} }}\n'
+    path.write_text((folder / f"{name}.toml").read_text() + loads)
+    return path
+
+
+def sweeps(targets):
+    """A case's cost is the whole command's time, less that of a sweep of eight cases, over the cases."""
+    for name, (_, _, count, gain) in SWEEPS.items():
+        few, many, costs = sweep_file(name, 8), sweep_file(name, count), []
+        for side in (0, 1):
+            start_up = min(command(few, side, "sweeps")[0] for _ in range(3))
+            whole = min(command(many, side, "sweeps")[0] for _ in range(2))
+            costs.append((whole - start_up) / (count - 8))
+        old, new = costs
+        targets.append(target(f"`{name}`, a sweep's case: 0.1.0 over now", f"{ms(old)}, {ms(new)}", old / new, gain))
+    (small, small_memory), (large, large_memory) = (
+        command(sweep_file("hoist_lift", count), 1, "sweeps") for count in (10_000, 100_000)
+    )
+    targets.append(target("100 000 cases of `hoist_lift`, over a minute", ms(large), large / 60, most=1))
+    targets.append(target("100 000 over 10 000 cases: time", f"{ms(large)}, {ms(small)}", large / small, most=11))
+    memories = f"{large_memory:.0f} MiB, {small_memory:.0f} MiB"
+    targets.append(target("100 000 over 10 000 cases: peak memory", memories, large_memory / small_memory, most=1.3))
+
+
+def accuracy(_):
+    """The worst error of each kind of figure in a sweep of 40 loads at the default tolerances."""
+    rows = []
+    for name in SWEEPS:
+        path = sweep_file(name, 40)
+        found = cranedyn.simulate(path)
+        exact = cranedyn.simulate(cranedyn.load(path, {"solver.rtol": 1e-11, "solver.atol": 1e-12}))
+        worst = {}
+        for figure, values in exact.summary.items():
+            signal, _, end = figure.rpartition(".")
+            scale = np.abs(values)
+            if end in ("max", "min", "final"):
+                scale = np.maximum(np.abs(exact[f"{signal}.max"]), np.abs(exact[f"{signal}.min"]))
+            if exact.units[figure] == "J":
+                kind, scale = "Energies", np.maximum(scale, 1e-3 * exact["energy.turnover"])
+            elif end in ("max", "min"):
+                kind = "Peaks"
+            elif end.endswith(("_time", "_distance", "_angle")) and signal != "run":
+                kind = "Times and distances"
+            else:
+                continue
+            assert (np.isnan(found[figure]) == np.isnan(values)).all(), figure
+            error = np.nan_to_num(np.abs(found[figure] - values) / np.maximum(scale, 1e-9)).max()
+            worst[kind] = max(worst.get(kind, (0, "")), (error, figure))
+        rows += [[f"`{name}`", kind, f"{error:.1e}", f"`{figure}`"] for kind, (error, figure) in sorted(worst.items())]
+    return table(["Sweep", "Figures", "Worst error", "In"], rows)
+
+
+def first_runs(targets):
+    """Each is the lesser of two tries, with a cache folder of its own."""
+    sides()
+    names = {
+        "hoist_lift": "The first run with an empty cache",
+        "slew_start_and_brake": "A new structure's first run",
+        "hoist_backlash": "A new structure's first run",
+    }
+    times = [
+        [command(HOME / f"source/scenarios/{name}.toml", side, f"first_{turn}")[0] for side in (0, 1)]
+        for turn in range(2)
+        for name in names
+    ]
+    for (name, title), (old, new) in zip(names.items(), np.reshape(times, (2, -1, 2)).min(axis=0), strict=True):
+        targets.append(target(f"{title}, `{name}`: now over 0.1.0", f"{ms(new)}, {ms(old)}", new / old, most=0.5))
+    path = HOME / "source/scenarios/hoist_lift.toml"
+    old, new = np.min([[command(path, side, "first_0")[0] for side in (0, 1)] for _ in range(5)], axis=0)
+    targets.append(target("A repeated run, `hoist_lift`: now over 0.1.0", f"{ms(new)}, {ms(old)}", new / old, most=1.1))
