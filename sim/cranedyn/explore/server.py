@@ -1,0 +1,139 @@
+"""The server: one page, its own scripts, and one websocket, all for this computer's browser alone."""
+
+import asyncio
+import json
+import secrets
+import threading
+import webbrowser
+from collections.abc import Callable
+from contextlib import suppress
+from pathlib import Path
+from typing import Any
+
+from bokeh.settings import settings
+from tornado import httpserver, netutil, web, websocket
+
+from cranedyn import limits
+from cranedyn.errors import InputError
+from cranedyn.explore.conversation import Conversation
+from cranedyn.explore.subject import Subject
+from cranedyn.explore.tables import page_html
+
+LOOPBACK = "127.0.0.1"
+_TYPES = {".js": "text/javascript", ".css": "text/css", ".svg": "image/svg+xml"}
+_HEADERS = {
+    "Cache-Control": "no-store",
+    "Cross-Origin-Resource-Policy": "same-origin",
+    "Referrer-Policy": "no-referrer",
+    "X-Content-Type-Options": "nosniff",
+}
+# The browser itself then refuses other hosts and any script in a name. Bokeh needs the inline styles.
+_POLICY = (
+    "default-src 'none'; script-src 'self'; style-src 'self' 'unsafe-inline'; img-src 'self' data:; "
+    "connect-src ws://{host}; base-uri 'none'; form-action 'none'; frame-ancestors 'none'"
+)
+
+
+def own_files() -> dict[str, Path]:
+    """All that is served, by name. A request never becomes a path."""
+    here, bokeh = Path(__file__).parent, Path(settings.bokehjs_path()) / "js"
+    paths = [*(here / "static").iterdir(), here.parent / "report/style.css"]
+    return {path.name: path for path in (*paths, bokeh / "bokeh.min.js", bokeh / "bokeh-api.min.js")}
+
+
+class _Guarded(web.RequestHandler):
+    """Refuses another site's page by its Origin, and a name that was made to point here by its Host."""
+
+    def prepare(self) -> None:
+        port, headers = self.settings["port"], self.request.headers
+        hosts = {name + end for name in (LOOPBACK, "localhost") for end in (f":{port}", *[""] * (port == 80))}
+        host = headers.get("Host", "").lower()
+        if host not in hosts or headers.get("Origin", f"http://{host}").lower() != f"http://{host}":
+            raise web.HTTPError(403)
+        for name, value in (_HEADERS | {"Content-Security-Policy": _POLICY.format(host=host)}).items():
+            self.set_header(name, value)
+
+
+class _Page(_Guarded):
+    def get(self) -> None:
+        self.write(page_html(self.settings["file"].name, self.settings["visit"]))
+
+
+class _Static(_Guarded):
+    def get(self, name: str) -> None:
+        path = self.settings["files"].get(name)
+        if path is None or path.suffix not in _TYPES:
+            raise web.HTTPError(404)
+        self.set_header("Content-Type", f"{_TYPES[path.suffix]}; charset=utf-8")
+        self.write(path.read_bytes())
+
+
+class _Missing(_Guarded):
+    def prepare(self) -> None:
+        super().prepare()
+        raise web.HTTPError(404)
+
+
+class _Socket(_Guarded, websocket.WebSocketHandler):
+    """Each open page has its own, with its own changes."""
+
+    def open(self, *args: str, **kwargs: str) -> None:
+        loop = asyncio.get_running_loop()
+
+        def send(message: dict[str, Any] | bytes) -> None:
+            data = message if isinstance(message, bytes) else json.dumps(message, allow_nan=False)
+            with suppress(RuntimeError):  # The server has stopped.
+                loop.call_soon_threadsafe(self._write, data)
+
+        self.set_nodelay(True)
+        self.conversation = Conversation(self.settings["file"], send)
+        self.settings["conversations"].add(self.conversation)
+
+    def on_message(self, message: str | bytes) -> None:
+        self.conversation.hear(message)
+
+    def on_close(self) -> None:
+        self.conversation.close()
+        self.settings["conversations"].discard(self.conversation)
+
+    def _write(self, data: str | bytes) -> None:
+        with suppress(websocket.WebSocketClosedError):
+            # A page that closes meanwhile is no error.
+            self.write_message(data, isinstance(data, bytes)).add_done_callback(lambda sent: sent.exception())
+
+
+def serve(file: Path, port: int, announce: Callable[[str], None], *, browser: bool = True) -> None:
+    """Serve a file's page until Ctrl+C. `announce` gets the address once it answers. Port 0 is any free one."""
+    Subject(file)  # A bad file is refused in the terminal, as by every command.
+    try:
+        sockets = netutil.bind_sockets(port, LOOPBACK)
+    except OSError as error:
+        raise InputError(f"--port {port}: {error.strerror}. Give another, or leave the option out.") from None
+    port = sockets[0].getsockname()[1]
+    conversations: set[Conversation] = set()
+
+    async def listen() -> None:
+        application = web.Application(
+            [("/", _Page), ("/static/(.*)", _Static), ("/ws", _Socket)],
+            default_handler_class=_Missing,
+            log_function=lambda handler: None,
+            websocket_max_message_size=limits.CSV_BYTES + 2**12,
+            port=port,
+            file=file,
+            files=own_files(),
+            visit=secrets.token_hex(8),
+            conversations=conversations,
+        )
+        httpserver.HTTPServer(application, max_body_size=2**12).add_sockets(sockets)
+        announce(address := f"http://{LOOPBACK}:{port}/")
+        if browser:
+            # A browser in the terminal does not return until it is closed.
+            threading.Thread(target=webbrowser.open, args=[address], daemon=True).start()
+        await asyncio.Event().wait()
+
+    try:
+        with suppress(KeyboardInterrupt):
+            asyncio.run(listen())
+    finally:
+        for conversation in list(conversations):
+            conversation.close()

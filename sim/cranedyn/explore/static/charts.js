@@ -1,0 +1,249 @@
+// The charts, drawn by Bokeh. Titles and legends are plain HTML, since Bokeh reads mathematics into a text.
+
+import { $, make, number } from "./dom.js";
+
+const STYLES = {
+  run: { line_width: 1.6 },
+  pinned: { line_width: 2.6, line_alpha: 0.28 },
+  measured: { line_width: 1, line_alpha: 0.75 },
+  guide: { line_width: 1.2, line_dash: [5, 4] },
+};
+const EVENT_COLOURS = { fault: "#000000", trip: "#cc79a7", event: "#c9cfd4" };
+const charts = new Map();
+const time = { start: 0, end: 1, whole: 1 };
+let listener;
+
+// `zoomed(window)` hears of a new time axis, with null for the whole run; `closed(chart)` of a chart's ×.
+export function listen(zoomed, closed) {
+  listener = { zoomed, closed };
+}
+
+export async function drawCharts(wanted, marks, end) {
+  if (time.start <= 0 && time.end >= time.whole) time.end = end || 1;
+  time.whole = end || 1;
+  const names = wanted.map((chart) => chart.name);
+  const grid = $("#charts");
+  const rearranged = names.join("\n") !== [...charts.keys()].join("\n");
+  if (rearranged) {
+    const kept = new Map(charts);
+    charts.clear();
+    for (const chart of wanted) charts.set(chart.name, kept.get(chart.name) ?? new Chart(chart));
+    for (const [name, chart] of kept) if (!charts.has(name)) chart.remove();
+    grid.replaceChildren(...[...charts.values()].map((chart) => chart.element));
+    grid.classList.toggle("pairs", wanted.length > 4 || wanted.some((chart) => !chart.timed));
+    grid.hidden = !wanted.length;
+  }
+  await Promise.all(wanted.map((chart) => charts.get(chart.name).draw(chart, marks)));
+}
+
+export function zoom(start, end) {
+  const width = Math.min(Math.max(end - start, time.whole * 1e-7), time.whole);
+  time.start = Math.min(Math.max(start, 0), time.whole - width);
+  time.end = time.start + width;
+  for (const chart of charts.values()) if (chart.timed) chart.frame();
+  listener.zoomed(width < time.whole ? [time.start, time.end] : null);
+}
+
+function unpack(text) {
+  const bytes = atob(text);
+  const buffer = new Uint8Array(bytes.length);
+  for (let at = 0; at < bytes.length; at++) buffer[at] = bytes.charCodeAt(at);
+  return new Float64Array(buffer.buffer);
+}
+
+function extent(lines, axis, from = -Infinity, to = Infinity) {
+  let [low, high] = [Infinity, -Infinity];
+  for (const line of lines) {
+    line[axis].forEach((value, at) => {
+      const near = (line.x[at + 1] ?? line.x[at]) >= from && (line.x[at - 1] ?? line.x[at]) <= to;
+      if (Number.isFinite(value) && (near || from === -Infinity)) [low, high] = [Math.min(low, value), Math.max(high, value)];
+    });
+  }
+  if (low > high) return [0, 1];
+  // A constant's rounding errors are not worth an axis.
+  const least = Math.max(Math.abs(low), Math.abs(high)) * 1e-3 || 1;
+  return high - low < Math.max(least, 1e-9) ? [low - Math.max(least, 1e-3), high + Math.max(least, 1e-3)] : [low, high];
+}
+
+// An axis stays while the curves fill half of it: the eye then sees the curves move, and not the scale.
+function steady(range, [low, high], margin, afresh) {
+  const fits = range.start <= low && high <= range.end && 2 * (high - low) >= range.end - range.start;
+  if (afresh || !fits) range.setv({ start: low - margin * (high - low), end: high + margin * (high - low) });
+}
+
+function coloured(tag, { role, colour }, ...children) {
+  return make(tag, { className: role, style: `color: ${colour}` }, ...children);
+}
+
+class Chart {
+  constructor({ timed, wide, closable }) {
+    this.timed = timed;
+    this.plot = Bokeh.Plotting.figure({
+      tools: [],
+      toolbar_location: null,
+      sizing_mode: "stretch_both",
+      x_range: new Bokeh.Range1d(),
+      y_range: new Bokeh.Range1d(),
+      min_border_left: 46,
+      min_border_right: 12,
+      min_border_top: 5,
+      min_border_bottom: 0,
+      outline_line_color: null,
+      lod_threshold: null,
+    });
+    for (const axis of [...this.plot.xaxes, ...this.plot.yaxes]) {
+      axis.setv({ major_label_text_font_size: "10.5px", minor_tick_line_color: null, major_tick_in: 0, major_tick_out: 3 });
+      axis.setv({ axis_line_color: "#8a949c", major_tick_line_color: "#8a949c" });
+      axis.formatter.setv({ power_limit_high: 6, power_limit_low: -5 });
+    }
+    this.plot.yaxes[0].ticker.desired_num_ticks = 4;
+    for (const grid of this.plot.grids) grid.grid_line_color = "#edf0f2";
+    this.addMarks();
+    this.curves = [];
+    this.title = make("b");
+    this.legend = make("span", { className: "legend" });
+    this.across = make("div", { className: "across" });
+    this.cursor = make("div", { className: "cursor", hidden: true });
+    this.holder = make("div", { className: "plot" }, this.cursor);
+    const heading = make("figcaption", {}, this.title, this.legend);
+    if (closable) {
+      heading.append(make("button", { title: "Close this chart", onclick: () => listener.closed(this.chart) }, "×"));
+    }
+    this.element = make("figure", { className: wide ? "wide" : "" }, heading, this.holder, this.across);
+    this.follow();
+  }
+
+  addMarks() {
+    const source = (...columns) => new Bokeh.ColumnDataSource({ data: Object.fromEntries(columns.map((c) => [c, []])) });
+    const [x, x1, colour, text] = ["x", "x1", "colour", "text"].map((field) => ({ field }));
+    [this.bands, this.rules, this.labels] = [source("x", "x1", "colour"), source("x", "colour"), source("x", "y", "text")];
+    this.plot.add_glyph(new Bokeh.VStrip({ x0: x, x1, fill_color: colour, line_color: null }), this.bands, { level: "image" });
+    this.plot.add_glyph(new Bokeh.VSpan({ x, line_color: colour }), this.rules);
+    const lettering = { text_font_size: "10px", text_color: "#5c6770", text_baseline: "top", x_offset: 2 };
+    this.plot.add_glyph(new Bokeh.Text({ x, y: { field: "y" }, text, ...lettering }), this.labels);
+  }
+
+  async draw(chart, marks) {
+    const afresh = chart.unit !== this.chart?.unit || chart.across !== this.chart?.across;
+    [this.chart, this.marks] = [chart, chart.timed ? marks : { events: [], steps: [] }];
+    this.lines = chart.lines.map((line) => ({ ...line, x: unpack(line.x), y: unpack(line.y) }));
+    const look = JSON.stringify([chart.title, chart.unit, chart.lines.map((line) => [line.label, line.role, line.colour])]);
+    if (look !== this.look) this.restyle(look);
+    this.lines.forEach(({ x, y }, at) => (this.curves[at].data_source.data = { x, y }));
+    this.across.textContent = chart.across ?? "";
+    if (!this.shown) {
+      this.frame();
+      this.view = await (this.shown = Bokeh.Plotting.show(this.plot, this.holder));
+      this.watcher = new ResizeObserver(() => chart.equal && requestAnimationFrame(() => this.frame()));
+      this.watcher.observe(this.holder);
+    }
+    this.frame(afresh);
+    await this.view.ready;
+  }
+
+  restyle(look) {
+    const { chart, plot } = this;
+    this.look = look;
+    plot.renderers = plot.renderers.filter((renderer) => !this.curves.includes(renderer));
+    this.curves = this.lines.map(({ x, y, role, colour }) => {
+      const data = { x: { field: "x" }, y: { field: "y" }, source: new Bokeh.ColumnDataSource({ data: { x, y } }) };
+      if (role in STYLES) return plot.line({ ...data, line_color: colour, line_join: "round", ...STYLES[role] });
+      return plot.scatter({ ...data, color: colour, ...(role === "fails" ? { marker: "x", size: 8, line_width: 2 } : { size: 5 }) });
+    });
+    this.title.textContent = chart.title + (chart.unit ? ` [${chart.unit}]` : "");
+    const named = this.lines.filter(({ label, role }) => label && label !== chart.title && role !== "pinned");
+    this.legend.replaceChildren(...named.map((line) => make("span", {}, coloured("i", line), line.label)));
+  }
+
+  // Set both axes, and put the marks in their places.
+  frame(afresh = true) {
+    const { x_range: across, y_range: up } = this.plot;
+    if (this.timed) {
+      across.setv({ start: time.start, end: time.end });
+      steady(up, extent(this.lines, "y", time.start, time.end), 0.14, afresh);
+    } else if (this.chart.equal) {
+      const spans = [extent(this.lines, "x"), extent(this.lines, "y")];
+      const sizes = [this.holder.clientWidth - 58, this.holder.clientHeight - 28].map((size) => Math.max(size, 1));
+      const perPixel = 1.12 * Math.max(...spans.map(([low, high], at) => (high - low) / sizes[at]));
+      [across, up].forEach((range, at) => {
+        const [middle, half] = [(spans[at][0] + spans[at][1]) / 2, (perPixel * sizes[at]) / 2];
+        range.setv({ start: middle - half, end: middle + half });
+      });
+    } else {
+      steady(across, extent(this.lines, "x"), 0.03, true);
+      steady(up, extent(this.lines, "y"), 0.1, afresh);
+    }
+    const { events, steps } = this.marks;
+    const rules = events.map((event) => [event.time, EVENT_COLOURS[event.kind]]);
+    if (Number.isFinite(this.chart.present)) rules.push([this.chart.present, "#5c6770"]);
+    const labels = events.filter((event) => event.leads).map((event) => [event.time, up.end, String(event.number)]);
+    const first = steps.filter((step, at) => step.start !== steps[at - 1]?.start);
+    const wide = first.filter((step) => step.end - step.start > (time.end - time.start) / 16);
+    labels.push(...wide.map((step) => [step.start, up.start + 0.13 * (up.end - up.start), `S${step.number}`]));
+    const bands = first.map((step, at) => [step.start, step.end, at % 2 ? "#f7fafd" : "#e9f3fa"]);
+    for (const [source, rows] of [[this.rules, rules], [this.labels, labels], [this.bands, bands]]) {
+      source.data = Object.fromEntries(Object.keys(source.data).map((name, at) => [name, rows.map((row) => row[at])]));
+    }
+  }
+
+  // One cursor goes through all charts on an axis. It is HTML, so that no curve is drawn again for it.
+  follow() {
+    const at = (event) => this.view.frame.x_scale.invert(event.clientX - this.holder.getBoundingClientRect().left);
+    const each = (act) => charts.forEach((chart) => chart.view && act(chart));
+    const on = (name, act, options) => this.holder.addEventListener(name, (event) => this.view && act(event), options);
+    let from = null;
+    on("pointermove", (event) => (this.timed || "present" in this.chart) && each((chart) => chart.point(at(event), from)));
+    on("pointerleave", () => each((chart) => chart.point(null)));
+    if (!this.timed) return;
+    on("pointerdown", (event) => {
+      from = at(event);
+      this.holder.setPointerCapture(event.pointerId);
+    });
+    on("pointerup", (event) => {
+      const ends = [from ?? at(event), at(event)].sort((a, b) => a - b);
+      from = null;
+      each((chart) => chart.point(null));
+      if (ends[1] - ends[0] > (time.end - time.start) / 80) zoom(Math.max(ends[0], time.start), Math.min(ends[1], time.end));
+    });
+    on("dblclick", () => zoom(0, Infinity));
+    const wheel = (event) => {
+      const [here, width] = [at(event), time.end - time.start];
+      if (event.ctrlKey || event.metaKey) {
+        const factor = Math.exp(Math.max(-0.3, Math.min(event.deltaY / 100, 0.3)));
+        zoom(here + (time.start - here) * factor, here + (time.end - here) * factor);
+      } else if (event.shiftKey || Math.abs(event.deltaX) > Math.abs(event.deltaY)) {
+        const shift = ((event.deltaX || event.deltaY) / 800) * width;
+        zoom(time.start + shift, time.end + shift);
+      } else return;
+      event.preventDefault();
+    };
+    on("wheel", wheel, { passive: false });
+  }
+
+  point(x, from = null) {
+    const { x_range: range } = this.plot;
+    const inside = x !== null && x >= range.start && x <= range.end;
+    this.cursor.hidden = !inside;
+    if (!inside) return;
+    const values = this.lines.flatMap((line) => {
+      const after = line.x.findIndex((value) => value >= x);
+      if (after < 1 || !(line.role in STYLES)) return [];
+      const share = (x - line.x[after - 1]) / (line.x[after] - line.x[after - 1]);
+      const value = line.y[after - 1] + share * (line.y[after] - line.y[after - 1]);
+      const tiny = Math.abs(value) < 1e-6 * (this.plot.y_range.end - this.plot.y_range.start);
+      return [coloured("span", line, number(tiny ? 0 : value))];
+    });
+    const place = make("span", { className: "place" }, this.timed ? `${number(x, 5)} s` : `at ${number(x)}`);
+    const [left, right] = [x, from ?? x].map((value) => this.view.frame.x_scale.compute(value)).sort((a, b) => a - b);
+    Object.assign(this.cursor.style, { left: `${left}px`, width: `${right - left}px` });
+    this.cursor.classList.toggle("late", x > range.start + 0.7 * (range.end - range.start));
+    this.cursor.replaceChildren(make("div", {}, place, ...values));
+  }
+
+  remove() {
+    this.watcher?.disconnect();
+    const owner = this.plot.document;
+    owner?.clear();
+    if (owner) Bokeh.documents.splice(Bokeh.documents.indexOf(owner), 1);
+  }
+}

@@ -1,0 +1,29 @@
+// Every name and message goes onto the page through these, and so as text.
+
+export const $ = (selector) => document.querySelector(selector);
+export const all = (selector, within = document) => [...within.querySelectorAll(selector)];
+
+export function make(tag, properties = {}, ...children) {
+  const element = Object.assign(document.createElement(tag), properties);
+  element.append(...children);
+  return element;
+}
+
+// An empty text hides its element.
+export function tell(element, text) {
+  if (element.textContent !== (text ?? "")) element.textContent = text;
+  element.hidden = !text;
+}
+
+// Options are [value, label] pairs, and groups [label, options] pairs.
+export function offer(select, first, groups) {
+  const options = (pairs) => pairs.map(([value, label]) => new Option(label, value));
+  select.replaceChildren(
+    new Option(first, ""),
+    ...groups.filter(([, pairs]) => pairs.length).map(([label, pairs]) => make("optgroup", { label }, ...options(pairs))),
+  );
+}
+
+export function number(value, digits = 4) {
+  return Number.isFinite(value) ? String(Number(value.toPrecision(digits))) : "–";
+}
