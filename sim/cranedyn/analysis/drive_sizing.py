@@ -135,17 +135,20 @@ def _motor(source: Any, parts: Parts, seconds: float, cycles: float, design: Des
     speeds, torques = (
         np.abs(np.concatenate([_samples(run, name, of) for run, _ in parts])) for of in ("speed", "torque")
     )
-    figures = (
-        math.sqrt(squares / warm),
-        on / warm,
-        starts * hourly,
-        drawn * hourly,
-        returned * hourly,
-        peak,
-        mean,
-        share,
+    return MotorSizing(
+        name,
+        rms_torque=math.sqrt(squares / warm),
+        on_time=on / warm,
+        starts=starts * hourly,
+        drawn=drawn * hourly,
+        returned=returned * hourly,
+        peak_braking_power=peak,
+        mean_braking_power=mean,
+        braking_share=share,
+        speeds=speeds,
+        torques=torques,
+        limit_curve=_limit_curve(source, service, speeds.max()),
     )
-    return MotorSizing(name, *map(float, figures), speeds, torques, _limit_curve(source, service, speeds.max()))  # type: ignore[call-arg, arg-type]
 
 
 def _motor_checks(motor: MotorSizing, source: Any, service: Any, prefix: str) -> Iterator[Check]:
@@ -164,7 +167,7 @@ def _motor_checks(motor: MotorSizing, source: Any, service: Any, prefix: str) ->
         needs = lacking(source, name, "peak_torque")
         yield weigh(name, "torque at speed", motor.torques.max(), None, "N*m", why, needs)
     else:
-        allowed = np.interp(motor.speeds, *motor.limit_curve, right=0.0)
+        allowed = np.interp(motor.speeds, motor.limit_curve[0], motor.limit_curve[1], right=0.0)
         at = int(np.argmax(motor.torques / np.maximum(allowed, 1e-12)))
         details = [("speed", motor.speeds[at], "rad/s")]
         yield weigh(name, "torque at speed", motor.torques[at], allowed[at], "N*m", why, (), details, untried=idle)

@@ -144,7 +144,8 @@ def assess_duty(path: str | os.PathLike[str], *, machine: Document | None = None
     paced = duty.hours is not None or duty.runs_per_hour is not None
     sizings, mechanisms = _drives(duty, occurring)
     if paced:
-        checks += [check for found in (*sizings, *mechanisms) for check in found.checks]  # type: ignore[attr-defined]
+        checks += [check for sizing in sizings for check in sizing.checks]
+        checks += [check for mechanism in mechanisms for check in mechanism.checks]
     for result, _ in occurring:
         if result.status == ENDED:
             trouble, source = f"{result.title}: the run {result.message}", "A run must reach its end"

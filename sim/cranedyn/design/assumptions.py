@@ -73,8 +73,7 @@ def _case_sheet(study: Study) -> Sheet:
     if kinds.keys() & {_KINDS[TEST], _KINDS[FAULT]}:
         factor = study.model.design.exceptional_rope_safety
         sheet.notes.append(f"Under a test load or a fault the rope's required safety factor is {factor:g}.")
-    sheet.notes.append(
-        "Limit switches are out of action, and so are limiters in a pick-up and a test. A case is searched on a grid, so a sharp peak may be missed."
-    )
+    sheet.notes.append("Limit switches are out of action, and so are limiters in a pick-up and in a test.")
+    sheet.notes.append("A case is searched on a grid, so a sharp peak between its points may be missed.")
     sheet.notes += [note for note in study.notes if note.startswith("Dropped")]
     return sheet

@@ -113,7 +113,7 @@ class Planner:
         model, hoists = self.model, move.pace.kind == "hoist"
         rise, fall = (move.travel * (hoists and move.way == way) for way in (1, -1))
         columns = self.reach.points(list(move.pace.loads), rise, fall, searched=kind != CYCLE and self.holds_speed)
-        solver = {name: value for name, value in _TOLERANCES.items() if _is_default(model.solver, name)}
+        solver: Document = {name: value for name, value in _TOLERANCES.items() if _is_default(model.solver, name)}
         solver |= {"engine": model.solver.engine or "compiled", "reduction": "full"}
         solver["max_steps"] = _MOST_STEPS if _is_default(model.solver, "max_steps") else model.solver.max_steps
         checks: Document = {"waived": list(dict.fromkeys([*model.checks.waived, *WAIVED[kind], *waived]))}

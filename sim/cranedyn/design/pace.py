@@ -165,7 +165,7 @@ class Pace:
             if kind_of(source) == "vfd":
                 own *= min(1.0, source.rated_speed * self.ratio(index) / self.speed)
             total += own / self.ratio(index)
-        return total
+        return float(total)
 
     def starting(self, way: int, share: float = 1.0) -> float:
         """The time from rest to a share of the full speed."""

@@ -126,8 +126,8 @@ class Reach:
             if drum.flange_position is None and (drum.bearings or drum.groove_pitch):
                 # On every second layer the rope runs the other way.
                 back, ahead = (fall, rise) if drum.turns_per_layer is None else (max(fall, rise),) * 2
-                room = _EDGE + back * self._traverse(index), 1 - _EDGE - ahead * self._traverse(index)
-                places = np.clip(np.where(np.isnan(position), drum.rope_position, position), *sorted(room))
+                low, high = sorted([_EDGE + back * self._traverse(index), 1 - _EDGE - ahead * self._traverse(index)])
+                places = np.clip(np.where(np.isnan(position), drum.rope_position, position), low, high)
                 found[f"{drum.name}.rope_position"] = Column(places.round(4).clip(0, 1), "", "rope position")
         return found
 

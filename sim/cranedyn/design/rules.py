@@ -49,7 +49,8 @@ def _quiet_triggers(scenario: Scenario, drive: str, figures: Figures) -> Iterato
         source = f"The extreme of {trigger.signal} in service, against the level at which the trigger fires"
 
         def trouble(check: Check) -> str:
-            return f"{check.subject}: fires in ordinary service. It is set to {check.cells()[1]}, and sees {check.cells()[0]}."
+            seen, level, _ = check.cells()
+            return f"{check.subject}: fires in ordinary service. It is set to {level}, and sees {seen}."
 
         yield weigh(trigger.name, "stays quiet", demand, limit, unit, source, trouble=trouble)
 
