@@ -64,6 +64,7 @@ def test_a_broken_shaft_that_is_not_caught_runs_away(values, words):
 def test_a_snag_stalls_the_drive_only_if_no_limiter_trips():
     assert not findings(SNAG)
     assert "no limiter trips" in findings(SNAG, {"overload.above": "9 MN"})["hoist: stall"]
+    assert "hoist: stall" in findings(SNAG, {"overload.delay": "5 s"})
 
 
 def test_a_self_locking_hoist_must_be_pushed_down():

@@ -13,7 +13,7 @@ from cranedyn.equations.reduction import FLOWS, Formula, Reduction
 from cranedyn.results.display import Sheet, number, quantity
 
 HANDBOOK_FACTORS = (1.1, 1.2)
-_NO_STOP = ("never: it has no brake", "never: the brake is too weak")
+_NO_STOP = ("– (it has no brake)", "never: the brake is too weak")
 _LABELS = {
     "inertia": "Inertia",
     "stiffness": "Stiffness",

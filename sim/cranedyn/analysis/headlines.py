@@ -51,6 +51,7 @@ def headlines(result: Result) -> list[Headline]:
         "shaft": [("Peak shaft torque", "torque.peak")],
         "gear": [("Peak tooth force", "tooth_force.peak")],
         "drive": [
+            ("Drop", "drop"),
             ("Start time", "start_time"),
             ("Stop time", "stop_time"),
             ("Stopping distance", "stopping_distance"),
@@ -58,7 +59,6 @@ def headlines(result: Result) -> list[Headline]:
             ("Longest stop time", "longest_stop_time"),
             ("Longest stopping distance", "longest_stopping_distance"),
             ("Longest stopping angle", "longest_stopping_angle"),
-            ("Drop", "drop"),
             ("Rollback", "rollback"),
             ("Uneven sharing", "uneven_sharing"),
         ],

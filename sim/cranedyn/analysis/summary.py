@@ -127,7 +127,7 @@ def _run_sheet(result: Result, checks: list[Check]) -> Sheet:
             value = -value
         if (owner in idle and not value) or (owner in astray and name == "start_time"):
             continue
-        text = quantity(value, unit_of(result, key))
+        text = quantity(value, unit_of(result, key), size=result["energy.turnover"] if owner == "energy" else None)
         if owner in machine.drives and key in result.summary:
             text = _drive_text(Conduct(result.scenario, owner, result.summary), name, text)
         if name in ("torque.peak", "tooth_force.peak", "force.max") and f"{owner}.share" in result.summary:
@@ -164,7 +164,10 @@ def _drive_text(run: Conduct, name: str, text: str) -> str:
             if rollback(run) and run.kind != "shaft"
             else "–"
         )
-    return text + " times the mean, in the hardest-worked branch" * (name == "uneven_sharing" and text != "–")
+    if name == "uneven_sharing" and text != "–":
+        parts = [part.name for part in run.scenario.machine.elements if run.of(part.name, "share") == run[name]]
+        return f"{text} times the branches' mean" + f", in {parts[0]}" * (len(parts) == 1) if parts else text
+    return text
 
 
 def _layers(result: Result) -> Iterator[list[str]]:

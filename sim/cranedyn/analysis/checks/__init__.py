@@ -1,8 +1,10 @@
 """Design checks of a result. They support a design and certify nothing."""
 
 import math
-from collections.abc import Iterator
-from dataclasses import replace
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass, replace
+from functools import cache
+from typing import Any
 
 import numpy as np
 
@@ -78,12 +80,30 @@ def collective(result: Result, ring: str) -> Collective:
     return Collective(axial, moment, np.abs(np.diff(result[f"{ring}.angle"])), float(result.time[-1]))
 
 
+@dataclass(frozen=True)
+class _SomeCases(Mapping[str, Any]):
+    """A part of a sweep's summary. It reads only the figures that are asked for, since all may not fit in memory."""
+
+    summary: Figures
+    read: Callable[[str], Any]
+    cases: Any
+
+    def __getitem__(self, name: str) -> Any:
+        return self.read(name)[self.cases]
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self.summary)
+
+    def __len__(self) -> int:
+        return len(self.summary)
+
+
 def _worst_cases(result: Result) -> list[Check]:
-    plan, summary = Plan(result.inputs), dict(result.summary)
+    plan, read = Plan(result.inputs), cache(result.summary.__getitem__)
     ran = result.outcomes["status"] != FAILED
     worst: dict[tuple[str, str], Check] = {}
     for cases, scenario in plan.groups(0, len(ran), {}, only=ran):
-        for check in scenario_checks(scenario, {name: values[cases] for name, values in summary.items()}):
+        for check in scenario_checks(scenario, _SomeCases(result.summary, read, cases)):
             check = replace(
                 check, case=None if check.case is None or math.isnan(check.demand) else int(cases[check.case])
             )

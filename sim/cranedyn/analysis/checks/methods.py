@@ -32,7 +32,7 @@ def hand_method_errors(result: Result) -> Iterator[Check]:
                 details = [(name, compared[1][name] / value - 1, "%") for name, value in compared[0].items() if value]
                 error = abs(details[0][1]) if compared[0]["peak rope force"] else np.nan
             else:
-                needs.append(f"a scenario that the {method} model can run (a rigid one has no slack, break or snag)")
+                needs.append(f"a scenario that the {method} model can run: a rigid part cannot go slack or break")
             source = "The same scenario on the reduced model against the full one, by peak rope force"
             name = f"error of the {method} method"
             yield replace(

@@ -91,8 +91,10 @@ def _torque_words(run: Conduct, has: float, needs: float) -> str:
 def _protected(run: Conduct) -> Any:
     """Whether it stood because of a fault that was put in on purpose, which its protection then dealt with."""
     slipped = any_of(run.of(clutch.name, "loss.final") > STILL for clutch in run.parts("clutch"))
-    dealt_with = run.caught | run.suffers("snagged") & (run.tripped | slipped)
-    return dealt_with & ~(run["stall_start"] + run["stall_time"] < run.fault_time("broken", "snagged"))
+    until = run["stall_start"] + run["stall_time"]
+    switched_off = run.tripped & (until < run.of("run", "end_time") - STILL)
+    dealt_with = run.caught | run.suffers("snagged") & (switched_off | slipped)
+    return dealt_with & ~(until < run.fault_time("broken", "snagged"))
 
 
 def _never_moved(run: Conduct) -> tuple[Any, Any]:
