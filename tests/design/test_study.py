@@ -39,8 +39,10 @@ def test_the_worst_pick_up_is_on_the_shortest_rope_and_meets_the_closed_form(stu
     finding = found(study, "rope", "dynamic factor")
     lengths = study.case("pick-up").case.columns["rope.length"].values
     assert (finding.case, lengths[finding.point]) == ("pick-up", lengths.min())
-    taut = lengths.min() - study.case("pick-up").case.scenario.initial[4].slack
-    assert finding.check.demand - 1 == pytest.approx(SPEED / RATIO * math.sqrt(4e6 / taut / MASS) / G, rel=0.01)
+    speed, length = SPEED / RATIO, lengths.min() - study.case("pick-up").case.scenario.initial[4].slack
+    # By the peak, the drum has also taken up the static stretch and a quarter period's travel.
+    length -= MASS * G * length / 4e6 + speed * math.pi / 2 * math.sqrt(MASS * length / 4e6)
+    assert finding.check.demand - 1 == pytest.approx(speed * math.sqrt(4e6 / length / MASS) / G, rel=0.01)
     assert (study.factors[0].name, study.factors[0].simulated) == ("φ₂", finding.check.demand)
     assert study.factors[0].standard[0] == pytest.approx(1.2 + 0.68 * SPEED / RATIO)
 

@@ -135,10 +135,11 @@ def _governing(model: Scenario, outcomes: list[Outcome]) -> list[Finding]:
             rank = (judged, round(use, 9), *(round(x, 9) for x in others), owners.get(check.subject) == outcome.drive)
             if finding.key not in worst or rank > worst[finding.key][0]:
                 worst[finding.key] = rank, finding
-    places = {name: at for at, name in enumerate(name for drive in machine.drives for name in _names(model, drive))}
+    places = {name: at for at, name in enumerate(name for drive in machine.drives for name in part_names(model, drive))}
     findings = [finding for _, finding in worst.values()]
     return sorted(findings, key=lambda f: (f.check.verdict != FAILS, places.get(f.check.subject, -1)))
 
 
-def _names(model: Scenario, drive: str) -> list[str]:
+def part_names(model: Scenario, drive: str) -> list[str]:
+    """A drive's own name, and then its elements'."""
     return [drive, *(model.machine.elements[index].name for index in model.machine.drives[drive])]

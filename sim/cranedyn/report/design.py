@@ -13,7 +13,7 @@ from cranedyn.design.assumptions import assumption_sheets
 from cranedyn.design.evidence import exhibits, governing_cases
 from cranedyn.design.running import Finding
 from cranedyn.design.sheets import factor_sheets, failures, size_sheets
-from cranedyn.design.study import Study
+from cranedyn.design.study import Study, part_names
 from cranedyn.files.writing import write_text
 from cranedyn.plots.design import limit_curves, traces
 from cranedyn.report.document import Picture, drive_sections, picture, templates
@@ -77,13 +77,17 @@ def _matrices(study: Study) -> Iterator[Matrix]:
     drives, governing = study.model.machine.drives, {(f.key, f.case) for f in study.findings}
     for drive in drives:
         cases = [outcome for outcome in study.cases if outcome.drive == drive]
+        others = {name for other in drives if other != drive for name in part_names(study.model, other)}
         width = math.ceil(len(cases) / math.ceil(len(cases) / _WIDEST)) if cases else 1
         for start in range(0, len(cases), width):
             part, rows = cases[start : start + width], []
             columns = [{finding.key: finding for finding in outcome.findings} for outcome in part]
             for key in (finding.key for finding in study.findings):
                 cells = [_cell(c.get(key), (key, o.name) in governing) for c, o in zip(columns, part, strict=True)]
-                if any(text and style != "waived" for text, style in cells):
+                shown = {cell for cell in cells if cell[0] and cell[1] != "waived"}
+                # What stands idle in another drive reads the same in every case.
+                idle = key[0] in others and len(shown) == 1 and all(style == "pass" for _, style in shown)
+                if shown and not idle:
                     rows.append((": ".join(key), cells))
             names = [outcome.name.removeprefix(f"{drive}: ") for outcome in part]
             yield Matrix(drive * (len(drives) > 1), names, rows)
