@@ -169,6 +169,7 @@ def test_a_sweep_over_a_step_equals_the_single_runs_and_a_duration_is_kept():
         (MAINS, {"step": [{"lift": "1 m", "drive": "hoits"}]}, 'step 1: drive: unknown drive "hoits"'),
         (MAINS, {"step": [{"lift": "1 m", "lower": "1 m"}]}, "step 1: lower: cannot be given together with lift"),
         (MAINS, {"step": [{"wait": "1 s"}, {"lift": "-1 m"}]}, "step 2: lift: -1 m is below 0. Use lift for up"),
+        (MAINS, {"step": [{"lower": "5 km"}]}, "step 1: would take 16578.6 s, past the limit"),
         (MAINS, {"step": [{"lift": "1 deg"}]}, "step 1: lift"),
         (MAINS, {"step": [{"speed": "1 m/s"}]}, "step 1: has nothing to do"),
         (MAINS, {"step": [{"wait": "1 s", "shaper": "zv"}]}, "step 1: shaper: has no meaning"),
@@ -204,3 +205,8 @@ def test_an_element_may_have_the_name_of_a_younger_table(name):
     base = scenario(inertia(1, name), sweep={f"{name}.inertia": ["1 kg*m^2"]}, initial={f"{name}.speed": "1 rad/s"})
     assert changed(base, {f"{name}.inertia": "3 kg*m^2"}).element(name).inertia == 3
     assert base.with_arrays({f"{name}.inertia": np.array([4.0])}).case(0).element(name).inertia == 4
+
+
+def test_a_duty_file_is_pointed_to_its_command():
+    with pytest.raises(InputError, match="cranedyn duty"):
+        cranedyn.load(next((SCENARIOS / "duties").glob("*.toml")))

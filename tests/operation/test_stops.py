@@ -106,6 +106,13 @@ def test_a_stall_after_a_move():
     assert result["hoist.stall_way"] == -1
 
 
+def test_slowing_a_drifting_drive_down_is_no_stall():
+    commands = {"torque": switched(0, (1, "-1 Nm"))}
+    result = run(scenario(part("torque"), inertia(2), duration=4, commands=commands), {"rotor.speed": "5 rad/s"})
+    assert result["rotor.speed.final"] == pytest.approx(3.5)
+    assert result["bench.stall_time"] == result["bench.rollback"] == 0
+
+
 def test_a_shaft_without_friction_is_timed_too():
     torque = switched("4 Nm", (1, "-8 Nm"), (2, "2 Nm"))
     result = run(scenario(part("torque"), inertia(2), duration=5, commands={"torque": torque}))

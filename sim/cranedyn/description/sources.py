@@ -192,7 +192,8 @@ def _by_element(entries: Document, document: Document) -> Document:
     """The entries under their elements' own names. One for a single copy goes before one for a counted branch."""
     elements = raw_elements(document)
     copies = copies_of(elements)
-    shared, found = {}, {}
+    shared: Document = {}
+    found: Document = {}
     for key, value in entries.items():
         name, *rest = key.split(".")
         if plain_key(key) == STEADY and STEADY not in map(plain_key, elements):

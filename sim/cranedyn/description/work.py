@@ -8,7 +8,7 @@ import numpy as np
 from cranedyn.description.machine import Machine
 from cranedyn.description.steps import KINDS, MOVES, Step
 from cranedyn.description.triggers import Trigger
-from cranedyn.elements.base import given
+from cranedyn.elements.base import given, prefixed
 from cranedyn.elements.spec import Rule
 from cranedyn.errors import InputError, located
 from cranedyn.files.documents import matching
@@ -20,6 +20,8 @@ _NEAR = 0.15
 """A step on the mains may name a speed that is this close to one of the motor's own."""
 _FASTEST = 2.0
 """Over its rated speed, what a source without a `max_speed` may be asked for."""
+_LONGEST = 1e4
+"""The seconds that a step may take."""
 
 
 class Hands(NamedTuple):
@@ -147,27 +149,40 @@ def motor_ratio(machine: Machine, drive: str, motor: int) -> Any:
     return abs(machine.travel_ratio(drive) / machine.ratios[motor])
 
 
+def least_time(machine: Machine, step: Step, drive: str, work: Work) -> Any:
+    """The time that a step takes with no ramps."""
+    if step.action not in MOVES:
+        return given(step.wait, 0.0)
+    rated = running_speeds(machine, drive, work.hands[drive].motors[0])[-1] if step.speed is None else None
+    return abs(step.amount) / given(step.speed, rated)
+
+
 def work_rules(machine: Machine, steps: Sequence[Step], work: Work, speeds: list[Any]) -> Iterator[Rule]:
     """What must hold between the steps' numbers and the machine's. `speeds` are the elements' at the start."""
+    unseen = set(work.hands)
     for number, (step, drive) in enumerate(zip(steps, work.drives, strict=True), 1):
-        if step.action not in MOVES:
-            continue
-        hands, key, unit = work.hands[drive], f"step {number}: speed", "rad/s" if step.action == "slew" else "m/s"
-        if work.drives.index(drive) == number - 1:
+        if step.action in MOVES and drive in unseen:
+            unseen.remove(drive)
             moving = sum(abs(speeds[index]) for index in machine.drives[drive]) > 0
-            yield Rule(
-                moving, f"step {number}", f'starts from rest, but [initial] has drive "{drive}" moving. Drop that.'
-            )
-        for index in hands.motors if step.speed is not None else ():
-            motor: Any = machine.elements[index]
-            if not hands.steerable:
-                misses = [abs(step.speed / own - 1) > _NEAR for own in running_speeds(machine, drive, index)]
-                message = f'"{motor.name}" is on the mains, and has only its own speeds, the highest {{}} {unit}. '
-                top = running_speeds(machine, drive, index)[-1] + 0 * step.speed
-                yield Rule(np.all(np.broadcast_arrays(*misses), axis=0), key, message + "Leave the key out.", top)
-            elif motor.max_speed is not None or motor.top_speed is not None:
-                most = given(motor.max_speed, _FASTEST * given(motor.top_speed, 0.0)) / motor_ratio(
-                    machine, drive, index
-                )
-                message = f'is more than the {{}} {unit} that "{motor.name}" can give. Lower it, or give a max_speed.'
-                yield Rule(step.speed > most, key, message, most + 0 * step.speed)
+            message = f'starts from rest, but [initial] has drive "{drive}" moving. Drop that.'
+            yield Rule(moving, f"step {number}", message)
+        took = least_time(machine, step, drive, work)
+        message = f"would take {{}} s, past the limit of {_LONGEST:g} s a step. Check its distance and its speed."
+        yield Rule(took > _LONGEST, f"step {number}", message, took)
+        for index in work.hands[drive].motors if step.speed is not None else ():
+            yield from prefixed(f"step {number}: ", _speed_rules(machine, step, drive, index))
+
+
+def _speed_rules(machine: Machine, step: Step, drive: str, index: int) -> Iterator[Rule]:
+    motor: Any = machine.elements[index]
+    speed: Any = step.speed
+    unit = "rad/s" if step.action == "slew" else "m/s"
+    if kind_of(motor) not in STEERABLE:
+        own = running_speeds(machine, drive, index)
+        misses = np.all(np.broadcast_arrays(*(abs(speed / one - 1) > _NEAR for one in own)), axis=0)
+        message = f'"{motor.name}" is on the mains, and has only its own speeds, up to {{}} {unit}. Leave the key out.'
+        yield Rule(misses, "speed", message, own[-1])
+    elif motor.max_speed is not None or motor.top_speed is not None:
+        most = given(motor.max_speed, _FASTEST * given(motor.top_speed, 0.0)) / motor_ratio(machine, drive, index)
+        message = f'is more than the {{}} {unit} that "{motor.name}" can give. Lower it, or give a max_speed.'
+        yield Rule(speed > most, "speed", message, most)

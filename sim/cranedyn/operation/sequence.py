@@ -6,8 +6,7 @@ from dataclasses import dataclass
 
 from cranedyn.description.scenario import Scenario
 from cranedyn.description.steps import MOVES
-from cranedyn.description.work import running_speeds
-from cranedyn.elements.base import given
+from cranedyn.description.work import least_time
 from cranedyn.integration.profiles import Profile
 from cranedyn.operation.axis import Axis, CannotFinishError, Wait
 from cranedyn.operation.moves import move
@@ -16,13 +15,10 @@ from cranedyn.operation.replanning import Planner
 
 def time_allowed(scenario: Scenario) -> float:
     """For a run without a duration, a time that no sound set of steps needs."""
-    total, work = sum(trigger.delay for trigger in scenario.triggers) + 1.0, scenario.work
-    for step, drive in zip(scenario.steps, work.drives, strict=True):
-        if step.action in MOVES:
-            speed = step.speed or running_speeds(scenario.machine, drive, work.hands[drive].motors[0])[-1]
-            total += 20 * abs(step.amount) / speed + 300
-        total += given(step.wait, 0.0)
-    return float(total)
+    pairs = zip(scenario.steps, scenario.work.drives, strict=True)
+    times = [(least_time(scenario.machine, step, drive, scenario.work), step.action in MOVES) for step, drive in pairs]
+    delays = sum(trigger.delay for trigger in scenario.triggers)
+    return float(sum(20 * time + 300 if moves else time for time, moves in times) + delays + 1)
 
 
 @dataclass
@@ -71,13 +67,15 @@ class Sequence:
             due = self._start_group()
 
     def conclude(self) -> None:
-        """Say of a run that is over which step it has left unfinished."""
-        live, tasks, self._tasks = self._live, self._tasks, []
+        """Say of a run that is over which step it has left unfinished. A last wait may be cut short."""
+        live, tasks, self._tasks, steps = self._live, self._tasks, [], self._scenario.steps
         for task in tasks:
             self._note_travel(task.number)
-        if tasks and not live.message and live.time >= self._planner.schedule.duration * (1 - 1e-9):
+        left = [*(task.number for task in tasks), *range(self._next + 1, len(steps) + 1)]
+        left = [number for number in left if steps[number - 1].action != "wait"]
+        if left and not live.message and live.time >= self._planner.schedule.duration * (1 - 1e-9):
             cure = "Give a longer duration, or leave it out" if live.scenario.duration else "It is far too slow"
-            live.message = self._ending(tasks[0].number, f"has not finished when the time is up. {cure}")
+            live.message = self._ending(left[0], f"has not finished when the time is up. {cure}")
 
     def _start_group(self) -> list[_Task]:
         steps, drives, first = self._scenario.steps, self._scenario.work.drives, self._next

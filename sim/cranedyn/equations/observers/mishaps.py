@@ -30,13 +30,15 @@ def watch_rollback(book: Logbook, unasked: Expr, stops: Expr) -> None:
     book.report("runaway", unit, maximum(gone, 0))
 
 
-def watch_stall(book: Logbook, stopping: Expr) -> None:
+def watch_stall(book: Logbook, stopping: Expr, unasked: Expr) -> None:
     """Add up the time for which a drive is told to go one way and makes no headway, and keep the longest."""
     system, order, travel, let = book.system, book.order, book.motion.travel, book.system.let
     told, excused, since, mark, lost, began = (system.mode() for _ in range(6))
     worst, worst_began, worst_way, overcome = (system.mode() for _ in range(4))
+    # A drive that already went the other way has to be slowed down first.
+    turning = let(flag(stopping + flag(-told * book.was) * (1 - unasked)))
     advances = let(flag(told * book.was) * flag(told * (travel - mark) - _HEADWAY))
-    stuck = let(lost + told**2 * (1 - advances) * (1 - stopping) * (1 - excused) * (system.time - since))
+    stuck = let(lost + told**2 * (1 - advances) * (1 - turning) * (1 - excused) * (system.time - since))
     start, record = let(Select(lost, began, since)), let(stuck - worst)
     longest = {
         worst: let(maximum(stuck, worst)),
@@ -44,7 +46,7 @@ def watch_stall(book: Logbook, stopping: Expr) -> None:
         worst_way: let(Select(record, told, worst_way)),
         overcome: let(Select(record, 0, Select(advances * stuck * (1 - flag(-record)), 1, overcome))),
     }
-    anew = let(advances + stopping + (order.way - told) ** 2)
+    anew = let(advances + turning + (order.way - told) ** 2)
     book.enter(longest | {told: order.way, excused: order.excused, since: system.time, began: start})
     book.enter({lost: Select(anew, 0, stuck), mark: Select(anew, travel, mark)})
 

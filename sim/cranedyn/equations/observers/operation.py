@@ -16,7 +16,7 @@ def observe_operation(system: System, scenario: Scenario, motions: list[Motion])
         book, unasked = Logbook(system, motion), system.mode()
         stopping, stops = time_stops(book, unasked)
         watch_rollback(book, unasked, stops)
-        watch_stall(book, stopping)
+        watch_stall(book, stopping, unasked)
         faults = [piece for (owner, channel), piece in system.inputs.items() if channel == "broken" and owner in span]
         if faults and motion.kind == "hoist":
             watch_drop(book, [piece.at(system.time) for piece in faults])
