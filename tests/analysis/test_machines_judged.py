@@ -9,6 +9,7 @@ from cranedyn.analysis.checks import design_checks
 from cranedyn.analysis.hand_method import basis, times
 from cranedyn.analysis.summary import summarise
 from cranedyn.analysis.understanding import input_sheets
+from cranedyn.description.loader import from_document
 from cranedyn.equations.reduction import reduce
 from cranedyn.plots.histories import overview
 from cranedyn.plots.slewing import paths
@@ -64,7 +65,9 @@ def test_a_broken_shaft_that_is_not_caught_runs_away(values, words):
 def test_a_snag_stalls_the_drive_only_if_no_limiter_trips():
     assert not findings(SNAG)
     assert "no limiter trips" in findings(SNAG, {"overload.above": "9 MN"})["hoist: stall"]
-    assert "hoist: stall" in findings(SNAG, {"overload.delay": "5 s"})
+    only_a_lamp = cranedyn.load(SNAG).document()
+    only_a_lamp["trigger"][0]["commands"] = {"brake": 0}
+    assert "hoist: stall" in findings(from_document(only_a_lamp))
 
 
 def test_a_self_locking_hoist_must_be_pushed_down():

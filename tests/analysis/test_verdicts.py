@@ -11,7 +11,7 @@ import cranedyn
 from cranedyn.analysis.checks import design_checks
 from cranedyn.analysis.summary import summarise
 from cranedyn.results.display import quantity, small_share
-from machines import HOIST, ROOT, SCENARIOS, G, changed, run, step
+from machines import HOIST, ROOT, SCENARIOS, G, changed, part, run, scenario, step
 
 FAULTS, RELEASED = ROOT / "tests/faults", ROOT / "tests/released"
 MAINS, INVERTER = FAULTS / "second_stop.toml", FAULTS / "runaway.toml"
@@ -227,3 +227,14 @@ def test_a_limit_that_limits_nothing_and_a_speed_through_an_open_clutch_warn():
     assert "that clutch is open" in warnings_of(pillar, spinning)
     assert not warnings_of(pillar, spinning | {"initial.jib.speed": "0 rpm"})
     assert not warnings_of(pillar, spinning | {f"commands.{clutch}": 1})
+
+
+def test_a_second_winding_and_wind_on_a_trolley_s_load_raise_no_doubt():
+    lift, tower = SCENARIOS / "lift_counterweight.toml", SCENARIOS / "tower_three_motions.toml"
+    assert not warnings_of(lift, {"commands.motor": -2})
+    assert "3 is clipped to 2" in warnings_of(lift, {"commands.motor": 3})
+    rail = [part("motion"), part("trolley", mass="400 kg", wheel_diameter="0.2 m")]
+    rail += [part("rope", length="6 m", axial_stiffness="2 MN"), part("load", mass="1 t")]
+    assert "nothing has a wind_area" in warnings_of(scenario(*rail), {"site.wind_speed": "10 m/s"})
+    assert not warnings_of(scenario(*rail), {"site.wind_speed": "10 m/s", "load.wind_area": "2 m^2"})
+    assert not warnings_of(tower, {"site.tilt": "1 deg"})

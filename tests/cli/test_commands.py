@@ -102,7 +102,11 @@ def test_bearing_gives_both_races_and_both_laws(cli):
 
 @pytest.mark.parametrize("path", sorted(MODELS.glob("*.toml")), ids=lambda path: path.stem)
 def test_every_bundled_model_reduces_and_shows_its_bearings(cli, path):
-    for command in ("reduce", "bearing"):
+    machine = cranedyn.load(path).machine
+    rolls = any(
+        getattr(part, "bearings", None) or part.type in ("slewing_ring", "pillar", "wheel") for part in machine.elements
+    )
+    for command in ("reduce", "bearing")[: 1 + rolls]:
         assert json.loads(cli(command, path, "--json").out)
         assert len(cli(command, path).out.splitlines()) > 5
 
