@@ -133,3 +133,9 @@ def test_a_waived_check_is_information_and_own_factors_replace_the_class_s():
     checks = judged(run(SCENARIOS / "hoist_backlash.toml", values))
     assert (checks["motor: RMS torque"].verdict, checks["motor: RMS torque"].utilisation > 1) == ("information", True)
     assert checks["rope: dynamic factor"].limit == pytest.approx(1.5)
+
+
+def test_a_jib_that_slides_downhill_against_its_motor_runs_away():
+    result = run(SCENARIOS / "slew_hydraulic.toml", {"motor.relief_pressure": "15 bar", "site.tilt": "8 deg"})
+    check = judged(result)["slew: run-away"]
+    assert (check.verdict, check.demand) == ("FAILS", pytest.approx(-result["jib.angle.min"], rel=0.01))

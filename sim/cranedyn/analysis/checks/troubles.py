@@ -74,7 +74,7 @@ def runs_away(run: Conduct) -> Any:
     """The unasked travel that counts as a run-away, and else 0."""
     motors = any(source.type != "torque" for source in run.sources.values())
     if not run.observed:
-        return _fall(run) if run.kind == "hoist" and motors else np.float64(0)
+        return _backward(run) if motors else np.float64(0)
     # An ideal torque on anything but a hoist may be braking or reversing: it tells no way to go.
     if run.kind != "hoist" and not motors:
         return np.float64(0)
@@ -82,18 +82,28 @@ def runs_away(run: Conduct) -> Any:
     if run.suffers("broken"):
         dropped = (run["drop"] > _ADRIFT["m"]) & ~run.caught
         return np.maximum(going, np.where(dropped, run["drop"], 0.0))
+    if run.kind != "hoist" and run.rollback_limit is None:
+        going = np.maximum(going, _backward(run))  # It may have been adrift before it was told anything.
     far = (run["rollback"] > _FAR[run.unit]) & (run.rollback_limit is None)
     return np.maximum(going, np.where(far, run["rollback"], 0.0))
 
 
-def _fall(run: Conduct) -> Any:
-    """For a result without the observers' figures: how far a hoist fell that started at rest and was not lowered."""
-    scenario, rope = run.scenario, run.scenario.machine.peers(run.drive)["rope"]
-    written = [scenario.commands.get((index, "command")) for index in run.sources]
-    lowered = any(command and (command.sine or command.values.min() < 0) for command in written)
-    fall = run.of(rope.name, "length.max") - rope.length
+def _backward(run: Conduct) -> Any:
+    """How far behind its start a drive got, if it started at rest and all its commands point one way; else 0."""
+    scenario, end = run.scenario, run.scenario.machine.elements[run.scenario.machine.working_end(run.drive)].name
+    written = [command for index in run.sources if (command := scenario.commands.get((index, "command")))]
+    ways = {np.sign(value) for command in written for value in (command.values.min(), command.values.max())} - {0.0}
+    ways = ways or {1.0} if run.kind == "hoist" else ways
+    overruled = any(index in run.sources for trigger in scenario.triggers for index, _ in trigger.commands)
+    if len(ways) != 1 or scenario.steps or overruled or any(command.sine for command in written):
+        return np.float64(0)
+    if run.kind == "hoist":
+        high, low = (scenario.element(end).length - run.of(end, f"length.{side}") for side in ("min", "max"))
+    else:
+        high, low = (run.of(end, f"{'position' if run.kind == 'travel' else 'angle'}.{side}") for side in _ENDS)
+    behind = -low if ways == {1.0} else high
     at_rest = np.equal(scenario.initial_speeds()[next(iter(run.sources))], 0)
-    return np.where((fall > _FAR["m"]) & at_rest & (not lowered), fall, 0.0)
+    return np.where((behind > _FAR[run.unit]) & at_rest, behind, 0.0)
 
 
 def _runaway(run: Conduct) -> Iterator[Check]:
