@@ -9,7 +9,7 @@ import pytest
 import cranedyn
 from cranedyn import InputError
 from hoists import INVERTER, MAINS, hoist, switched
-from machines import ROOT, at, changed, inertia, part, run, scenario
+from machines import MODELS, ROOT, at, changed, inertia, part, run, scenario
 
 
 def test_a_sampled_speed_loop_follows_its_difference_equation(engine):
@@ -83,3 +83,16 @@ def test_the_manual_s_anti_sway_loop_damps_the_swing(monkeypatch):
     exec(code, damped)
     exec(re.sub(r"GAIN = [\d.]+", "GAIN = 0", code), free)
     assert damped["result"]["load.residual_sway"] < 0.02 < 0.5 < free["result"]["load.residual_sway"]
+
+
+def test_an_inverter_holds_until_the_slower_of_two_brakes_has_closed_and_minds_no_open_one():
+    base = cranedyn.load(MODELS / "foundry_hoist_8t.toml", {"duration": "3 s", "drum_brake.delay": "0.8 s"})
+    cycle = switched(1, (0.1, 0), (1.5, 1))
+    alone, both = (
+        run(base, {"commands.brake": cycle}),
+        run(base, {"commands.brake": cycle, "commands.drum_brake": switched(0, (1.5, 1))}),
+    )
+    holding = pytest.approx(8000 * 9.81 / 770, rel=0.02)
+    assert at(alone, "motor.torque", [0.01, 1, 2.2]) == pytest.approx([0, at(both, "motor.torque", 1), 0], abs=1e-3)
+    assert at(both, "motor.torque", 2.2) == holding
+    assert both["motor.torque.final"] == pytest.approx(0, abs=1e-3)

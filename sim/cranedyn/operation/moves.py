@@ -33,7 +33,7 @@ def move(axis: Axis, step: Step, lifts: Lifts) -> Iterator[Wait]:
     for attempt in range(_TRIES):
         if abs(axis.goal - axis.travel) <= TOLERANCE[axis.unit] * (0.9 if attempt else 1e-3) or axis.taken_over():
             break
-        yield from _Steering(axis, step, lifts).run()
+        yield from _Steering(axis, step, lifts).run(correcting=attempt > 0)
     if abs(axis.goal - axis.travel) > _MISS * TOLERANCE[axis.unit]:
         raise axis.failure("comes to rest")
 
@@ -81,16 +81,23 @@ class _Steering:
         """The first shaft's angle to the goal."""
         return self.way * (self.axis.goal - self.axis.travel) * self.axis.ratio
 
-    def run(self) -> Iterator[Wait]:
+    def run(self, correcting: bool) -> Iterator[Wait]:
+        """From rest to rest. A correction is left to the position loop alone."""
         axis = self.axis
         letting_go, free = axis.open_brakes(max(axis.planner.timing(index).build_up for index in axis.hands.motors))
         # Oil takes a hoist's load only as it flows in, while an inverter has built its torque up already.
         start = letting_go if kind_of(axis.motors[0]) == "hydraulic" and axis.machine.hoists(axis.drive) else free
         can = abilities(axis, self.way, self.speed, self.step.shaped)
+        correcting = correcting and can.creep > 0
         plan = Approach.over(self.left, can, self.speed, self.shaper)
-        pace = math.inf if (yield from self._approach(plan, start)) else (yield from self._home(plan.can))
+        if correcting:
+            axis.closing_in(())
+            while axis.now < start - 1e-9:
+                yield start
+        arrived = not correcting and (yield from self._approach(plan, start))
+        coasting = math.inf if arrived else (yield from self._home(plan.can))
         # The brakes bite as the shaft stands, before the speed loop can swing it back.
-        stands = min(self.course.head_for(axis.now, 0.0, can.slowing), axis.now + pace / can.slowing)
+        stands = min(self.course.head_for(axis.now, 0.0, can.slowing), axis.now + coasting)
         self._command()
         yield from axis.come_to_rest(
             axis.close_brakes(stands + (can.rounding if can.creep else 0.0)), self.speed / axis.ratio
@@ -98,7 +105,7 @@ class _Steering:
 
     def _approach(self, plan: Approach, start: float) -> Generator[Wait, None, bool]:
         """Up to speed and down to the creep. Gives whether that has brought it to the goal."""
-        axis, can, way = self.axis, plan.can, self.way
+        axis, can, way, distance = self.axis, plan.can, self.way, self.left
         self.course.add(start, plan.speed, can.speeding, plan.up)
         self._command()
         axis.expect(way, start - axis.now + plan.up_time)
@@ -117,7 +124,7 @@ class _Steering:
                 plan = plan._replace(speed=self.speed)
         self.course.add(axis.now, max(can.creep + self._slip(), can.creep / 4) - plan.speed, can.slowing, plan.down)
         self._command()
-        axis.closing_in((way,) if plan.speed > 2 * can.creep else ())
+        axis.closing_in((way,) if plan.speed > 2 * can.creep and self.left < 0.95 * distance else ())
         axis.expect(way, plan.down_time)
         if not can.creep:
             yield from axis.reach(way * math.inf, way, 0.0, axis.now + plan.down_time)
@@ -125,7 +132,7 @@ class _Steering:
         return (yield from self._reach(plan.last_distance, can.creep, axis.now + plan.down_time - can.settling))
 
     def _home(self, can: Abilities) -> Generator[Wait, None, float]:
-        """A position loop, whose `push` makes up for friction, leakage and the load's swing. Gives the last speed."""
+        """A position loop, whose `push` makes up for friction, leakage and swing. Gives the time that is left."""
         axis, push, left, pace = self.axis, self._slip(), self.left, can.creep
         axis.expect(self.way, _HOMING_GRACE)
         while True:
@@ -137,7 +144,8 @@ class _Steering:
             self._command()
             short = max(pace, can.creep) * can.rounding / 2
             if (yield from self._reach(short, can.creep, axis.now + _HOMING_STEP, can.slowing)):
-                return max(pace, can.creep)
+                # It has just the speed from which the ramp would end at the mark.
+                return math.sqrt(max(self.left - short, 0.0) / (2 * can.slowing))
             pace, left = (left - self.left) / _HOMING_STEP, self.left
             push = min(max(push + can.homing * _HOMING_STEP * (wanted - pace), -wanted), self.speed / 4)
 
