@@ -6,7 +6,7 @@ The reference is cranedyn at rtol 1e-12, which Exudyn has to meet too.
 """
 
 import numpy as np
-from three_masses import DRUM, DURATION, MASS, RADIUS, RATIO, ROPE, SHAFT, SHAFT_DAMPING, G, exudyn_run, our_scenario
+from three_masses import DRUM, MASS, RADIUS, RATIO, ROPE, SHAFT, SHAFT_DAMPING, G, exudyn_run, our_scenario
 
 import cranedyn
 

@@ -9,7 +9,7 @@ from importlib import metadata
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
 import numpy as np
-from released import accuracy, first_runs, sweeps
+from last_release import accuracy, first_runs, sweeps
 from rivals import rivals
 from scaling import scaling
 from timing import CASES, ROOT, best_time, ms, table, target

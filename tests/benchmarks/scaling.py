@@ -73,7 +73,7 @@ def us(*times):
 
 
 def scaling(targets):
-    from released import HOME, sides
+    from last_release import HOME, sides
 
     short, long = in_turns([partial(cranedyn.simulate, chain(10, duration)) for duration in (10, 100)])
     targets.append(target("Ten times the duration", f"{ms(long)}, {ms(short)}", long / short, most=12))

@@ -17,7 +17,7 @@ def best_time(work, seconds=1.5):
 
 
 def in_turns(works, seconds=3.0):
-    """The `best_time` of each. They take turns of a few calls, so that a change in the machine's load meets them all."""
+    """The `best_time` of each. They take turns, so that a change in the machine's load meets them all."""
     times, spent = [[] for _ in works], 0.0
     for work in works:
         work()

@@ -1,19 +1,30 @@
 """A scenario's numbers in the order of its kernels' parameter vector, for all cases at once."""
 
+import weakref
 from operator import attrgetter
 from typing import Any
 
 import numpy as np
 
 from cranedyn.description.scenario import Scenario
-from cranedyn.elements.base import given
+from cranedyn.elements.base import Element, given
 from cranedyn.integration.profiles import Floats
 from cranedyn.kernels.layout import Layout
+
+_OWN: dict[int, dict[str, Any]] = {}
+
+
+def _own_numbers(element: Element) -> dict[str, Any]:
+    """What has been worked out for an element. It never changes, and a changed machine shares its other elements."""
+    if id(element) not in _OWN:
+        weakref.finalize(element, _OWN.pop, id(element), None)
+    return _OWN.setdefault(id(element), {})
 
 
 def parameters(scenario: Scenario, layout: Layout, cases: int, speeds: list[Any]) -> tuple[Floats, list[float]]:
     """One row of parameters a case, and the elements' tables, which all cases share."""
     machine = scenario.machine
+    known = [_own_numbers(element) for element in machine.elements]
     tables: list[float] = []
     derived: list[dict[str, Any]] = []
     for index, element in enumerate(machine.elements):
@@ -29,9 +40,13 @@ def parameters(scenario: Scenario, layout: Layout, cases: int, speeds: list[Any]
             number, _, name = name.partition(".")
             return getattr(scenario.triggers[int(number)], name)
         if table == "initial":
-            known = getattr(scenario.initial.get(owner), name.removeprefix("has_"), None)
-            return known is not None if name.startswith("has_") else given(known, 0.0)
-        return attrgetter(key)(scenario if table in ("site", "solver") else machine.elements[owner])
+            start = getattr(scenario.initial.get(owner), name.removeprefix("has_"), None)
+            return start is not None if name.startswith("has_") else given(start, 0.0)
+        if table in ("site", "solver"):
+            return attrgetter(key)(scenario)
+        if key not in known[owner]:
+            known[owner][key] = attrgetter(key)(machine.elements[owner])
+        return known[owner][key]
 
     values = [value(owner, key) for owner, key in layout.parameters]
     rows = np.empty((cases, len(values)))

@@ -10,7 +10,8 @@ from typing import Any
 import numpy as np
 
 from cranedyn.integration import state
-from cranedyn.integration.workspace import Workspace, native_entry
+from cranedyn.integration.entries import native_entry
+from cranedyn.integration.workspace import Workspace
 from cranedyn.kernels.kernels import load_jacobian
 
 _KERNEL = ctypes.CFUNCTYPE(None, ctypes.c_double, *[ctypes.c_void_p] * 3)

@@ -12,9 +12,10 @@ from cranedyn.description.scenario import Scenario
 from cranedyn.errors import InputError
 from cranedyn.integration import state
 from cranedyn.integration.engines import Progress, engine_for
+from cranedyn.integration.entries import compile_ahead, native_entry
 from cranedyn.integration.names import names_of
 from cranedyn.integration.profiles import FREQUENCY, Floats
-from cranedyn.integration.workspace import Workspace, longest_step, native_entry
+from cranedyn.integration.workspace import Workspace, longest_step
 from cranedyn.kernels.kernels import load_kernels
 
 _FIRST_SAMPLES = 2**14
@@ -33,6 +34,7 @@ class LiveRun:
         progress: Progress | None = None,
     ) -> None:
         """`keep` says which signals to sample."""
+        compile_ahead(engine)
         kernels = load_kernels(scenario)
         self.scenario, self.layout, self.names = scenario, kernels.layout, names_of(scenario, kernels.layout)
         self.columns, kept = self.names.select(keep)

@@ -93,7 +93,7 @@ class Pack(ctypes.Structure):
             """,
             ctypes.c_double: "duration sample_step sample_count rtol longest_step max_steps",
             ctypes.POINTER(ctypes.c_double): "atol fit nodes",
-            ctypes.POINTER(ctypes.c_int64): "kept",
+            ctypes.POINTER(ctypes.c_int64): "sampled",
             LANE_ARRAY: """
                 p y y_new y_inside polynomial  left middle right probe weights highest lowest
                 k1 k2 k3 k4 k5 k6 k7 stage scale  argument increments factors

@@ -44,6 +44,18 @@ def stored(key: str, files: tuple[str, ...], make: Callable[[], bytes]) -> bytes
     return remembered(_fingerprint(files) + key, ".kernel", make)
 
 
+def is_cached(key: object, files: tuple[str, ...]) -> bool:
+    """Whether `cached` would find an entry."""
+
+    def absent() -> bytes:
+        raise LookupError
+
+    try:
+        return bool(stored(repr(key), files, absent))
+    except LookupError:
+        return False
+
+
 def cached(
     key: object,
     files: tuple[str, ...],

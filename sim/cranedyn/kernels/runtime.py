@@ -70,11 +70,11 @@ _OPTIONS = {"error_model": "numpy", "_nrt": False, "pipeline_class": _Lean}
 @contextmanager
 def _enabled() -> Iterator[None]:
     """NUMBA_DISABLE_JIT is meant for the user's own functions. These cannot run as Python."""
-    disabled, numba.config.DISABLE_JIT = numba.config.DISABLE_JIT, False  # type: ignore[attr-defined]
+    disabled, numba.config.DISABLE_JIT = numba.config.DISABLE_JIT, False
     try:
         yield
     finally:
-        numba.config.DISABLE_JIT = disabled  # type: ignore[attr-defined]
+        numba.config.DISABLE_JIT = disabled
 
 
 def native(function: Function) -> Function:

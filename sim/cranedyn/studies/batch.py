@@ -11,6 +11,7 @@ from cranedyn.description.scenario import Scenario
 from cranedyn.description.sizes import check_size
 from cranedyn.integration import state
 from cranedyn.integration.engines import Progress, engine_for
+from cranedyn.integration.entries import compile_ahead
 from cranedyn.integration.live import LiveRun
 from cranedyn.integration.names import Names, names_of
 from cranedyn.integration.state import Outcome
@@ -79,12 +80,13 @@ def run_batch(
             return LiveRun(case, engine, keep, log_events, cancelled, progress)
 
         return _joined([batch_of(supervise(scenario.case(at), start)) for at in range(cases)])
+    width = lanes_for(cases) if engine == "compiled" and not log_events else 1
+    compile_ahead(engine, width)
     kernels = load_kernels(scenario)
     names = names_of(scenario, kernels.layout)
     columns, kept = names.select(keep)
     if kept:
         check_size(scenario, cases * len(kept))
-    width = lanes_for(cases) if engine == "compiled" and not log_events else 1
     space = Workspace(scenario, kernels, cases, kept, log_events, width=width)
     if lean and kept and keep is not True:
         space.load_sampler()

@@ -18,6 +18,7 @@ from cranedyn.files.documents import matching
 from cranedyn.files.python_values import plain_values
 from cranedyn.files.units import parse_quantity, write_quantity
 from cranedyn.integration.engines import engine_for
+from cranedyn.integration.entries import compile_ahead
 from cranedyn.integration.names import names_of
 from cranedyn.integration.workspace import Workspace
 from cranedyn.kernels.kernels import load_kernels
@@ -51,6 +52,7 @@ class Prepared:
         self._space: Workspace | None = None
         with located(scenario.source):
             check_size(scenario)
+            compile_ahead(self._engine)
             self._keep: bool | list[str] = bool(signals)
             if signals and not isinstance(signals, bool):
                 known = list(signal_units(scenario))
@@ -81,7 +83,7 @@ class Prepared:
             arrays = self._arrays(values)
             count, refused, variant = len(next(iter(arrays.values()))), dict[int, str](), self._variant(arrays)
             check_size(variant, count if self._keep else 0)
-            time = np.arange(sample_count(variant) if self._keep else 0) * variant.header.sample
+            time: Any = np.arange(sample_count(variant) if self._keep else 0) * variant.header.sample
             chunk = Chunk(0, [FAILED] * count, [""] * count)
             for cases, scenario in valid_groups(variant, arrays, np.arange(count), refused):
                 chunk.take(cases, run_batch(scenario, len(cases), self._engine, self._keep, lean=True), len(time))

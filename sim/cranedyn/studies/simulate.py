@@ -3,7 +3,9 @@
 import os
 import tempfile
 import threading
+from collections.abc import Mapping
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -20,12 +22,13 @@ from cranedyn.studies.batch import Batch, batch_of, run_batch
 
 def simulate(
     scenario: Scenario | str | os.PathLike[str],
+    values: Mapping[str, Any] | None = None,
     *,
     workers: int | None = None,
     cancelled: threading.Event | None = None,
     progress: Progress | None = None,
 ) -> Result:
-    """Run a scenario, or every case of its sweep, and return the result in memory.
+    """Run a scenario, or every case of its sweep, and return the result in memory. `values` are as for `load`.
 
     A single run that fails raises SimulationError, whose `result` holds what had been computed. A sweep
     records its failed cases and goes on. `studies.sweeps.run_sweep` streams a large one to a file.
@@ -33,7 +36,9 @@ def simulate(
     A single run tells `progress` of the time that it has reached, and raises KeyboardInterrupt once `cancelled` is set.
     """
     if not isinstance(scenario, Scenario):
-        scenario = load(scenario)
+        scenario = load(scenario, values)
+    elif values:
+        scenario = scenario.with_values(values)
     if scenario.sweep:
         return _sweep_in_memory(scenario, workers)
     with located(scenario.source):

@@ -61,7 +61,7 @@ def _start_control(pack: Any, lane: int) -> None:
     pack.implicit = with_item(pack.implicit, lane, pack.stepper == IMPLICIT)
     pack.patience, pack.strikes = with_item(pack.patience, lane, TRIAL), with_item(pack.strikes, lane, 0)
     pack.steps, pack.window_step = with_item(pack.steps, lane, 0), with_item(pack.window_step, lane, 0)
-    pack.window_began = with_item(pack.window_began, lane, 0)
+    pack.window_began, pack.width = with_item(pack.window_began, lane, 0), with_item(pack.width, lane, 0)
 
 
 @native

@@ -260,7 +260,7 @@ def _take_samples(pack: Any, taken: Any, stop: Any) -> None:
         call_kernel(pack.sampler, time, _states_at(pack, time, pack.sampled_states), pack.p, pack.probe)
         for lane in range(width):
             if any_of(due) >> lane & 1:
-                store_sample(run_at(pack.runs, lane), column(pack.probe, lane), pack.kept, width)
+                store_sample(run_at(pack.runs, lane), column(pack.probe, lane), pack.sampled, width)
         pack.sample += where(due, 1.0, 0.0)
 
 

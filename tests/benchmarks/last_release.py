@@ -95,7 +95,7 @@ def first_runs(targets):
     names = {
         "hoist_lift": "The first run with an empty cache",
         "slew_start_and_brake": "A new structure's first run",
-        "hoist_backlash": "A new structure's first run",
+        "slew_hydraulic": "A new structure's first run",
     }
     times = [
         [command(HOME / f"source/scenarios/{name}.toml", side, f"first_{turn}")[0] for side in (0, 1)]

@@ -1,0 +1,83 @@
+"""The engine's entry points, from the cache or freshly compiled.
+
+With an empty cache, a second process compiles most of them while this one derives the equations. It only fills the
+cache: if it cannot be started or fails, they are compiled here.
+"""
+
+import atexit
+import ctypes
+import os
+import subprocess
+import sys
+import threading
+from collections.abc import Callable
+from contextlib import suppress
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+from cranedyn.integration.state import Pack, Run
+from cranedyn.kernels.cache import ENGINE, cached, is_cached
+
+_PARTS = {
+    "switching": "the switching logic",
+    "scanning": "the search for events",
+    "fitting": "the link to solve_ivp",
+    "stepping": "the compiled engine",
+    "implicit": "the implicit method",
+}
+_ahead: dict[tuple[str, int], "subprocess.Popen[bytes] | None"] = {}
+_lock = threading.Lock()
+
+
+def _entry(part: str, width: int) -> Any:
+    def build() -> Any:
+        from cranedyn.integration.native.build import build
+
+        return build(part, width)
+
+    return cached((part, width), ENGINE, _PARTS[part] + " for many cases at once" * (width > 1), build)
+
+
+@cache
+def native_address(part: str, name: str, width: int = 1) -> int:
+    """The address of one of the engine's entry points, for packs of so many lanes."""
+    if helper := _ahead.get((part, width)):
+        helper.wait()
+    return int(_entry(part, width).library.address(name))
+
+
+@cache
+def native_entry(part: str, name: str, width: int = 1) -> Callable[[Any], int]:
+    """An entry point as a function, which releases the GIL."""
+    record = Run if part == "switching" else Pack
+    return ctypes.CFUNCTYPE(ctypes.c_int64, ctypes.POINTER(record))(native_address(part, name, width))
+
+
+def compile_ahead(engine: str, width: int = 1) -> None:
+    """Start on the parts of an engine that the cache lacks."""
+    parts = ("scanning", "stepping" if engine == "compiled" else "fitting")
+    with _lock:
+        new = [(part, width) for part in parts if (part, width) not in _ahead]
+        missing = [part for part, _ in new if not is_cached((part, width), ENGINE)]
+        _ahead.update(dict.fromkeys(new, _start(missing, width) if "scanning" in missing else None))
+
+
+def _start(parts: list[str], width: int) -> "subprocess.Popen[bytes] | None":
+    # In an application that embeds Python, the executable is that application.
+    if (os.cpu_count() or 1) > 1 and Path(sys.executable or "").name.lower().startswith("python"):
+        words = [sys.executable, "-P", "-m", __name__, str(width), *parts]
+        places = os.pathsep.join([str(Path(__file__).parents[2]), *filter(None, sys.path)])
+        silent: dict[str, Any] = dict.fromkeys(("stdin", "stdout", "stderr"), subprocess.DEVNULL)
+        with suppress(OSError):
+            helper = subprocess.Popen(words, env=os.environ | {"PYTHONPATH": places}, **silent)
+            atexit.register(helper.wait)
+            atexit.register(helper.kill)
+            return helper
+    return None
+
+
+if __name__ == "__main__":
+    for wanted in sys.argv[2:]:
+        _entry(wanted, int(sys.argv[1]))
+    os._exit(0)  # Somebody is waiting, and to unload numba takes a while.
