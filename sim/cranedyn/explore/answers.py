@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from cranedyn.analysis.checks.check import FAILS, Check
 from cranedyn.analysis.comparison import Comparison, compare_result
 from cranedyn.analysis.headlines import figure_names, headlines
 from cranedyn.description.plausibility import doubts
@@ -27,7 +28,7 @@ class Answers:
         self.session = session
         self._case: str | None = None
         self._sent: Message = {}
-        self._order: dict[tuple[str, str], int] = {}
+        self._places: dict[tuple[str, str], tuple[bool, int]] = {}
         self._swept: tuple[object, sweeping.Swept] | None = None
 
     def form(self, wish: Wish) -> Message | None:
@@ -40,21 +41,20 @@ class Answers:
             group._asdict() | {"fields": [_described(f, subject.belongs_to(case, f.key)) for f in group.fields]}
             for group in groups_of(variant)
         ]
-        self._case, self._order = case, {}
+        self._case, self._places = case, {}
         cases = [[name, drawn.purpose] for name, drawn in subject.cases.items()]
         title = variant.scenario.title.removesuffix(f": {case}" * bool(case))
         return {"form": {"title": title, "case": case, "cases": cases, "groups": groups, "swept": subject.swept}}
 
     def run(self, wish: Wish) -> Message:
-        """The last good run, as the wish wants to see it, with what was refused."""
+        """The last good run's fields, verdicts and summary, with what was refused."""
         session = self.session
         run, pinned = session.shown(), session.pinned
-        result, before = run.result, pinned.result if pinned and pinned is not run else None
+        result = run.result
         original, present = session.original(run.case)[1], fields_of(run.variant)
-        self._order = self._order or {(check.subject, check.name): at for at, check in enumerate(run.checks)}
         lasting = {
             "diagram": tables.diagram_html(run.variant.scenario.machine),
-            "verdicts": tables.verdicts_html(run, pinned, self._order),
+            "verdicts": tables.verdicts_html(run, pinned, self._in_places(run.checks)),
             "summary": tables.summary_html(run, pinned),
             "signals": list(result.signals),
             "figures": [headlines(result), figure_names(result)] if result.status != FAILED else [[], []],
@@ -68,13 +68,10 @@ class Answers:
             "doubts": _doubts(run, original),
             "pinned": pinned and _differences(pinned, run),
             "engine": run.seconds,
-            "end": max(float(one.time[-1]) if len(one.time) else 0.0 for one in (result, before or result)),
             "swings": swinging(result) is not None,
-            "marks": charts.marks(result),
         }
-        view = self._view(wish)
         self._sent = lasting
-        return {"serial": wish.serial, "run": answer | changed} | ({"view": view} if view else {})
+        return {"serial": wish.serial, "run": answer | changed}
 
     def sweep(self, wish: Wish, watch: Watch) -> Message:
         """The sweep about the last good run. Choosing another figure repeats no run."""
@@ -93,12 +90,23 @@ class Answers:
         }
         return {"serial": wish.serial, "view": view | shown}
 
-    def _view(self, wish: Wish) -> Message | None:
+    def _in_places(self, checks: list[Check]) -> list[Check]:
+        """A check that has failed moves up into sight and stays there, so that it does not jump each time it flips."""
+        for check in checks:
+            clean, at = self._places.get(name := (check.subject, check.name), (True, len(self._places)))
+            self._places[name] = clean and check.verdict != FAILS, at
+        return sorted(checks, key=lambda check: self._places[check.subject, check.name])
+
+    def view(self, wish: Wish) -> Message:
+        """The last good run as the wish wants to see it, unless that is in a sweep."""
+        runs = [run.result for run in (self.session.shown(), self.session.pinned) if run]
+        axis = {"marks": charts.marks(runs[0]), "end": max(float(run.time.max(initial=0.0)) for run in runs)}
+        return {"serial": wish.serial, "view": self._shown(wish) | axis}
+
+    def _shown(self, wish: Wish) -> Message:
         run, pinned = self.session.shown(), self.session.pinned
-        result, before = run.result, pinned.result if pinned and pinned is not run else None
+        result, before = run.result, pinned.result if pinned else None
         view: Message = {"name": wish.view, "charts": [], "sheets": ""}
-        if wish.view == "sweep":
-            return None
         if wish.view == "tables":
             return view | {"sheets": tables.sheets_html(tables.run_sheets(run))}
         if wish.view == "path":

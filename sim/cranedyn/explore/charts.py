@@ -18,8 +18,8 @@ from cranedyn.results.result import Result
 
 Chart = dict[str, Any]
 Window = tuple[float, float] | None
-_POINTS = 1_400
-"""Two for each pixel of a wide chart: the highest and the lowest."""
+_POINTS = 900
+"""About the highest and the lowest for each pixel of a chart's width."""
 _MOST_EVENTS = 24
 _MEASURED = "#333333"
 

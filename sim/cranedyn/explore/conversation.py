@@ -80,9 +80,14 @@ class Conversation:
             if form := answers.form(wish):
                 self._send(form)
             answers.session.follow(wish, self._watch("Running", lambda new: new.inputs != wish.inputs))
-            self._send(answers.run(wish))
             if wish.view == "sweep":
-                self._send(answers.sweep(wish, self._watch("Sweeping", lambda new: new is not wish)))
+                self._send(answers.run(wish))
+                last = answers.sweep(wish, self._watch("Sweeping", lambda new: new is not wish))
+            else:
+                # The browser draws the curves while the tables are made.
+                self._send(answers.view(wish))
+                last = answers.run(wish)
+            self._send(last | {"done": True})
 
     def _pin(self) -> int:
         return self._answers.session.pin if self._answers else 0

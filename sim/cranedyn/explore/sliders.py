@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 from cranedyn.elements.spec import Quantity
 from cranedyn.files.numbers import split_number
-from cranedyn.files.units import VELOCITY, Dimension, parse_quantity, unit_factor
+from cranedyn.files.units import TIME, VELOCITY, Dimension, parse_quantity, unit_factor
 from cranedyn.results.display import scale
 
 _REACH = 2.5
@@ -85,4 +85,6 @@ def _typical(quantity: Quantity) -> float:
 
 
 def _usual_unit(quantity: Quantity, size: float) -> str:
+    if quantity.dimension == TIME and size < 1:
+        return "ms"
     return scale(quantity.dimension.unit, size)[1] if quantity.dimension.unit else ""

@@ -6,7 +6,7 @@ from typing import Any
 
 import jinja2
 
-from cranedyn.analysis.checks.check import CAVEAT, FAILS, NO_DATA, PASSES
+from cranedyn.analysis.checks.check import CAVEAT, FAILS, NO_DATA, PASSES, Check
 from cranedyn.analysis.summary import energy_sheet, figure_sheets
 from cranedyn.description.machine import Machine
 from cranedyn.explore.session import Run
@@ -28,14 +28,12 @@ def diagram_html(machine: Machine) -> str:
     return str(_panels().drives({drive: drive_tree(machine, drive) for drive in machine.drives}))
 
 
-def verdicts_html(run: Run, pinned: Run | None, order: dict[tuple[str, str], int]) -> str:
-    """The first thing that went wrong, and the checks. They keep their `order`, so that none jumps as it flips."""
+def verdicts_html(run: Run, pinned: Run | None, checks: list[Check]) -> str:
+    """The first thing that went wrong, and the run's `checks` in their order."""
     before = {(check.subject, check.name): check for check in (pinned.checks if pinned else ())}
-    checks = [check for check in run.checks if not check.informs]
+    checks = [check for check in checks if not check.informs]
     failure = f"The run {run.result.message}" * (run.result.status == FAILED)
-    remark = failure or next((check.finding for check in checks if check.finding), CAVEAT)
-    # A stall or a run-away is only a check when it happens, and then it goes first.
-    checks.sort(key=lambda check: order.get((check.subject, check.name), -1))
+    remark = failure or next((check.finding for check in run.checks if check.finding), CAVEAT)
     rows = [(check, before.get((check.subject, check.name)), _bar(check.utilisation)) for check in checks]
     count = {verdict: sum(check.verdict == verdict for check in checks) for verdict in (FAILS, PASSES, NO_DATA)}
     return str(_panels().verdicts(rows, *count.values(), failure, remark, _bar))

@@ -1,6 +1,6 @@
 // The charts, drawn by Bokeh. Titles and legends are plain HTML, since Bokeh reads mathematics into a text.
 
-import { $, make, number } from "./dom.js";
+import { $, make, number, tell } from "./dom.js";
 
 const STYLES = {
   run: { line_width: 1.6 },
@@ -8,6 +8,7 @@ const STYLES = {
   measured: { line_width: 1, line_alpha: 0.75 },
   guide: { line_width: 1.2, line_dash: [5, 4] },
 };
+const MARKERS = { points: { size: 5 }, fails: { marker: "x", size: 8, line_width: 2 } };
 const EVENT_COLOURS = { fault: "#000000", trip: "#cc79a7", event: "#c9cfd4" };
 const charts = new Map();
 const time = { start: 0, end: 1, whole: 1 };
@@ -19,8 +20,12 @@ export function listen(zoomed, closed) {
 }
 
 export async function drawCharts(wanted, marks, end) {
-  if (time.start <= 0 && time.end >= time.whole) time.end = end || 1;
-  time.whole = end || 1;
+  if (end && end !== time.whole) {
+    const zoomed = time.start > 0 || time.end < time.whole;
+    time.whole = end;
+    if (!zoomed) time.end = end;
+    else if (time.end > end) zoom(0, end);
+  }
   const names = wanted.map((chart) => chart.name);
   const grid = $("#charts");
   const rearranged = names.join("\n") !== [...charts.keys()].join("\n");
@@ -33,14 +38,14 @@ export async function drawCharts(wanted, marks, end) {
     grid.classList.toggle("pairs", wanted.length > 4 || wanted.some((chart) => !chart.timed));
     grid.hidden = !wanted.length;
   }
-  await Promise.all(wanted.map((chart) => charts.get(chart.name).draw(chart, marks)));
+  await Promise.all(wanted.map((chart) => charts.get(chart.name).offer(chart, marks)));
 }
 
 export function zoom(start, end) {
   const width = Math.min(Math.max(end - start, time.whole * 1e-7), time.whole);
   time.start = Math.min(Math.max(start, 0), time.whole - width);
   time.end = time.start + width;
-  for (const chart of charts.values()) if (chart.timed) chart.frame();
+  for (const chart of charts.values()) if (chart.timed && chart.lines) chart.frame();
   listener.zoomed(width < time.whole ? [time.start, time.end] : null);
 }
 
@@ -54,10 +59,13 @@ function unpack(text) {
 function extent(lines, axis, from = -Infinity, to = Infinity) {
   let [low, high] = [Infinity, -Infinity];
   for (const line of lines) {
-    line[axis].forEach((value, at) => {
-      const near = (line.x[at + 1] ?? line.x[at]) >= from && (line.x[at - 1] ?? line.x[at]) <= to;
-      if (Number.isFinite(value) && (near || from === -Infinity)) [low, high] = [Math.min(low, value), Math.max(high, value)];
-    });
+    const { x, [axis]: values } = line;
+    for (let at = 0; at < x.length; at++) {
+      // The points next to the window count, since the lines to them are in it.
+      if (x[Math.min(at + 1, x.length - 1)] < from || x[Math.max(at - 1, 0)] > to || !Number.isFinite(values[at])) continue;
+      low = Math.min(low, values[at]);
+      high = Math.max(high, values[at]);
+    }
   }
   if (low > high) return [0, 1];
   // A constant's rounding errors are not worth an axis.
@@ -117,10 +125,21 @@ class Chart {
     const source = (...columns) => new Bokeh.ColumnDataSource({ data: Object.fromEntries(columns.map((c) => [c, []])) });
     const [x, x1, colour, text] = ["x", "x1", "colour", "text"].map((field) => ({ field }));
     [this.bands, this.rules, this.labels] = [source("x", "x1", "colour"), source("x", "colour"), source("x", "y", "text")];
-    this.plot.add_glyph(new Bokeh.VStrip({ x0: x, x1, fill_color: colour, line_color: null }), this.bands, { level: "image" });
-    this.plot.add_glyph(new Bokeh.VSpan({ x, line_color: colour }), this.rules);
+    this.add(new Bokeh.VStrip({ x0: x, x1, fill_color: colour, line_color: null }), this.bands);
+    this.add(new Bokeh.VSpan({ x, line_color: colour }), this.rules);
     const lettering = { text_font_size: "10px", text_color: "#5c6770", text_baseline: "top", x_offset: 2 };
-    this.plot.add_glyph(new Bokeh.Text({ x, y: { field: "y" }, text, ...lettering }), this.labels);
+    this.add(new Bokeh.Text({ x, y: { field: "y" }, text, ...lettering }), this.labels);
+  }
+
+  // The overlay is a canvas of its own, so new curves do not have the axes painted again.
+  add(glyph, source) {
+    return this.plot.add_glyph(glyph, source, { level: "overlay" });
+  }
+
+  // A chart that is scrolled out of sight waits with its curves until it comes back.
+  async offer(chart, marks) {
+    this.waiting = this.away ? [chart, marks] : null;
+    if (!this.away) await this.draw(chart, marks);
   }
 
   async draw(chart, marks) {
@@ -130,12 +149,17 @@ class Chart {
     const look = JSON.stringify([chart.title, chart.unit, chart.lines.map((line) => [line.label, line.role, line.colour])]);
     if (look !== this.look) this.restyle(look);
     this.lines.forEach(({ x, y }, at) => (this.curves[at].data_source.data = { x, y }));
-    this.across.textContent = chart.across ?? "";
+    tell(this.across, chart.across);
     if (!this.shown) {
       this.frame();
       this.view = await (this.shown = Bokeh.Plotting.show(this.plot, this.holder));
       this.watcher = new ResizeObserver(() => chart.equal && requestAnimationFrame(() => this.frame()));
       this.watcher.observe(this.holder);
+      this.lookout = new IntersectionObserver((entries) => {
+        this.away = !entries.at(-1).isIntersecting;
+        if (this.waiting) this.offer(...this.waiting);
+      });
+      this.lookout.observe(this.element);
     }
     this.frame(afresh);
     await this.view.ready;
@@ -146,9 +170,12 @@ class Chart {
     this.look = look;
     plot.renderers = plot.renderers.filter((renderer) => !this.curves.includes(renderer));
     this.curves = this.lines.map(({ x, y, role, colour }) => {
-      const data = { x: { field: "x" }, y: { field: "y" }, source: new Bokeh.ColumnDataSource({ data: { x, y } }) };
-      if (role in STYLES) return plot.line({ ...data, line_color: colour, line_join: "round", ...STYLES[role] });
-      return plot.scatter({ ...data, color: colour, ...(role === "fails" ? { marker: "x", size: 8, line_width: 2 } : { size: 5 }) });
+      const common = { x: { field: "x" }, y: { field: "y" }, line_color: colour };
+      const glyph =
+        role in STYLES
+          ? new Bokeh.Line({ ...common, ...STYLES[role] })
+          : new Bokeh.Scatter({ ...common, fill_color: colour, ...MARKERS[role] });
+      return this.add(glyph, new Bokeh.ColumnDataSource({ data: { x, y } }));
     });
     this.title.textContent = chart.title + (chart.unit ? ` [${chart.unit}]` : "");
     const named = this.lines.filter(({ label, role }) => label && label !== chart.title && role !== "pinned");
@@ -180,7 +207,7 @@ class Chart {
     const first = steps.filter((step, at) => step.start !== steps[at - 1]?.start);
     const wide = first.filter((step) => step.end - step.start > (time.end - time.start) / 16);
     labels.push(...wide.map((step) => [step.start, up.start + 0.13 * (up.end - up.start), `S${step.number}`]));
-    const bands = first.map((step, at) => [step.start, step.end, at % 2 ? "#f7fafd" : "#e9f3fa"]);
+    const bands = first.map((step, at) => [step.start, step.end, at % 2 ? "#56b4e90d" : "#56b4e926"]);
     for (const [source, rows] of [[this.rules, rules], [this.labels, labels], [this.bands, bands]]) {
       source.data = Object.fromEntries(Object.keys(source.data).map((name, at) => [name, rows.map((row) => row[at])]));
     }
@@ -242,6 +269,7 @@ class Chart {
 
   remove() {
     this.watcher?.disconnect();
+    this.lookout?.disconnect();
     const owner = this.plot.document;
     owner?.clear();
     if (owner) Bokeh.documents.splice(Bokeh.documents.indexOf(owner), 1);

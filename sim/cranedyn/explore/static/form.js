@@ -16,6 +16,7 @@ export function fillForm(run, changes) {
   for (const [key, row] of rows) {
     const state = run.fields[key] ?? row.field;
     const refused = run.refused[key];
+    if (state === row.field && !(key in changes) && !refused && !run.doubts[key] && row.plain) continue;
     const text = refused ? (changes[key] ?? "") : state.text;
     if (!row.typing && row.input.value !== text) row.input.value = text;
     if (row.slider && !refused) place(row, state.slider);
@@ -28,6 +29,7 @@ export function fillForm(run, changes) {
     const notable = key in changes || !row.message.hidden;
     if (notable && !row.notable) reveal(row.element);
     row.notable = notable;
+    row.plain = state === row.field && !notable;
   }
 }
 
@@ -77,19 +79,20 @@ function row(field, change) {
   const undo = make("button", { className: "undo", title: `Back to ${field.text || "no value"}`, tabIndex: -1 }, "↺");
   const label = make("label", { title: `${field.key}: ${field.meaning}` }, field.label.replaceAll("_", " "));
   const element = make("div", { className: `field ${field.kind}${field.text ? "" : " unset"}` }, label);
-  const made = { field, element, input, message };
+  const made = { field, element, input, message, plain: true };
   label.htmlFor = input.id = `key-${rows.size}`;
   input.ariaLabel = element.dataset.key = field.key;
   input.addEventListener("input", () => (made.typing = field.kind !== "choice"));
   input.addEventListener("blur", () => (made.typing = false));
   input.addEventListener("change", () => {
-    made.typing = false;
+    made.typing = made.plain = false;
     change(field.key, input.value);
   });
   undo.addEventListener("click", () => change(field.key, ""));
   if (field.slider) {
     made.slider = make("input", { type: "range", ariaLabel: `${field.key} slider` });
     made.slider.addEventListener("input", () => {
+      made.plain = false;
       input.value = `${made.slider.value} ${made.range.unit}`.trim();
       change(field.key, input.value);
     });

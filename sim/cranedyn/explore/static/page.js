@@ -111,21 +111,27 @@ function showRun(news, current) {
   tell($("#doubts"), news.doubts[""]);
   tell($("#pinned"), news.pinned && `Pinned, drawn pale: ${news.pinned}`);
   $("[data-view=path]").hidden = !news.swings;
+}
+
+function showMarks({ steps, events }) {
   const told = [
-    ...news.marks.steps.map((step) => [`S${step.number}`, step.text]),
-    ...news.marks.events.map((event) => [event.leads ? `${event.number}` : "", `${event.time.toFixed(3)} s ${event.text}`]),
+    ...steps.map((step) => [`S${step.number}`, step.text]),
+    ...events.map((event) => [event.leads ? `${event.number}` : "", `${event.time.toFixed(3)} s ${event.text}`]),
   ];
   $("#marks").replaceChildren(...told.map(([mark, text]) => make("span", {}, make("b", {}, mark), text)));
 }
 
-async function showView({ name, charts, sheets, problem, range }) {
+async function showView({ name, charts, sheets, problem, range, marks, end }) {
   if (name !== wish.view) return;
   const nothing = name === "measurement" && !charts.length;
   tell($("#problem"), problem || (nothing ? "Choose a recording: CSV, xlsx or MAT. Or name one under [measurement]." : ""));
   $("#sheets").innerHTML = sheets;
   $("#view").dataset.shows = name;
   for (const input of all("#range input")) input.placeholder = range?.[input.name] ?? input.placeholder;
-  await drawCharts(charts, run.marks, run.end);
+  await drawCharts(charts, marks, end);
+  // The curves go onto the screen before any text is laid out.
+  await new Promise((done) => requestAnimationFrame(() => setTimeout(done)));
+  if (marks) showMarks(marks);
 }
 
 function showTab() {
@@ -151,9 +157,10 @@ async function show(message) {
   if (message.download) $(`[data-download=${message.download}]`).disabled = false;
   if (message.trouble || message.run) tell($("#trouble"), message.trouble);
   if (message.run) showRun(message.run, current);
+  if (message.view) document.body.classList.remove("busy");
   // Curves that newer ones are waiting to replace are not worth their drawing.
   if (message.view && !inbox.some((later) => later.view)) await showView(message.view);
-  if (message.view || (message.trouble && !message.download)) {
+  if (message.done || (message.trouble && !message.download)) {
     const refused = Object.keys(run?.refused ?? {}).length;
     idle(message.trouble ? "" : refused ? "Showing the last good run" : `Ran in ${duration(run.engine)}`);
     document.body.dataset.engine = run?.engine;

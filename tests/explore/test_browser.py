@@ -1,0 +1,119 @@
+import os
+from pathlib import Path
+
+import pytest
+
+import cranedyn
+from browsing import CHARTS, CHROMIUM, blank_page, chromium, serving, settle
+
+HOIST = Path(__file__).with_name("hoist.toml")
+MARKUP = "<img src=x onerror=window.ran=1> $$x$$"
+POUND_FOOT = 0.45359237 * 9.80665 * 0.3048
+
+pytestmark = pytest.mark.skipif(
+    not CHROMIUM and not os.environ.get("CRANEDYN_NEED_BROWSER"), reason="the page's tests need Chromium on the PATH"
+)
+
+
+def enter(page, key, text):
+    field = page.get_by_label(key, exact=True)
+    field.fill(text)
+    field.press("Enter")
+
+
+def curves(page):
+    """The last line of each chart, as Bokeh has it."""
+    return page.evaluate(CHARTS + ".map((view) => [...view.model.renderers.at(-1).data_source.data.y])")
+
+
+@pytest.fixture(scope="module")
+def served(tmp_path_factory):
+    file = tmp_path_factory.mktemp("explored") / "hoist.toml"
+    text = HOIST.read_text("utf-8").replace("Workshop hoist", MARKUP)
+    file.write_text(text.replace('type = "rope"', f'type = "rope"\nname = "{MARKUP.replace(".", "_")}"'), "utf-8")
+    before = file.read_bytes()
+    with serving(file, cwd=file.parent) as address, chromium() as browser:
+        yield browser, address
+    assert (list(file.parent.iterdir()), file.read_bytes()) == ([file], before)
+
+
+@pytest.fixture
+def page(served):
+    """Every test also holds that the page asks no other host for anything, and that no script of it fails."""
+    browser, address = served
+    page, asked, faults = blank_page(browser), [], []
+    page.on("request", lambda request: asked.append(request.url))
+    page.on("pageerror", faults.append)
+    page.on("console", lambda message: message.type == "error" and faults.append(message.text))
+    page.goto(address)
+    settle(page)
+    yield page
+    page.close()
+    assert not faults
+    assert all(url.startswith((address, "data:", "blob:")) for url in asked)
+
+
+def test_a_slider_flips_a_verdict_and_a_wrong_unit_keeps_the_run(page):
+    margin = page.locator('[data-check="hoist: holding margin"] .verdict')
+    assert margin.inner_text() == "passes"
+    before = curves(page)
+    slider = page.get_by_label("brake.torque slider")
+    slider.fill("40")
+    settle(page)
+    assert margin.inner_text() == "passes"
+    slider.press("ArrowLeft")
+    settle(page)
+    assert (page.get_by_label("brake.torque", exact=True).input_value(), margin.inner_text()) == ("39 lbf*ft", "FAILS")
+    good = curves(page)
+    assert good != before
+
+    enter(page, "brake.torque", "80 kg")
+    settle(page)
+    beside = page.locator('[data-key="brake.torque"] .message')
+    assert '"kg" measures a mass, but a torque is needed' in beside.inner_text()
+    assert (curves(page), margin.inner_text()) == (good, "FAILS")
+    enter(page, "brake.torque", "0.1 kN*m")
+    settle(page)
+    assert (beside.is_hidden(), margin.inner_text()) == (True, "passes")
+
+
+def test_the_downloaded_scenario_runs_and_names_stay_text(page, cli, tmp_path):
+    enter(page, "load.mass", "1.2 t")
+    with page.expect_download() as coming:
+        page.get_by_role("button", name="Scenario").click()
+    coming.value.save_as(saved := tmp_path / coming.value.suggested_filename)
+    cli("run", saved, "--no-plot", "--set", "solver.engine=compiled")
+    result = cranedyn.read_result(tmp_path / "results/hoist_explored.h5")
+    assert result.scenario.element("load").mass == 1200
+    assert result.scenario.element("brake").torque == pytest.approx(90 * POUND_FOOT)
+    settle(page)
+    rope = result.scenario.machine.of_type("rope")[0].name
+    assert f"{result[f'{rope}.force.max'] / 1e3:.4g} kN" in page.locator("#summary").inner_text()
+
+    assert page.locator("h1").inner_text() == MARKUP
+    assert all(rope in page.locator(part).inner_text() for part in ("#diagram", "#form", "#charts", "#verdicts"))
+    assert page.locator("img[src=x]").count() == 0
+
+
+def test_one_zoom_moves_every_chart_and_a_long_run_gives_way(page):
+    box = page.locator(".plot").first.bounding_box()
+    page.mouse.move(box["x"] + 0.4 * box["width"], box["y"] + 30)
+    page.mouse.down()
+    page.mouse.move(box["x"] + 0.6 * box["width"], box["y"] + 30)
+    page.mouse.up()
+    windows = page.evaluate(CHARTS + ".map(({model}) => [model.x_range.start, model.x_range.end])")
+    assert len(windows) > 2
+    assert all(window == windows[0] for window in windows)
+    assert 0.4 < windows[0][0] < windows[0][1] < 1.4
+
+    # Without a damper the load bounces for good, so this run would take minutes.
+    page.get_by_label("Find a key").fill("sample")
+    enter(page, "sample", "1 s")
+    page.get_by_label("Find a key").fill("")
+    page.locator("[data-key$=damping_ratio] input:not([type=range])").first.fill("0")
+    enter(page, "duration", "100000 s")
+    page.locator("#progress[value]:visible").wait_for()
+    assert page.locator("#status").inner_text().startswith("Running")
+    enter(page, "duration", "3 s")
+    settle(page)
+    assert page.locator("#progress").is_hidden()
