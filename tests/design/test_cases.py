@@ -89,6 +89,16 @@ def test_a_slew_runs_with_and_against_the_wind():
         assert sum(name.endswith((f": {action} outward", f": {action} inward")) for name in cases) == 2
 
 
+def test_a_trolley_carries_the_rated_load_at_the_end_of_its_track():
+    model = cranedyn.load(MODELS / "tower_crane_trolley.toml")
+    outermost = model.element("jib").radius + model.element("trolley").greatest_position
+    for values, radius in (({}, outermost), ({"design.radius": "12 m"}, 12)):
+        radii = {
+            name: case.scenario.element("jib").radius for name, case in cases_of("tower_crane_trolley", values).items()
+        }
+        assert radii["hoist: pick-up"] == radii["travel: start inward"] == radius > radii["travel: start outward"]
+
+
 def test_cases_are_dropped_changed_and_added(tmp_path):
     (tmp_path / "hold.toml").write_text('model = "elsewhere.toml"\nduration = "1 s"\n[set]\n"load.mass" = "1 t"\n')
     design = {

@@ -121,6 +121,9 @@ class Design(Spec):
     rope_positions: tuple[Share, ...] = key("the places on a drum with bearings to try, besides its own", (0.1, 0.9))
     loads: tuple[Share, ...] = key("the shares of the rated load to try, besides the whole", (0.5, 0.0))
     empty_hook: Part = key("the empty hook's share of the rated load, where the load has no `block_mass`", 0.05)
+    radius: Length | None = key(
+        "a trolley's radius with the rated load; by default its `greatest_position`, or else the jib's `radius`", None
+    )
     wind_speed: Annotated[float, not_negative(units.VELOCITY, 0, 60)] | None = key(
         "the wind in service; by default `site.wind_speed`, or else 15 m/s", None
     )

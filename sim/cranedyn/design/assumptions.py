@@ -6,6 +6,7 @@ from cranedyn.description.scenario import Scenario
 from cranedyn.design.case import CYCLE, EMERGENCY, FAULT, SERVICE, TEST, WAIVED
 from cranedyn.design.cycles import USUAL_ON_TIME
 from cranedyn.design.manoeuvres import Planner
+from cranedyn.design.reach import at_full_radius
 from cranedyn.design.study import Study
 from cranedyn.elements.base import given
 from cranedyn.results.display import Sheet, number, quantity
@@ -27,7 +28,7 @@ def _drive_sheet(study: Study, drive: str) -> Sheet:
 
 
 def _service(model: Scenario, drive: str) -> Iterator[tuple[str, str, str]]:
-    plan, design = Planner(model, {}, drive, []), model.design
+    plan, design = Planner(at_full_radius(model)[0], {}, drive, []), model.design
     pace, reach = plan.rated, plan.reach
     service, table = design.service(pace.kind), f"design.{pace.kind}"
     if pace.speed:
@@ -45,6 +46,8 @@ def _service(model: Scenario, drive: str) -> Iterator[tuple[str, str, str]]:
         yield "Loads searched", ", ".join(quantity(reach.mass(share), "kg") for share in plan.loads), "design.loads"
         lengths = " to ".join(quantity(length, "m", 3) for length in reach.lengths)
         yield "Rope lengths", f"{lengths}, less the room that a move needs", "design.shortest_rope, longest_rope"
+    if {"jib", "trolley"} <= (peers := plan.model.machine.peers(drive)).keys():
+        yield "The trolley's radius", quantity(peers["jib"].radius, "m", 3), "design.radius"
     if plan.wind_speed:
         yield "Wind in service", f"{quantity(plan.wind_speed, 'm/s')}, across the jib", "design.wind_speed"
     if plan.has_cycle:

@@ -1,11 +1,13 @@
 """A model's load cases: those that its machine calls for, less and plus what `[design]` says."""
 
+import os
 from collections.abc import Iterator
 from dataclasses import replace
 from fnmatch import fnmatchcase
 from pathlib import Path
 
 from cranedyn.description.commands import KEYS as COMMAND_KEYS
+from cranedyn.description.loader import load
 from cranedyn.description.overrides import canonical
 from cranedyn.description.scenario import Scenario
 from cranedyn.description.sources import gather
@@ -13,6 +15,7 @@ from cranedyn.description.transplant import machine_document, manoeuvre
 from cranedyn.design.case import CYCLE, OWN, LoadCase
 from cranedyn.design.hoisting import hoist_cases
 from cranedyn.design.manoeuvres import Planner, level_cases
+from cranedyn.design.reach import at_full_radius
 from cranedyn.errors import InputError, located, quoted, suggestion
 from cranedyn.files.documents import Document, dotted, plain_key
 
@@ -26,9 +29,9 @@ def is_model(scenario: Scenario) -> bool:
     return scenario.duration is None and not scenario.steps
 
 
-def load_cases(model: Scenario, notes: list[str] | None = None) -> list[LoadCase]:
+def load_cases(model: Scenario | str | os.PathLike[str], notes: list[str] | None = None) -> list[LoadCase]:
     """Nothing is run. What is left out, and why, goes into `notes`."""
-    notes = [] if notes is None else notes
+    model, notes = model if isinstance(model, Scenario) else load(model), [] if notes is None else notes
     with located(model.source):
         cases = [*_generated(model, notes), *_own(model)]
         with located("design"):
@@ -49,8 +52,9 @@ def case_scenarios(model: Scenario) -> dict[str, Scenario]:
 
 def _generated(model: Scenario, notes: list[str]) -> Iterator[LoadCase]:
     document = machine_document(model)
+    model, placed = at_full_radius(model)
     for drive in model.machine.drives:
-        plan = Planner(model, document, drive, notes)
+        plan = Planner(model, document, drive, notes, placed)
         pace = plan.rated
         if not pace.sources:
             notes.append(f"{drive}: has no motor, so it is never started.")

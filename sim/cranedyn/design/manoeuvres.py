@@ -31,6 +31,8 @@ class Planner:
     document: Document
     drive: str
     notes: list[str]
+    placed: Document = field(default_factory=dict)
+    """The overrides by which `model` differs from `document`."""
     paces: dict[Any, Pace] = field(default_factory=dict)
 
     @cached_property
@@ -120,7 +122,8 @@ class Planner:
         if kind in (TEST, FAULT):
             checks["rope_safety"] = model.design.exceptional_rope_safety
         name = f"{self.drive}: {name}" if len(model.machine.drives) > 1 else name
-        overrides = disarmed(model, "switch", *["limiter"] * (kind == TEST)) | self._room(move) | self._fixed()
+        overrides = self.placed | self._room(move) | self._fixed()
+        overrides |= disarmed(model, "switch", *["limiter"] * (kind == TEST))
         for rope in model.machine.of_type("rope"):
             # Where the rope has less room than the move needs, its limit switch gives way.
             if rope.longest is not None and (lengths := columns.get(f"{rope.name}.length")):

@@ -26,6 +26,20 @@ class Column(NamedTuple):
     """ "load", "rope length" or "rope position". A group's first key leads, and the others follow from it."""
 
 
+def at_full_radius(model: Scenario) -> tuple[Scenario, dict[str, str]]:
+    """The model with each trolley on a jib at the outer end of its track, and the overrides that put it there."""
+    values = {}
+    for trolley in (trolley for trolley in model.machine.of_type("trolley") if trolley.on):
+        jib = model.machine.peers_of(model.machine.index(trolley.name))["jib"]
+        radius = given(model.design.radius, jib.radius + given(trolley.greatest_position, 0.0))
+        if shift := radius - jib.radius:
+            values[f"{jib.name}.radius"] = f"{radius:.9g} m"
+            for key, clip in (("least_position", min), ("greatest_position", max)):
+                if (end := getattr(trolley, key)) is not None:
+                    values[f"{trolley.name}.{key}"] = f"{clip(round(end - shift, 9), 0.0):.9g} m"
+    return model.with_values(values, warn=False) if values else model, values
+
+
 @dataclass(frozen=True)
 class Reach:
     """What hangs from a drive's working end, and how far its rope can go."""
