@@ -12,7 +12,7 @@ from timing import COMMAND, ROOT, ms, process, table, target
 import cranedyn
 
 RELEASE = "f5c67d1"
-SWEEPS = {"hoist_lift": ("1 t", "10 t", 10_000, 5), "slew_start_and_brake": ("0.5 t", "4 t", 640, 3)}
+SWEEPS = {"hoist_lift": ("1 t", "10 t", 10_000, 5), "slew_start_and_brake": ("0.5 t", "4 t", 1000, 3)}
 """The least and the greatest load, the cases, and the gain that is aimed at."""
 _FOLDER = tempfile.TemporaryDirectory()
 HOME = Path(_FOLDER.name)
@@ -47,8 +47,9 @@ def sweeps(targets):
     for name, (_, _, count, gain) in SWEEPS.items():
         few, many, costs = sweep_file(name, 8), sweep_file(name, count), []
         for side in (0, 1):
-            start_up = min(command(few, side, "sweeps")[0] for _ in range(3))
+            command(few, side, "sweeps")
             whole = min(command(many, side, "sweeps")[0] for _ in range(2))
+            start_up = min(command(few, side, "sweeps")[0] for _ in range(3))
             costs.append((whole - start_up) / (count - 8))
         old, new = costs
         targets.append(target(f"`{name}`, a sweep's case: 0.1.0 over now", f"{ms(old)}, {ms(new)}", old / new, gain))

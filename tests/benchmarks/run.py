@@ -9,6 +9,8 @@ from importlib import metadata
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
 import numpy as np
+from designing import design
+from exploring import page
 from last_release import accuracy, first_runs, sweeps
 from rivals import rivals
 from scaling import scaling
@@ -85,7 +87,7 @@ def main(names):
         sep=", ",
     )
     targets = []
-    for part in (sweeps, accuracy, first_runs, rivals, engines, scaling, controller, methods):
+    for part in (sweeps, accuracy, first_runs, rivals, engines, scaling, controller, design, page, methods):
         if part.__name__ in names or not names:
             print(f"Measuring {part.__name__}", file=sys.stderr)
             if text := part(targets):

@@ -112,7 +112,9 @@ def test_a_case_is_the_same_to_the_last_bit_alone_and_among_any_neighbours(durat
     scenario, masses = changed(SCENARIOS / "hoist_lift.toml", {"duration": duration}), np.linspace(1e3, 1e4, 7)
 
     def run(cases):
-        batch = run_batch(scenario.with_arrays({"load.mass": masses[cases]}), len(cases), "compiled", ["rope.force"])
+        batch = run_batch(
+            scenario.with_arrays({"load.mass": masses[cases]}), len(cases), "compiled", ["rope.force"], lanes=True
+        )
         return np.vstack([*batch.summary.values(), batch.signals["rope.force"].T])
 
     alone = np.hstack([run([case]) for case in range(7)])
@@ -134,7 +136,7 @@ def test_a_sweep_s_default_tolerances_keep_its_figures_within_1e_4_and_given_one
 
 def test_a_sweep_runs_on_the_plainest_processor_and_with_numba_s_jit_disabled(tmp_path):
     path = tmp_path / "sweep.toml"
-    ratios = list(np.linspace(2, 3, 9).round(3).tolist())
+    ratios = "{ from = 2, to = 3, count = 9 }"
     path.write_text((CASES / "lossy_gear/scenario.toml").read_text() + f'\n[sweep]\n"gear.ratio" = {ratios}\n')
     plain = {"CRANEDYN_CACHE": str(tmp_path), "NUMBA_CPU_NAME": "generic", "NUMBA_DISABLE_JIT": "1"}
     done = in_new_process("run", path, "--no-plot", "-o", tmp_path / "out.h5", env=os.environ | plain)

@@ -13,19 +13,13 @@ from cranedyn.integration.binding import parameters
 from cranedyn.integration.entries import native_address, native_entry
 from cranedyn.integration.memory import Memory
 from cranedyn.integration.schedule import schedules
-from cranedyn.integration.state import DEGREE, MOST_LANES, PACE_RECORDS, PACE_WIDTH, Outcome
+from cranedyn.integration.state import DEGREE, PACE_RECORDS, PACE_WIDTH, Outcome
 from cranedyn.kernels.kernels import Kernels, load_jacobian
 from cranedyn.kernels.layout import Layout
 
 _STEPPERS = {"auto": state.AUTO, "explicit": state.EXPLICIT, "implicit": state.IMPLICIT}
 _STEPS_PER_SINE = 16
 _FIRST_EVENTS = 256
-_FEWEST_IN_LANES = 3
-
-
-def lanes_for(cases: int) -> int:
-    """How many cases to step at once. The results are the same to the last bit for any number."""
-    return MOST_LANES if cases >= _FEWEST_IN_LANES else 1
 
 
 def longest_step(frequency: float) -> float:

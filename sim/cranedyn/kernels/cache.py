@@ -51,7 +51,7 @@ def is_cached(key: object, files: tuple[str, ...]) -> bool:
         raise LookupError
 
     try:
-        return bool(stored(repr(key), files, absent))
+        return repr(key) in _loaded or bool(stored(repr(key), files, absent))
     except LookupError:
         return False
 

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 from cranedyn.description.scenario import Scenario
-from cranedyn.kernels.cache import DERIVATION, KERNELS, cached, stored
+from cranedyn.kernels.cache import DERIVATION, KERNELS, cached, is_cached, stored
 from cranedyn.kernels.graph import Program, Store, extract
 from cranedyn.kernels.layout import Layout, Slot, Sparsity
 from cranedyn.kernels.machine_code import Library, emit
@@ -30,6 +30,10 @@ class Kernels(NamedTuple):
 
         key = ("lanes", self.library.digest, width)
         return cached(key, DERIVATION, "this machine's equations for many cases at once", build).library
+
+    def has_lanes(self, width: int) -> bool:
+        """Whether `in_lanes` needs no compiler."""
+        return is_cached(("lanes", self.library.digest, width), DERIVATION)
 
     def sampler(self, slots: Sequence[int], width: int) -> tuple[int, int]:
         """The address of a kernel that gives just these signals, and how many of the states it reads."""

@@ -1,8 +1,10 @@
 """Cases of one structure, run together and given their names."""
 
 import threading
+from collections import defaultdict
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
+from time import thread_time
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -14,8 +16,8 @@ from cranedyn.integration.engines import Progress, engine_for
 from cranedyn.integration.entries import compile_ahead
 from cranedyn.integration.live import LiveRun
 from cranedyn.integration.names import Names, names_of
-from cranedyn.integration.state import Outcome
-from cranedyn.integration.workspace import Workspace, lanes_for
+from cranedyn.integration.state import MOST_LANES, Outcome
+from cranedyn.integration.workspace import Workspace
 from cranedyn.kernels.kernels import load_kernels
 from cranedyn.operation.supervisor import needs_supervisor, supervise
 from cranedyn.results.result import ENDED, FAILED, OK, Event
@@ -27,6 +29,9 @@ _FAILURES = {
     state.TOO_MANY_STEPS: "needs more steps than solver.max_steps allows. Check its stiffness and inertia",
     state.STALLED: "stops the solver: its motion is not finite, or too fast for any step. Check its numbers",
 }
+_FEWEST_IN_LANES = 3
+_LANES_COMPILE_SECONDS = 2.0
+_waited: defaultdict[str, float] = defaultdict(float)
 
 
 class Record(NamedTuple):
@@ -69,10 +74,13 @@ def run_batch(
     cancelled: threading.Event | None = None,
     progress: Progress | None = None,
     lean: bool = False,
+    lanes: bool | None = None,
 ) -> Batch:
     """Run a scenario whose keys may hold one value a case. `keep` says which signals to sample.
 
     `lean` compiles a kernel for just those, which takes about a second once and makes each sample much cheaper.
+    `lanes` changes no result. By default they are used once they are in the cache, or once batches without them have
+    taken as long as it takes to compile them.
     """
     if needs_supervisor(scenario):
 
@@ -80,9 +88,12 @@ def run_batch(
             return LiveRun(case, engine, keep, log_events, cancelled, progress)
 
         return _joined([batch_of(supervise(scenario.case(at), start)) for at in range(cases)])
-    width = lanes_for(cases) if engine == "compiled" and not log_events else 1
-    compile_ahead(engine, width)
+    several = engine == "compiled" and cases >= _FEWEST_IN_LANES and not log_events
+    compile_ahead(engine, MOST_LANES if several and lanes else 1)
     kernels = load_kernels(scenario)
+    if several and lanes is None:
+        lanes = kernels.has_lanes(MOST_LANES) or _waited[kernels.library.digest] > _LANES_COMPILE_SECONDS
+    width = MOST_LANES if several and lanes else 1
     names = names_of(scenario, kernels.layout)
     columns, kept = names.select(keep)
     if kept:
@@ -90,7 +101,9 @@ def run_batch(
     space = Workspace(scenario, kernels, cases, kept, log_events, width=width)
     if lean and kept and keep is not True:
         space.load_sampler()
+    began = thread_time()
     engine_for(engine, space, cancelled, progress)()
+    _waited[kernels.library.digest] += several * (thread_time() - began)
     return collect(space, names, columns)
 
 

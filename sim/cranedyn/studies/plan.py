@@ -28,7 +28,8 @@ from cranedyn.studies.grouping import alike, valid_groups
 
 _LARGEST_CHUNK = {"compiled": 512, "supervised": 64, "scipy": 4}
 _CHUNK_VALUES = 4_000_000
-_WORTH_A_SAMPLER = 2000
+_WORTH_A_SAMPLER = 1000
+"""The cases for which a kernel of just the kept signals is compiled."""
 
 
 class Plan:
@@ -47,7 +48,7 @@ class Plan:
         self.time: Any = np.zeros(0)
         kind = "supervised" if self.engine == "compiled" and needs_supervisor(self.scenario) else self.engine
         lanes = MOST_LANES if kind == "compiled" else 1
-        self.size = min(_LARGEST_CHUNK[kind], lanes * math.ceil(len(self.sweep) / (16 * lanes)))
+        self.size = min(_LARGEST_CHUNK[kind], max(lanes, math.ceil(len(self.sweep) / 16)))
         self._lean = len(self.sweep) >= _WORTH_A_SAMPLER
         durations = [axis for axis in self.sweep.axes if axis.target.key == "duration"]
         longest = self.scenario
@@ -90,7 +91,9 @@ class Plan:
         for cases, scenario in self.groups(start, stop, refused):
             try:
                 engine = scenario.solver.engine or self.engine
-                batch = run_batch(scenario, len(cases), engine, self.keep, cancelled=cancelled, lean=self._lean)
+                batch = run_batch(
+                    scenario, len(cases), engine, self.keep, cancelled=cancelled, lean=self._lean, lanes=True
+                )
             except InputError as error:
                 refused |= dict.fromkeys(cases.tolist(), str(error))
                 continue

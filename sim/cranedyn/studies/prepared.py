@@ -86,7 +86,9 @@ class Prepared:
             time: Any = np.arange(sample_count(variant) if self._keep else 0) * variant.header.sample
             chunk = Chunk(0, [FAILED] * count, [""] * count)
             for cases, scenario in valid_groups(variant, arrays, np.arange(count), refused):
-                chunk.take(cases, run_batch(scenario, len(cases), self._engine, self._keep, lean=True), len(time))
+                chunk.take(
+                    cases, run_batch(scenario, len(cases), self._engine, self._keep, lean=True, lanes=True), len(time)
+                )
         for case, reason in refused.items():
             chunk.messages[case] = reason
         failed = chunk.statuses.count(FAILED)

@@ -27,8 +27,8 @@ _WINDOW = 2.0**14
 def scan(pack: Any) -> int:
     """Take each lane's step to `t_new`, or to the first event in it. Returns the lanes that are due to switch.
 
-    Once one lane is through, the others are left at their `progress` and `width`. Their time stays, so they take the same step
-    again and go on from there. That costs less than to keep the one waiting.
+    Once one lane is through, the others are left at their `progress` and `width`. Their time stays, so they take
+    the same step again and go on from there. That costs less than to keep the one waiting.
     """
     start, end = pack.progress, pack.t_new
     widest = (end - pack.t) / pack.panels
