@@ -18,6 +18,15 @@ MAINS = part(
 INVERTER = part(
     "motor", kind="vfd", rated_power="7.5 kW", rated_speed="1450 rpm", ramp_time="1 s", inertia="0.04 kg*m^2"
 )
+HYDRAULIC = part(
+    "motor",
+    kind="hydraulic",
+    displacement="28 cm^3/rev",
+    relief_pressure="250 bar",
+    volume="1 L",
+    leakage="0.005 L/min/bar",
+    inertia="0.01 kg*m^2",
+)
 
 
 def hoist(motor, values=None, **tables):

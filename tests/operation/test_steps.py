@@ -10,19 +10,10 @@ from hypothesis import strategies as st
 import cranedyn
 from cranedyn import InputError
 from cranedyn.description.loader import from_document
-from hoists import INVERTER, MAINS, RATIO, hoist, ran, switched
+from hoists import HYDRAULIC, INVERTER, MAINS, RATIO, hoist, ran, switched
 from machines import HOIST, MODELS, SCENARIOS, G, at, changed, inertia, part, run, scenario, times_of
 
 RATED = 1450 * np.pi / 30
-HYDRAULIC = part(
-    "motor",
-    kind="hydraulic",
-    displacement="28 cm^3/rev",
-    relief_pressure="250 bar",
-    volume="1 L",
-    leakage="0.005 L/min/bar",
-    inertia="0.01 kg*m^2",
-)
 MOTION = part("motion", "motor", rated_speed="1450 rpm", ramp_time="1 s")
 
 

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import cranedyn
-from hoists import INVERTER, MAINS, hoist, ran, switched
+from hoists import HYDRAULIC, INVERTER, MAINS, hoist, ran, switched
 from machines import at, inertia, part, run, scenario
 
 UP_THEN_DOWN = {
@@ -111,6 +111,20 @@ def test_slowing_a_drifting_drive_down_is_no_stall():
     result = run(scenario(part("torque"), inertia(2), duration=4, commands=commands), {"rotor.speed": "5 rad/s"})
     assert result["rotor.speed.final"] == pytest.approx(3.5)
     assert result["bench.stall_time"] == result["bench.rollback"] == 0
+
+
+def test_a_drift_that_gains_on_its_order_is_a_run_away():
+    """The slope gives it −1 rad/s by the time of the order, and −0.5 rad/s² from then on."""
+    motor = HYDRAULIC | {
+        "relief_pressure": "10 bar",
+        "displacement": "1e-6 m^3/rad",
+        "leakage": "1 L/min/bar",
+        "inertia": "2 kg*m^2",
+    }
+    commands = {"motor": switched(0, (1, "1000 L/min")), "slope": "-2 Nm"}
+    result = run(scenario(motor, part("torque", "slope"), duration=3, commands=commands))
+    assert result["bench.runaway"] == result["bench.rollback"] == pytest.approx(1 * 2 + 0.5 * 2**2 / 2, rel=1e-3)
+    assert [result["bench.rollback_start"], result["bench.stall_time"]] == pytest.approx([1, 2])
 
 
 def test_a_shaft_without_friction_is_timed_too():

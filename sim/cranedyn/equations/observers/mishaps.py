@@ -1,28 +1,54 @@
 """What a drive does against its orders: it rolls back, runs away, drops its load or stalls."""
 
+from typing import NamedTuple
+
 import sympy
 
-from cranedyn.algebra.functions import Expr, Rank, Select, maximum, minimum
+from cranedyn.algebra.functions import Expr, Rank, Select, absolute, maximum, minimum
 from cranedyn.equations.observers.logbook import Logbook, flag
 
 _HEADWAY = 1e-4
 """The travel, in metres or radians, by which a drive must pass its furthest point to count as moving."""
+_SLOWED = 0.99
 
 
-def watch_rollback(book: Logbook, unasked: Expr, stops: Expr) -> None:
-    """Keep the mode `unasked`, and measure each such go. A motion that was asked for stays so until it stands."""
+class Straying(NamedTuple):
+    """Whether the present motion is one that nothing has asked for."""
+
+    known: Expr
+    """The mode that says so."""
+    opposed: Expr
+    """A mode with the speed at which a free motion met an order for the other way, and else 0."""
+    unasked: Expr
+    """1 if it is known, or if that order has not slowed the motion down."""
+
+    @classmethod
+    def of(cls, book: Logbook) -> "Straying":
+        """New modes, which `watch_rollback` keeps."""
+        known, opposed = book.system.mode(), book.system.mode()
+        unslowed = flag(opposed) * flag(absolute(book.motion.speed) - _SLOWED * opposed)
+        return cls(known, opposed, book.system.let(flag(known + unslowed)))
+
+
+def watch_rollback(book: Logbook, straying: Straying, stops: Expr) -> None:
+    """Measure each unasked go. A motion that was asked for stays so until it stands."""
     system, motion, order, way = book.system, book.motion, book.order, book.direction
+    known, opposed, unasked = straying
     origin, began, worst, worst_began = (system.mode() for _ in range(4))
-    unwanted, adrift = flag(-way * order.way), 0
+    against = system.let(flag(-way * order.way))
+    unwanted, adrift = against, 0
     if motion.kind == "hoist":
         idle = (1 - order.way**2) * (1 - order.loose)
         unwanted, adrift = unwanted + idle * way**2, idle * flag(-way) * (1 - stops)
     goes_on = system.let(unasked * book.same_way * unwanted)
     begins = system.let((1 - goes_on) * flag(unwanted * (1 - book.same_way) + adrift))
+    # On a hoist an ideal torque also pulls upward while it lowers, and a motor's reversal is a stop.
+    meets = system.let(against * (1 - stops) * (1 - goes_on - begins) * int(motion.kind != "hoist"))
     gone = system.let(unasked * book.was * (motion.travel - origin))
     greatest, when = system.let(maximum(gone, worst)), system.let(Select(gone - worst, began, worst_began))
-    book.enter({unasked: goes_on + begins, worst: greatest, worst_began: when})
-    book.enter({origin: motion.travel, began: system.time}, when=begins)
+    book.enter({known: goes_on + begins, worst: greatest, worst_began: when})
+    book.enter({opposed: meets * Select(opposed, opposed, absolute(motion.speed))})
+    book.enter({origin: motion.travel, began: system.time}, when=begins + meets * (1 - flag(opposed)))
 
     unit = "m" if motion.straight else "rad"
     book.report("rollback", unit, greatest)
