@@ -135,7 +135,7 @@ def assess_duty(path: str | os.PathLike[str], *, machine: Document | None = None
         for r in results[::-1]
         for ring in r.scenario.machine.of_type("slewing_ring")
     }
-    checks = []
+    checks: list[Check] = []
     for ring, settings in rings.values():
         turning = [(result, count) for _, result, count in parts if f"{ring.name}.moment" in result.signals]
         turns = sum(count * collective(result, ring.name).angles.sum() for result, count in turning) / (2 * np.pi)

@@ -169,7 +169,9 @@ class Pace:
 
     def starting(self, way: int, share: float = 1.0) -> float:
         """The time from rest to a share of the full speed."""
-        steps = [source.step_times[-1] for source in self.sources.values() if getattr(source, "step_times", None)]
+        steps = [
+            float(source.step_times[-1]) for source in self.sources.values() if getattr(source, "step_times", None)
+        ]
         spare = [self._passed(self.torque) - need - self.weather for need in self.needs[way]]
         return max(self.ramp(share), self._time([share * self.speed] * 2, spare), *steps)
 
