@@ -13,7 +13,8 @@ from cranedyn.errors import InputError
 from cranedyn.explore.answers import Answers
 from cranedyn.explore.conversation import Conversation
 from cranedyn.explore.downloads import download, standing_alone
-from cranedyn.explore.fields import fields_of, typed_value
+from cranedyn.explore.fields import typed_value
+from cranedyn.explore.groups import fields_of
 from cranedyn.explore.session import Session
 from cranedyn.explore.sliders import slider_for
 from cranedyn.explore.subject import Subject
@@ -84,6 +85,10 @@ def test_copies_change_together_and_then_one_by_one():
     variant = changed(subject, {"brake.torque": "77 N*m", "brake_2.torque": "55 N*m"}, subject.case_named(""))
     assert [brake.torque for brake in variant.scenario.machine.of_type("brake")] == [77, 55, 77]
     assert [fields_of(variant)[f"{name}.torque"].text for name in ("brake", "brake_3")] == ["", "77 N*m"]
+    commanded = changed(
+        subject, {"commands.brake.points": '[["0 s", 0.5]]'}, "emergency stop against the wind"
+    ).scenario
+    assert [commanded.commands[at, "command"].values[0] for at in commanded.machine.named("brake")] == [0.5] * 3
 
 
 def test_steps_and_triggers_have_fields(tmp_path):

@@ -11,7 +11,8 @@ from cranedyn.analysis.headlines import figure_names, headlines
 from cranedyn.description.plausibility import doubts
 from cranedyn.errors import InputError
 from cranedyn.explore import charts, sweeping, tables
-from cranedyn.explore.fields import Field, fields_of, groups_of
+from cranedyn.explore.fields import Field
+from cranedyn.explore.groups import fields_of, groups_of
 from cranedyn.explore.session import Run, Session, Watch
 from cranedyn.explore.sliders import slider_for
 from cranedyn.explore.wishes import Wish

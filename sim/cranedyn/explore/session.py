@@ -7,7 +7,8 @@ from pathlib import Path
 
 from cranedyn.analysis.checks import Check, design_checks
 from cranedyn.errors import InputError, SimulationError
-from cranedyn.explore.fields import Field, fields_of, typed_value
+from cranedyn.explore.fields import Field, typed_value
+from cranedyn.explore.groups import fields_of
 from cranedyn.explore.subject import Subject, Variant
 from cranedyn.explore.wishes import Changes, Wish
 from cranedyn.results.result import Result
@@ -74,10 +75,14 @@ class Session:
         fields = self.original(case)[1]
         try:
             variant = self.subject.variant(case, {key: typed_value(fields[key], text) for key, text in changes.items()})
-            scenario, end = variant.scenario, variant.scenario.duration
+            scenario = variant.scenario
+            # Steps take as long as they take, which is about what they took before.
+            end = scenario.duration or (self.run.result.summary.get("run.end_time") if self.run else None)
             solver = scenario.solver.with_value(["engine"], scenario.solver.engine or "compiled")
             began = time.perf_counter()
-            result = simulate(replace(scenario, solver=solver), progress=lambda at: watch(at / end if end else None))
+            result = simulate(
+                replace(scenario, solver=solver), progress=lambda at: watch(min(at / end, 1) if end else None)
+            )
         except SimulationError as error:
             result = error.result
         except InputError as error:

@@ -11,7 +11,7 @@ from cranedyn.analysis.headlines import figure, figure_names, headlines, label_o
 from cranedyn.elements.spec import Quantity
 from cranedyn.errors import InputError, located, quoted
 from cranedyn.explore.charts import Chart, Line, chart
-from cranedyn.explore.fields import fields_of
+from cranedyn.explore.groups import fields_of
 from cranedyn.explore.session import Session, Watch
 from cranedyn.explore.sliders import factor_of, slider_for
 from cranedyn.explore.wishes import Range

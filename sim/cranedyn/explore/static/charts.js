@@ -179,7 +179,10 @@ class Chart {
     });
     this.title.textContent = chart.title + (chart.unit ? ` [${chart.unit}]` : "");
     const named = this.lines.filter(({ label, role }) => label && label !== chart.title && role !== "pinned");
-    this.legend.replaceChildren(...named.map((line) => make("span", {}, coloured("i", line), line.label)));
+    // In a crowded legend, the elements' names are enough where all show the same signal.
+    const alike = chart.timed && named.length > 2 && new Set(named.map(({ label }) => label.split(".")[1])).size === 1;
+    const key = (line) => make("span", {}, coloured("i", line), alike ? line.label.split(".")[0] : line.label);
+    this.legend.replaceChildren(...named.map(key));
   }
 
   // Set both axes, and put the marks in their places.
@@ -204,7 +207,9 @@ class Chart {
     const rules = events.map((event) => [event.time, EVENT_COLOURS[event.kind]]);
     if (Number.isFinite(this.chart.present)) rules.push([this.chart.present, "#5c6770"]);
     const labels = events.filter((event) => event.leads).map((event) => [event.time, up.end, String(event.number)]);
-    const first = steps.filter((step, at) => step.start !== steps[at - 1]?.start);
+    // Of steps that start together, the longest stands for all.
+    const beats = (other, step) => other.start === step.start && (other.end - step.end || step.number - other.number) > 0;
+    const first = steps.filter((step) => !steps.some((other) => beats(other, step)));
     const wide = first.filter((step) => step.end - step.start > (time.end - time.start) / 16);
     labels.push(...wide.map((step) => [step.start, up.start + 0.13 * (up.end - up.start), `S${step.number}`]));
     const bands = first.map((step, at) => [step.start, step.end, at % 2 ? "#56b4e90d" : "#56b4e926"]);
