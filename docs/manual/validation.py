@@ -34,9 +34,12 @@ show the same error, it is the reference's own rounding or integration error."""
 
 _CLOSED_FORMS = """## Closed forms and properties
 
-`tests/integration/` holds the rest: rigid starts and stops in four quadrants, the two-mass peak, lift-off,
+`tests/integration/` and `tests/elements/` hold the rest: rigid starts and stops in four quadrants, the two-mass peak, lift-off,
 clutches in a row, friction on both sides of a lossy gear, Kloss's run-up, the stop at relief pressure, the
-pendulum's period at large angles, the steady outward swing, angular momentum, and seeded random chains."""
+pendulum's period at large angles, the steady outward swing, angular momentum with a moving
+trolley, equal branches against one, the two frequencies of load and bridge, a worm that holds, a circuit against
+Thévenin's formula, and seeded random chains and trees. An estimated circuit meets the measured load curve of an
+18.5 kW motor (Haumer and others, Modelica Conference 2009) to 2 rpm."""
 
 
 def validation_page(cases: Path) -> str:
@@ -95,7 +98,7 @@ def _case(folder: Path) -> list[str]:
         result, worst = simulate(load(folder / "scenario.toml", values)), 0.0
         for check in expected["check"]:
             errors = np.interp(check["times"], result.time, result[check["signal"]]) - check["values"]
-            extremes = [result[f"{check['signal']}.{end}"] - check[end] for end in ("max", "min") if end in check]
+            extremes = [getattr(result[check["signal"]], end)() - check[end] for end in ("max", "min") if end in check]
             worst = max(worst, np.abs([*errors, *extremes]).max() / check["tolerance"])
         misses.append(f"{worst:.3f}")
     return [f"`{folder.name}`", *misses, expected["source"]]

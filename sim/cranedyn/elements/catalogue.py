@@ -1,5 +1,7 @@
 """The elements of a drive, one to a file. A new one needs its file and a place in `ELEMENTS`."""
 
+from functools import cache
+
 from cranedyn.elements.base import Element
 from cranedyn.elements.rigging.drum import Drum
 from cranedyn.elements.rigging.load import Load
@@ -56,6 +58,7 @@ ELEMENTS: tuple[type[Element], ...] = (
 )
 
 
+@cache
 def tags(element: type[Element]) -> dict[str, str]:
     """The `type`, and a motor's or a gear's `kind`, that select an element's class."""
     return {tag: element.model_fields[tag].default for tag in ("type", "kind") if tag in element.model_fields}
