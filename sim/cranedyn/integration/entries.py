@@ -10,6 +10,7 @@ import os
 import subprocess
 import sys
 import threading
+import time
 from collections.abc import Callable
 from contextlib import suppress
 from functools import cache
@@ -42,8 +43,9 @@ def _entry(part: str, width: int) -> Any:
 @cache
 def native_address(part: str, name: str, width: int = 1) -> int:
     """The address of one of the engine's entry points, for packs of so many lanes."""
-    if helper := _ahead.get((part, width)):
-        helper.wait()
+    helper = _ahead.get((part, width))
+    while helper and helper.poll() is None and not is_cached((part, width), ENGINE):
+        time.sleep(0.02)
     return int(_entry(part, width).library.address(name))
 
 
@@ -54,13 +56,16 @@ def native_entry(part: str, name: str, width: int = 1) -> Callable[[Any], int]:
     return ctypes.CFUNCTYPE(ctypes.c_int64, ctypes.POINTER(record))(native_address(part, name, width))
 
 
-def compile_ahead(engine: str, width: int = 1) -> None:
-    """Start on the parts of an engine that the cache lacks."""
-    parts = ("scanning", "stepping" if engine == "compiled" else "fitting")
+def compile_ahead(engine: str | None = None, width: int = 1) -> None:
+    """Start on the parts of an engine that the cache lacks.
+
+    Before a scenario has been read there is no `engine` to name, and time enough for the switching logic too.
+    """
+    parts = ("scanning", "stepping" if engine == "compiled" else "fitting") if engine else ("switching", "scanning")
     with _lock:
         new = [(part, width) for part in parts if (part, width) not in _ahead]
         missing = [part for part, _ in new if not is_cached((part, width), ENGINE)]
-        _ahead.update(dict.fromkeys(new, _start(missing, width) if "scanning" in missing else None))
+        _ahead.update(dict.fromkeys(new, _start(missing, width) if set(missing) - {"fitting"} else None))
 
 
 def _start(parts: list[str], width: int) -> "subprocess.Popen[bytes] | None":
@@ -80,4 +85,4 @@ def _start(parts: list[str], width: int) -> "subprocess.Popen[bytes] | None":
 if __name__ == "__main__":
     for wanted in sys.argv[2:]:
         _entry(wanted, int(sys.argv[1]))
-    os._exit(0)  # Somebody is waiting, and to unload numba takes a while.
+    os._exit(0)  # To unload numba takes a while.
