@@ -10,7 +10,6 @@ import os
 import subprocess
 import sys
 import threading
-import time
 from collections.abc import Callable
 from contextlib import suppress
 from functools import cache
@@ -43,9 +42,10 @@ def _entry(part: str, width: int) -> Any:
 @cache
 def native_address(part: str, name: str, width: int = 1) -> int:
     """The address of one of the engine's entry points, for packs of so many lanes."""
-    helper = _ahead.get((part, width))
-    while helper and helper.poll() is None and not is_cached((part, width), ENGINE):
-        time.sleep(0.02)
+    with _lock:
+        while (helper := _ahead.get((part, width))) and helper.stdout:
+            # It names each part that it has finished, and says nothing once it has gone.
+            _ahead[helper.stdout.readline().decode().strip() or part, width] = None
     return int(_entry(part, width).library.address(name))
 
 
@@ -63,9 +63,10 @@ def compile_ahead(engine: str | None = None, width: int = 1) -> None:
     """
     parts = ("scanning", "stepping" if engine == "compiled" else "fitting") if engine else ("switching", "scanning")
     with _lock:
-        new = [(part, width) for part in parts if (part, width) not in _ahead]
-        missing = [part for part, _ in new if not is_cached((part, width), ENGINE)]
-        _ahead.update(dict.fromkeys(new, _start(missing, width) if set(missing) - {"fitting"} else None))
+        new = [part for part in parts if (part, width) not in _ahead]
+        missing = [part for part in new if not is_cached((part, width), ENGINE)]
+        helper = _start(missing, width) if set(missing) - {"fitting"} else None
+        _ahead.update({(part, width): helper if part in missing else None for part in new})
 
 
 def _start(parts: list[str], width: int) -> "subprocess.Popen[bytes] | None":
@@ -73,10 +74,10 @@ def _start(parts: list[str], width: int) -> "subprocess.Popen[bytes] | None":
     if (os.cpu_count() or 1) > 1 and Path(sys.executable or "").name.lower().startswith("python"):
         words = [sys.executable, "-P", "-m", __name__, str(width), *parts]
         places = os.pathsep.join([str(Path(__file__).parents[2]), *filter(None, sys.path)])
-        silent: dict[str, Any] = dict.fromkeys(("stdin", "stdout", "stderr"), subprocess.DEVNULL)
+        streams: dict[str, Any] = {"stdin": subprocess.DEVNULL, "stdout": subprocess.PIPE, "stderr": subprocess.DEVNULL}
         with suppress(OSError):
-            helper = subprocess.Popen(words, env=os.environ | {"PYTHONPATH": places}, **silent)
-            atexit.register(helper.wait)
+            helper = subprocess.Popen(words, env=os.environ | {"PYTHONPATH": places}, **streams)
+            atexit.register(helper.communicate)
             atexit.register(helper.kill)
             return helper
     return None
@@ -85,4 +86,5 @@ def _start(parts: list[str], width: int) -> "subprocess.Popen[bytes] | None":
 if __name__ == "__main__":
     for wanted in sys.argv[2:]:
         _entry(wanted, int(sys.argv[1]))
+        print(wanted, flush=True)
     os._exit(0)  # To unload numba takes a while.
