@@ -155,6 +155,8 @@ def _drive_text(run: Conduct, name: str, text: str) -> str:
     if name.startswith("longest") and text == "∞":
         return "not stopped"
     if name == "drop" and text != "–":
+        if not run["drop"] and run.moves_at_the_end:
+            return "–"  # The break is in another branch.
         return f"{text} at the drum, " + (
             "and still falling" if run.moves_at_the_end else "then caught" if run.caught else "to the ground"
         )
