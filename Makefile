@@ -23,6 +23,7 @@ bench: .venv/.bench
 
 docs: .venv/.product
 	PYTHONPATH=docs $(BIN)/python -m manual
+	PYTHONPATH=docs $(BIN)/python -m manual.picture
 	$(BIN)/cranedyn run scenarios/hoist_lift.toml --no-plot
 	$(BIN)/cranedyn plot results/hoist_lift.h5 -o docs/hoist_lift.png
 

@@ -156,6 +156,8 @@ def fit_sheet(found: Fit) -> Sheet:
         ]
     if found.serial_correlation > 0.5:
         sheet.notes.append("The residuals are not noise: the model misses something, and the intervals are too narrow.")
+        if not any(name.endswith(".shift") for name in names):
+            sheet.notes.append("If the recording may have been triggered early or late, add --key measurement.shift.")
     if not found.converged:
         sheet.notes.append("The search ran out of steps before it converged.")
     return sheet

@@ -1,5 +1,7 @@
 """Talking to the terminal. A user's text is always printed as it is, never as markup."""
 
+import atexit
+import gc
 import io
 import json
 import logging
@@ -32,6 +34,9 @@ def set_up_process() -> None:
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     # Figures go to files. A notebook's backend, handed down to `!cranedyn`, may not be installed here.
     os.environ["MPLBACKEND"] = "agg"
+    # The libraries make many objects that stay, which the collector would search again and again, even at exit.
+    gc.set_threshold(100_000)
+    atexit.register(gc.freeze)
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             # Windows writes files and pipes in a code page that lacks η and ω. So may an old terminal.

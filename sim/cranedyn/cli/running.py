@@ -29,6 +29,9 @@ def run(
 ) -> None:
     """Simulate one case, or every case of a sweep. Writes results/SCENARIO.h5 and a figure beside it."""
     with guarded():
+        from cranedyn.integration.entries import compile_ahead
+
+        compile_ahead()
         loaded = options.scenario_from(scenario, overrides)
         path = options.output_path(output, Path("results") / f"{scenario.stem}.h5", scenario, never=(".png", ".csv"))
         if scheduler and not loaded.sweep:

@@ -68,7 +68,7 @@ class Source(Element):
 
     def observe(self, port: Port) -> None:
         v, power = port.v, port.let(sum(port.ledger.work))
-        square, returned = port.state(scale=1e3), port.state(scale=1e3)
+        square, returned = port.state(scale=1e3), port.state(scale=10)
         port.flow(square, v.torque**2)
         port.flow(returned, maximum(-power, 0))
         v.rms_torque = Root(square / maximum(port.system.time, 1e-300))
