@@ -34,12 +34,12 @@ show the same error, it is the reference's own rounding or integration error."""
 
 _CLOSED_FORMS = """## Closed forms and properties
 
-`tests/integration/` and `tests/elements/` hold the rest: rigid starts and stops in four quadrants, the two-mass peak, lift-off,
-clutches in a row, friction on both sides of a lossy gear, Kloss's run-up, the stop at relief pressure, the
-pendulum's period at large angles, the steady outward swing, angular momentum with a moving
-trolley, equal branches against one, the two frequencies of load and bridge, a worm that holds, a circuit against
-Thévenin's formula, and seeded random chains and trees. An estimated circuit meets the measured load curve of an
-18.5 kW motor (Haumer and others, Modelica Conference 2009) to 2 rpm."""
+`tests/integration/` and `tests/elements/` hold the rest: rigid starts and stops in four quadrants, the two-mass
+peak, lift-off, clutches in a row, friction on both sides of a lossy gear, Kloss's run-up, the stop at relief
+pressure, the pendulum's period at large angles, the steady outward swing, angular momentum with a moving trolley,
+equal branches against one, the two frequencies of load and bridge, a worm that holds, a circuit against Thévenin's
+formula, and seeded random chains and trees. An estimated circuit meets the measured load curve of an 18.5 kW motor
+(Haumer and others, Modelica Conference 2009) to 2 rpm."""
 
 
 def validation_page(cases: Path) -> str:
