@@ -21,9 +21,9 @@ def enter(page, key, text):
     field.press("Enter")
 
 
-def curves(page):
+def curves(page, axis="y"):
     """The last line of each chart, as Bokeh has it."""
-    return page.evaluate(CHARTS + ".map((view) => [...view.model.renderers.at(-1).data_source.data.y])")
+    return page.evaluate(CHARTS + f".map((view) => [...view.model.renderers.at(-1).data_source.data.{axis}])")
 
 
 @pytest.fixture(scope="module")
@@ -105,6 +105,7 @@ def test_one_zoom_moves_every_chart_and_a_long_run_gives_way(page):
     assert len(windows) > 2
     assert all(window == windows[0] for window in windows)
     assert 0.4 < windows[0][0] < windows[0][1] < 1.4
+    assert [[times[0], times[-1]] for times in curves(page, "x")] == windows
 
     # Without a damper the load bounces for good, so this run would take minutes.
     page.get_by_label("Find a key").fill("sample")

@@ -66,7 +66,7 @@ class Answers:
                 key: _state(f) for key, f in present.items() if key in original and f.text != original[key].text
             },
             "refused": session.refused,
-            "doubts": _doubts(run, original),
+            "doubts": _doubts(run),
             "pinned": pinned and _differences(pinned, run),
             "engine": run.seconds,
             "swings": swinging(result) is not None,
@@ -146,14 +146,16 @@ def _described(field: Field, of_case: bool) -> Message:
     return {name: getattr(field, name) for name in names} | _state(field) | {"ofCase": of_case}
 
 
-def _doubts(run: Run, fields: dict[str, Field]) -> dict[str, str]:
-    """The warnings of `cranedyn run`, by their fields' keys, or under "" where they have none."""
+def _doubts(run: Run) -> dict[str, str]:
+    """The warnings of `cranedyn run`, by the changed key that they are about, or else under ""."""
     found: dict[str, str] = {}
     with np.errstate(all="ignore"):
         for rule in doubts(run.variant.scenario):
             if rule.broken:
                 key = re.sub(r'^element "(.*)": ', r"\1.", rule.key).replace(": ", ".")
-                key, text = (key, rule.text().removeprefix(f"{rule.key}: ")) if key in fields else ("", rule.text())
+                key, text = (
+                    (key, rule.text().removeprefix(f"{rule.key}: ")) if key in run.changes else ("", rule.text())
+                )
                 found[key] = f"{found.get(key, '')} {text}".lstrip()
     return found
 

@@ -20,6 +20,8 @@ Chart = dict[str, Any]
 Window = tuple[float, float] | None
 _POINTS = 900
 """About the highest and the lowest for each pixel of a chart's width."""
+_FINEST = 1e-4
+"""The share of a curve's range within which it counts as level."""
 _MOST_EVENTS = 24
 _MEASURED = "#333333"
 
@@ -134,13 +136,24 @@ def marks(result: Result) -> dict[str, Any]:
 def _seen(time: Any, values: Any, window: Window) -> tuple[Any, Any]:
     """As many points as the eye can tell apart: finely inside the window, and coarsely outside it."""
     if window is None or not len(time):
-        return thinned(time, values, _POINTS)
+        return _corners(*thinned(time, values, _POINTS))
     low, high = np.clip(np.searchsorted(time, sorted(window)) + np.array([-1, 1]), 0, len(time))
     parts = [
         thinned(time[part], values[part], most)
         for part, most in ((slice(low), _POINTS // 4), (slice(low, high), _POINTS), (slice(high, None), _POINTS // 4))
     ]
     return np.concatenate([part[0] for part in parts]), np.concatenate([part[1] for part in parts])
+
+
+def _corners(time: Any, values: Any) -> tuple[Any, Any]:
+    """Without the inner points of level stretches, which are much of a drive's signals and slow the painting."""
+    finite = values[np.isfinite(values)]
+    if len(finite) < 3:
+        return time, values
+    levels = np.round(values / (np.ptp(finite) * _FINEST or np.inf))
+    kept = np.r_[True, (levels[1:-1] != levels[:-2]) | (levels[1:-1] != levels[2:]), True]
+    kept[[np.nanargmin(values), np.nanargmax(values)]] = True
+    return time[kept], values[kept]
 
 
 def _packed(values: Any) -> str:

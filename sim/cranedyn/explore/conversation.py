@@ -22,7 +22,7 @@ from cranedyn.explore.wishes import Download, Wish
 
 _log = logging.getLogger(__name__)
 _MESSAGE: TypeAdapter[Wish | Download] = TypeAdapter(Wish | Download)
-_PATIENCE = 0.15
+_PATIENCE = 0.4
 """Work that takes fewer seconds than this is finished and shown, or a slider in motion would show nothing."""
 _REPORT_EVERY = 0.1
 

@@ -26,13 +26,14 @@ class Group(NamedTuple):
     note: str
     fields: list[Field]
     folded: bool = False
+    """For one copy of a counted branch, which comes after the group for all of them."""
 
 
 def groups_of(variant: Variant) -> list[Group]:
     """The steps and triggers, the elements from the motor on, and then the other tables."""
     scenario, document = variant.scenario, variant.document
     habits = Habits()
-    elements = list(_elements(variant, habits))
+    elements = sorted(_elements(variant, habits), key=lambda group: group.folded)
     tables = [
         Group("Commands", "", list(_commands(variant, habits))),
         Group("Initial state", "", list(_initial(variant, habits))),

@@ -20,6 +20,7 @@ from cranedyn.explore.subject import Subject
 from cranedyn.explore.tables import page_html
 
 LOOPBACK = "127.0.0.1"
+_SENDING = 0.05
 _TYPES = {".js": "text/javascript", ".css": "text/css", ".svg": "image/svg+xml"}
 _HEADERS = {
     "Cache-Control": "no-store",
@@ -83,7 +84,9 @@ class _Socket(_Guarded, websocket.WebSocketHandler):
         def send(message: dict[str, Any] | bytes) -> None:
             data = message if isinstance(message, bytes) else json.dumps(message, allow_nan=False)
             with suppress(RuntimeError):  # The server has stopped.
-                loop.call_soon_threadsafe(self._write, data)
+                loop.call_soon_threadsafe(self._write, data, written := threading.Event())
+                # A worker that went straight on would keep the interpreter from the thread that sends.
+                written.wait(_SENDING)
 
         self.set_nodelay(True)
         self.conversation = Conversation(self.settings["file"], send)
@@ -96,10 +99,11 @@ class _Socket(_Guarded, websocket.WebSocketHandler):
         self.conversation.close()
         self.settings["conversations"].discard(self.conversation)
 
-    def _write(self, data: str | bytes) -> None:
+    def _write(self, data: str | bytes, written: threading.Event) -> None:
         with suppress(websocket.WebSocketClosedError):
             # A page that closes meanwhile is no error.
             self.write_message(data, isinstance(data, bytes)).add_done_callback(lambda sent: sent.exception())
+        written.set()
 
 
 def serve(file: Path, port: int, announce: Callable[[str], None], *, browser: bool = True) -> None:

@@ -22,7 +22,7 @@ from cranedyn.results.display import Sheet, number
 from cranedyn.results.result import FAILED, Result
 
 _COUNT, _MOST = 21, 201
-_FIGURES = 4
+_FIGURES, _LIMITS = 4, 6
 _HIGHEST_USE = 3.0
 
 
@@ -87,9 +87,10 @@ def sweep_charts(swept: Swept, result: Result, wanted: list[str]) -> list[Chart]
     for at, point in enumerate(swept.points):
         for check in point.checks:
             uses.setdefault(f"{check.subject}: {check.name}", np.full(len(x), np.nan))[at] = check.utilisation
+    highest = sorted((name for name in uses if _spread(uses[name])), key=lambda name: -np.nanmax(uses[name]))
     lines = [
-        Line(name, x, np.minimum(use, _HIGHEST_USE), COLOURS[at % len(COLOURS)])
-        for at, (name, use) in enumerate(item for item in uses.items() if _spread(item[1]))
+        Line(name, x, np.minimum(uses[name], _HIGHEST_USE), colour)
+        for name, colour in zip(highest[:_LIMITS], COLOURS, strict=False)
     ]
     limit = Line("limit", x[[0, -1]], np.ones(2), "#a32000", "guide")
     charts = [chart("use", "Use of the limits", "%", [*lines, limit], wide=True, **place)] * bool(lines)
@@ -100,7 +101,10 @@ def sweep_charts(swept: Swept, result: Result, wanted: list[str]) -> list[Chart]
     main = [key for _, key in headlines(result)]
     known = set(figure_names(result))
     moved = sorted((key for key in main if _spread(column(key))), key=lambda key: -_spread(column(key)))
-    keys = [key for key in wanted if key in known] + main[:1] + moved
+    kinds: dict[str, str] = {}
+    for key in moved:
+        kinds.setdefault(label_of(result, key).partition(",")[0], key)  # One brake's heat stands for its like.
+    keys = [*(key for key in wanted if key in known), *main[:1], *kinds.values()]
     for key in list(dict.fromkeys(keys))[:_FIGURES]:
         y = column(key)
         lines = [Line("", x, y, COLOURS[0]), Line("", x[~fails], y[~fails], COLOURS[0], "points")]

@@ -1,5 +1,6 @@
 // The charts, drawn by Bokeh. Titles and legends are plain HTML, since Bokeh reads mathematics into a text.
 
+import { cut, extent, steady, unpack } from "./curves.js";
 import { $, make, number, tell } from "./dom.js";
 
 const STYLES = {
@@ -47,36 +48,6 @@ export function zoom(start, end) {
   time.end = time.start + width;
   for (const chart of charts.values()) if (chart.timed && chart.lines) chart.frame();
   listener.zoomed(width < time.whole ? [time.start, time.end] : null);
-}
-
-function unpack(text) {
-  const bytes = atob(text);
-  const buffer = new Uint8Array(bytes.length);
-  for (let at = 0; at < bytes.length; at++) buffer[at] = bytes.charCodeAt(at);
-  return new Float64Array(buffer.buffer);
-}
-
-function extent(lines, axis, from = -Infinity, to = Infinity) {
-  let [low, high] = [Infinity, -Infinity];
-  for (const line of lines) {
-    const { x, [axis]: values } = line;
-    for (let at = 0; at < x.length; at++) {
-      // The points next to the window count, since the lines to them are in it.
-      if (x[Math.min(at + 1, x.length - 1)] < from || x[Math.max(at - 1, 0)] > to || !Number.isFinite(values[at])) continue;
-      low = Math.min(low, values[at]);
-      high = Math.max(high, values[at]);
-    }
-  }
-  if (low > high) return [0, 1];
-  // A constant's rounding errors are not worth an axis.
-  const least = Math.max(Math.abs(low), Math.abs(high)) * 1e-3 || 1;
-  return high - low < Math.max(least, 1e-9) ? [low - Math.max(least, 1e-3), high + Math.max(least, 1e-3)] : [low, high];
-}
-
-// An axis stays while the curves fill half of it: the eye then sees the curves move, and not the scale.
-function steady(range, [low, high], margin, afresh) {
-  const fits = range.start <= low && high <= range.end && 2 * (high - low) >= range.end - range.start;
-  if (afresh || !fits) range.setv({ start: low - margin * (high - low), end: high + margin * (high - low) });
 }
 
 function coloured(tag, { role, colour }, ...children) {
@@ -144,11 +115,14 @@ class Chart {
 
   async draw(chart, marks) {
     const afresh = chart.unit !== this.chart?.unit || chart.across !== this.chart?.across;
+    const same = chart.lines.map(({ x, y }, at) => x === this.chart?.lines[at]?.x && y === this.chart.lines[at].y);
+    this.lines = chart.lines.map((line, at) => {
+      const { x, y } = same[at] ? this.lines[at] : { x: unpack(line.x), y: unpack(line.y) };
+      return { ...line, x, y };
+    });
     [this.chart, this.marks] = [chart, chart.timed ? marks : { events: [], steps: [] }];
-    this.lines = chart.lines.map((line) => ({ ...line, x: unpack(line.x), y: unpack(line.y) }));
     const look = JSON.stringify([chart.title, chart.unit, chart.lines.map((line) => [line.label, line.role, line.colour])]);
     if (look !== this.look) this.restyle(look);
-    this.lines.forEach(({ x, y }, at) => (this.curves[at].data_source.data = { x, y }));
     tell(this.across, chart.across);
     if (!this.shown) {
       this.frame();
@@ -169,13 +143,13 @@ class Chart {
     const { chart, plot } = this;
     this.look = look;
     plot.renderers = plot.renderers.filter((renderer) => !this.curves.includes(renderer));
-    this.curves = this.lines.map(({ x, y, role, colour }) => {
+    this.curves = this.lines.map(({ role, colour }) => {
       const common = { x: { field: "x" }, y: { field: "y" }, line_color: colour };
       const glyph =
         role in STYLES
           ? new Bokeh.Line({ ...common, ...STYLES[role] })
           : new Bokeh.Scatter({ ...common, fill_color: colour, ...MARKERS[role] });
-      return this.add(glyph, new Bokeh.ColumnDataSource({ data: { x, y } }));
+      return this.add(glyph, new Bokeh.ColumnDataSource({ data: { x: [], y: [] } }));
     });
     this.title.textContent = chart.title + (chart.unit ? ` [${chart.unit}]` : "");
     const named = this.lines.filter(({ label, role }) => label && label !== chart.title && role !== "pinned");
@@ -185,12 +159,17 @@ class Chart {
     this.legend.replaceChildren(...named.map(key));
   }
 
-  // Set both axes, and put the marks in their places.
+  // Set both axes, and give Bokeh what lies between their ends.
   frame(afresh = true) {
     const { x_range: across, y_range: up } = this.plot;
+    const lines = this.lines.map((line) => (this.timed ? cut(line, time.start, time.end) : line));
+    lines.forEach(({ x, y }, at) => {
+      const source = this.curves[at].data_source;
+      if (source.data.x !== x || source.data.y !== y) source.data = { x, y };
+    });
     if (this.timed) {
       across.setv({ start: time.start, end: time.end });
-      steady(up, extent(this.lines, "y", time.start, time.end), 0.14, afresh);
+      steady(up, extent(lines, "y"), 0.14, afresh);
     } else if (this.chart.equal) {
       const spans = [extent(this.lines, "x"), extent(this.lines, "y")];
       const sizes = [this.holder.clientWidth - 58, this.holder.clientHeight - 28].map((size) => Math.max(size, 1));
@@ -203,16 +182,25 @@ class Chart {
       steady(across, extent(this.lines, "x"), 0.03, true);
       steady(up, extent(this.lines, "y"), 0.1, afresh);
     }
-    const { events, steps } = this.marks;
+    this.mark(across, up);
+  }
+
+  mark(across, up) {
+    const inside = (x) => Number.isFinite(x) && x >= across.start && x <= across.end;
+    const events = this.marks.events.filter((event) => inside(event.time));
+    const steps = this.marks.steps;
     const rules = events.map((event) => [event.time, EVENT_COLOURS[event.kind]]);
-    if (Number.isFinite(this.chart.present)) rules.push([this.chart.present, "#5c6770"]);
+    if (inside(this.chart.present)) rules.push([this.chart.present, "#5c6770"]);
     const labels = events.filter((event) => event.leads).map((event) => [event.time, up.end, String(event.number)]);
     // Of steps that start together, the longest stands for all.
     const beats = (other, step) => other.start === step.start && (other.end - step.end || step.number - other.number) > 0;
     const first = steps.filter((step) => !steps.some((other) => beats(other, step)));
-    const wide = first.filter((step) => step.end - step.start > (time.end - time.start) / 16);
+    const seen = first
+      .map((step, at) => ({ ...step, at, start: Math.max(step.start, across.start), end: Math.min(step.end, across.end) }))
+      .filter((step) => step.end > step.start);
+    const wide = seen.filter((step) => step.end - step.start > (across.end - across.start) / 16);
     labels.push(...wide.map((step) => [step.start, up.start + 0.13 * (up.end - up.start), `S${step.number}`]));
-    const bands = first.map((step, at) => [step.start, step.end, at % 2 ? "#56b4e90d" : "#56b4e926"]);
+    const bands = seen.map((step) => [step.start, step.end, step.at % 2 ? "#56b4e90d" : "#56b4e926"]);
     for (const [source, rows] of [[this.rules, rules], [this.labels, labels], [this.bands, bands]]) {
       source.data = Object.fromEntries(Object.keys(source.data).map((name, at) => [name, rows.map((row) => row[at])]));
     }

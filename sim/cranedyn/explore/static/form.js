@@ -16,7 +16,7 @@ export function fillForm(run, changes) {
   for (const [key, row] of rows) {
     const state = run.fields[key] ?? row.field;
     const refused = run.refused[key];
-    if (state === row.field && !(key in changes) && !refused && !run.doubts[key] && row.plain) continue;
+    if (state === row.field && !(key in changes) && !refused && row.plain) continue;
     const text = refused ? (changes[key] ?? "") : state.text;
     if (!row.typing && row.input.value !== text) row.input.value = text;
     if (row.slider && !refused) place(row, state.slider);
@@ -109,7 +109,7 @@ function editor(field) {
     const choices = [...(field.text ? [] : [""]), ...field.choices];
     return make("select", {}, ...choices.map((word) => new Option(word, word, false, word === field.text)));
   }
-  const common = { value: field.text, spellcheck: false, autocomplete: "off", placeholder: "–" };
+  const common = { value: field.text, spellcheck: false, autocomplete: "off", placeholder: field.written ? "differs" : "–" };
   if (field.kind !== "list") return make("input", common);
   const area = make("textarea", { ...common, rows: Math.min(Math.ceil(field.text.length / 40) || 1, 5) });
   area.addEventListener("keydown", (event) => {
