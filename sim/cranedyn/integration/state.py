@@ -85,7 +85,7 @@ class Pack(ctypes.Structure):
         {
             EACH_LANE: """
                 t t_stop t_new span panels progress width sample steps window_step window_began verdict
-                h error log_error implicit explicit_step patience strikes
+                h error implicit explicit_step patience strikes
             """,
             ctypes.c_int64: """
                 rates observe sampler factor substitute  begin resume attend scan implicit_step  runs

@@ -57,7 +57,7 @@ def _load(pack: Any, lane: int, run: Any) -> None:
 
 @native
 def _start_control(pack: Any, lane: int) -> None:
-    pack.h, pack.log_error = with_item(pack.h, lane, 1e-5), with_item(pack.log_error, lane, 0)
+    pack.h = with_item(pack.h, lane, 1e-5)
     pack.implicit = with_item(pack.implicit, lane, pack.stepper == IMPLICIT)
     pack.patience, pack.strikes = with_item(pack.patience, lane, TRIAL), with_item(pack.strikes, lane, 0)
     pack.steps, pack.window_step = with_item(pack.steps, lane, 0), with_item(pack.window_step, lane, 0)

@@ -57,14 +57,12 @@ def solve(pack: Any) -> int:
 
 @native
 def _next_step(pack: Any, over: Any, h: Any, error: Any, implicit: Any) -> None:
-    """A proportional-integral controller on the error's logarithm (Gustafsson, 1991)."""
+    """The explicit step follows its error at half the usual rate, so that it settles where stability limits it."""
     accepted, log_error = error <= 1, 0.5 * log2(greater(error, 1e-12))
-    power = where(implicit, -0.25 * log_error, 0.04 * pack.log_error - 0.17 * log_error)
-    growth = 0.9 * exp2(where(accepted, power, -0.22 * log_error))
+    growth = 0.89 * exp2(where(implicit, -0.25, where(accepted, -0.1, -0.22)) * log_error)
     # A step that was cut short by a corner says nothing against the longer one.
     least = where(accepted & (h < pack.h) & (growth > 1), pack.h, 0.1 * h)
     pack.h = where(over, lesser(greater(h * lesser(growth, 5.0), least), pack.longest_step), pack.h)
-    pack.log_error = where(over & accepted, log_error, pack.log_error)
 
 
 @native
