@@ -5,7 +5,7 @@ from typing import Annotated, Any, ClassVar, NamedTuple
 
 from cranedyn.algebra.functions import Expr, Select
 from cranedyn.constants import GRAVITY
-from cranedyn.elements.port import Ledger, Port
+from cranedyn.elements.port import Port
 from cranedyn.elements.spec import Rule, Spec, key, not_negative
 from cranedyn.files import units
 from cranedyn.files.units import Dimension
@@ -101,8 +101,8 @@ class Action(NamedTuple):
     """A source's size, by which several share their drive's load."""
     motion: tuple[Expr, Expr] | None = None
     """A speed that the shaft is made to have, and its rate."""
-    ledger: Ledger | None = None
-    """Where the inertia's energy is entered, if it is another element's."""
+    borrowed: bool = False
+    """Whether the inertia is another element's, which then enters its energy."""
 
 
 class Filter(NamedTuple):

@@ -88,8 +88,8 @@ def _walk_moving(system: System, body: Body) -> None:
         friction = action.drag + (s * action.dry(s) if action.dry else 0)
         if friction != 0:
             port.ledger.loss.append(friction * speed)
-        if action.inertia != 0:
-            (action.ledger or port.ledger).kinetic.append(action.inertia * speed**2 / 2)
+        if action.inertia != 0 and not action.borrowed:
+            port.ledger.kinetic.append(action.inertia * speed**2 / 2)
         own = (action.inertia / body.ratios[member.output], friction - action.torque)
         beyond = gathered(needs[member.step.far])
         factor = 1

@@ -235,7 +235,7 @@ def _elastic(port: Port, hook: Hook, length: Expr) -> None:
 def _rigid(port: Port, hook: Hook, drum: Winding | None) -> Action:
     """The rope's share of the load moves with the drum."""
     mass = port.p.share * hook.starting_mass
-    moving, ledger = port.let(mass + hook.hanging_mass / 3), port.partner("load").ledger
+    moving = port.let(mass + hook.hanging_mass / 3)
     port.v.force = hook.tension = mass * hook.gravity + (moving * port.shaft.acceleration if drum else 0)
     port.v.stretch = 0
     if drum:
@@ -246,7 +246,7 @@ def _rigid(port: Port, hook: Hook, drum: Winding | None) -> Action:
             -absolute(radius - drum.radius), {radius: drum.radius, jolt: jolt + gained}, margin=1e-9, instant=True
         )
         port.ledger.blow.append(jolt)
-    return Action(inertia=moving, torque=-mass * hook.gravity, ledger=ledger)
+    return Action(inertia=moving, torque=-mass * hook.gravity, borrowed=True)
 
 
 def stiffness_at(rope: Any, length: Any) -> Any:

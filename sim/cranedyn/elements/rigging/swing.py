@@ -73,6 +73,7 @@ def follow(flight: Flight) -> None:
     v.acceleration = (flight.tension - p.mass * flight.gravity) / flight.moving_mass
     port.system.define(flight.speed_squared, v.speed**2)
     port.ledger.potential.append(p.mass * flight.gravity * v.height)
+    port.ledger.kinetic += [(hook.share * p.mass + hook.hanging_mass / 3) * hook.take_up_rate**2 / 2 for hook in hooks]
     port.end_below_zero(v.height - flight.floor, "reaches the ground")
     flight.hang(0, flight.tension)
     if tip:
