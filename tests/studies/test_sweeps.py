@@ -31,7 +31,8 @@ def same(first, second):
 
 
 def test_each_case_is_the_single_run_with_its_values():
-    sweep = cranedyn.simulate(changed(HOIST, GRID | {"sweep.signals": ["rope.force"]}))
+    """To the last digit, at a single run's tolerances."""
+    sweep = cranedyn.simulate(changed(HOIST, GRID | {"sweep.signals": ["rope.force"], "solver.rtol": 1e-8}))
     assert list(sweep.cases) == ["load.mass", "solver.reduction", "brake.delay"]
     assert sweep["load.mass"].tolist() == [6e3] * 4 + [8e3] * 4 + [1e4] * 4
     for case in (0, 5, 11):
@@ -174,3 +175,11 @@ def test_a_sweep_s_file(tmp_path):
         assert file["signals/rope.force"].dims[1][0] == file["time"]
         assert file["summary/rope.force.max"].shape == file["cases/solver.reduction"].shape == (12,)
         assert file["cases/load.mass"].attrs["units"] == "kg"
+
+
+def test_the_default_tolerances_follow_a_scenario_into_a_sweep_and_out_of_it():
+    masses = {"sweep.load.mass": ["1 t", "2 t"]}
+    single, sweep = cranedyn.load(DRUM), cranedyn.load(DRUM).with_values(masses)
+    assert sweep.solver.rtol == cranedyn.load(DRUM, masses).solver.rtol > single.solver.rtol
+    assert sweep.with_values({"load.mass": "1 t"}).solver.rtol == single.solver.rtol
+    assert single.with_values({"solver.rtol": 1e-8}).with_values(masses).solver.rtol == 1e-8

@@ -82,7 +82,11 @@ class Scenario:
     def with_values(self, values: Mapping[str, Any], *, warn: bool = True) -> "Scenario":
         """A copy with keys changed as by `--set`, such as {"load.mass": "8 t"}."""
         assert self.reader is not None, "a scenario comes from `load`"
-        return self.reader(self.document(), values, source=self.source, warn=warn)
+        document = self.document()
+        # The default tolerances follow from the rest, which may now become a sweep or cease to be one.
+        for name in {"rtol", "atol"} - self.solver.model_fields_set:
+            del document["solver"][name]
+        return self.reader(document, values, source=self.source, warn=warn)
 
     def with_arrays(self, arrays: Mapping[str, Any]) -> "Scenario":
         """A copy, unchecked, in which keys that are `Target.arrayed` hold one SI value a case."""

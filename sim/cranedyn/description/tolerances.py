@@ -13,4 +13,5 @@ def with_sweep_tolerances(scenario: Scenario) -> Scenario:
     in_lanes = scenario.sweep and solver.engine != "scipy" and not (scenario.steps or scenario.triggers)
     if not in_lanes or {"rtol", "atol"} & solver.model_fields_set:
         return scenario
-    return replace(scenario, solver=solver.model_copy(update={"rtol": SWEEP_TOLERANCE, "atol": SWEEP_TOLERANCE}))
+    keys = dict(solver) | {"rtol": SWEEP_TOLERANCE, "atol": SWEEP_TOLERANCE}
+    return replace(scenario, solver=solver.model_construct(solver.model_fields_set, **keys))
