@@ -11,7 +11,7 @@ import cranedyn
 
 TOLERANCES = 10 ** -np.arange(2, 11.1, 0.25)
 SUBSTEPS = (1, 2, 3, 4, 5, 6, 8, 10, 16, 25)
-BATCH = 64
+BATCH, FINER, NEAR = 64, 6, 3
 ONE, MANY = "cranedyn, prepared", "cranedyn, a case in a batch"
 
 
@@ -67,16 +67,23 @@ def switching():
 
 
 def fastest(methods, reference, allowed):
-    """The time, the label, the error and the function of the fastest setting that keeps the error."""
-    best = None
+    """The label, the error and the function of the fastest setting that keeps the error.
+
+    The coarsest need not be the fastest, since its noise can switch a mode back and forth. So a few finer ones are
+    tried too, and all that come near the best take turns.
+    """
+    good, least = [], np.inf
     for settings in methods:
+        left = FINER
         for label, run in settings:
             error, seconds = np.abs(run() - reference).max() / reference.max(), best_time(run, 0)
-            if error <= allowed and (best is None or seconds < best[0]):
-                best = seconds, label, error, run
-            if error <= allowed or (best and seconds > 2 * best[0]):
+            if error <= allowed:
+                good.append((seconds, label, error, run))
+                least, left = min(least, seconds), left - 1
+            if not left or seconds > NEAR * least:
                 break
-    return best
+    near = [setting for seconds, *setting in good if seconds <= NEAR * least]
+    return near[np.argmin(in_turns([run for *_, run in near], 2))]
 
 
 def rivals(targets):
@@ -88,9 +95,9 @@ def rivals(targets):
         reference = model.reference()
         for allowed in errors:
             chosen = {tool: fastest(methods, reference, allowed) for tool, methods in contenders().items()}
-            times = dict(zip(chosen, in_turns([best[3] for best in chosen.values()]), strict=True))
+            times = dict(zip(chosen, in_turns([best[2] for best in chosen.values()]), strict=True))
             times[MANY] /= BATCH
-            for tool, (_, label, error, _) in chosen.items():
+            for tool, (label, error, _) in chosen.items():
                 rows.append([f"{title}, {allowed:.0e}", tool, label, f"{error:.1e}", ms(times[tool])])
             for tool, least in ((ONE, 5), (MANY, 10)) if "Exudyn" in times else ():
                 name = f"{title}, error {allowed:.0e}: Exudyn over {tool.removeprefix('cranedyn, ')}"

@@ -7,6 +7,7 @@ import tomllib
 from importlib import metadata
 
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+os.environ.pop("PYTHONDONTWRITEBYTECODE", None)  # The installed release has its bytecode, so this tree must too.
 
 import numpy as np
 from designing import design
@@ -74,7 +75,7 @@ def methods(targets):
         label = ", ".join(f"{key} {value}" for key, value in values.items())
         rows.append([label, ms(sum(seconds for seconds, _ in runs)), f"{miss:.2f}", f"{residual:.1e}", stiff])
     return table(
-        ["Solver keys", "Nine reference cases", "Error over tolerance", "Energy residual", "Stiff hoist"], rows
+        ["Solver keys", f"{len(paths)} reference cases", "Error over tolerance", "Energy residual", "Stiff hoist"], rows
     )
 
 

@@ -56,6 +56,8 @@ class Batch:
     """How many samples each case reached."""
     events: list[Event]
     records: list[Record] = field(default_factory=list)
+    plain: bool = False
+    """Whether the figures are the floats of a single case."""
 
 
 def signal_units(scenario: Scenario) -> dict[str, str]:
@@ -120,23 +122,27 @@ def batch_of(live: LiveRun) -> Batch:
     return batch
 
 
-def collect(space: Workspace, names: Names, columns: Mapping[str, int]) -> Batch:
-    """The outcome of finished cases. `columns` are the kept signals' among the samples."""
+def collect(space: Workspace, names: Names, columns: Mapping[str, int], plain: bool = False) -> Batch:
+    """The outcome of finished cases. `columns` are the kept signals' among the samples.
+
+    With `plain`, the figures of a single case are floats, which spares a short run a tenth of its time.
+    """
     table = space.arrays["table"].T
-    figures, cases = list(table), table.shape[1]
+    figures, cases = table[:, 0].tolist() if plain else list(table), table.shape[1]
     summary, units = {name: figures[at] for name, at in names.columns.items()}, dict(names.units)
     with np.errstate(all="ignore"):  # A failed case may have overflowed.
-        for name, unit, values in [*_effort(table), *derived_figures(space.scenario, summary)]:
-            summary[name], units[name] = values, unit
+        for name, unit, values in [*_effort(figures), *derived_figures(space.scenario, summary)]:
+            summary[name], units[name] = float(values) if plain else values, unit
 
     samples, reached = space.arrays["samples"], table[Outcome.SAMPLES].astype(int)
-    for case in np.flatnonzero(reached < samples.shape[1]):
-        samples[case, reached[case] :] = np.nan
     statuses, messages = [OK] * cases, [""] * cases
-    for case in np.flatnonzero(table[Outcome.STATUS] != state.DONE):
-        statuses[case], messages[case] = _outcome(space, table[:, case])
+    for case, (status, count) in enumerate(zip(table[Outcome.STATUS].tolist(), reached.tolist(), strict=True)):
+        if count < samples.shape[1]:
+            samples[case, count:] = np.nan
+        if status != state.DONE:
+            statuses[case], messages[case] = _outcome(space, table[:, case])
     signals = {name: samples[:, :, column] for name, column in columns.items()}
-    return Batch(statuses, messages, summary, signals, units, reached, *_logged(space))
+    return Batch(statuses, messages, summary, signals, units, reached, *_logged(space), plain)
 
 
 def _joined(batches: list[Batch]) -> Batch:

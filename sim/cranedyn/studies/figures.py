@@ -1,6 +1,7 @@
 """Figures of the summary that follow from the others and from the machine."""
 
 from collections.abc import Iterator, Mapping
+from operator import itemgetter
 from typing import Any
 
 import numpy as np
@@ -11,23 +12,24 @@ from cranedyn.description.scenario import Scenario
 from cranedyn.elements.base import hanging
 
 _PARALLEL_SIGNALS = {"rope": "force"}
-_TURNOVER = ("work", "loss", "kinetic", "elastic", "potential")
+_TERMS = ("work", "loss", "kinetic", "elastic", "potential")
+_TURNOVER = itemgetter(*(f"energy.{term}.{end}" for term in _TERMS for end in ("max", "min")))
 
 
 def derived_figures(scenario: Scenario, summary: Mapping[str, Any]) -> Iterator[tuple[str, str, Any]]:
     """The name, the unit and the values of each, with one value a case."""
     machine = scenario.machine
-    turnover = np.abs([summary[f"energy.{term}.{end}"] for term in _TURNOVER for end in ("max", "min")]).max(axis=0)
+    turnover = np.maximum.reduce(np.abs(_TURNOVER(summary)))
     residual = np.maximum(summary["energy.residual.max"], -summary["energy.residual.min"])
     yield "energy.turnover", "J", turnover
     yield "energy.relative_residual", "1", residual / np.maximum(turnover, 1e-300)
     for term in ("drawn", "returned"):
-        parts = (summary.get(f"{element.name}.{term}", 0.0) for element in machine.elements)
-        yield f"energy.{term}", "J", sum(parts, np.zeros_like(turnover))
+        parts = [summary[name] for element in machine.elements if (name := f"{element.name}.{term}") in summary]
+        yield f"energy.{term}", "J", sum(parts) if parts else np.zeros_like(turnover)
     for index, element in enumerate(machine.elements):
         if element.type in ("rope", "support"):
-            mass = sum(rope.mass for rope in hanging(machine.peers_of(index)))
-            yield f"{element.name}.dynamic_factor", "1", summary[f"{element.name}.force.max"] / (mass * GRAVITY)
+            weight = GRAVITY * sum(rope.mass for rope in hanging(machine.peers_of(index)))
+            yield f"{element.name}.dynamic_factor", "1", np.divide(summary[f"{element.name}.force.max"], weight)
         elif (name := f"{element.name}.residual_sway") in summary:
             # It is a small swing's amplitude, which overshoots for a large one, or one that has not peaked yet.
             yield name, "m", np.minimum(summary[name], summary[f"{element.name}.sway.max"])

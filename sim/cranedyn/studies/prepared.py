@@ -71,7 +71,7 @@ class Prepared:
             else:
                 space = self._bound(scenario)
                 self._go()
-                batch = collect(space, self._names, self._columns)
+                batch = collect(space, self._names, self._columns, plain=True)
         return single_result(scenario, batch)
 
     def batch(self, values: Mapping[str, Any]) -> Result:

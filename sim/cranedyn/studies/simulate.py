@@ -63,12 +63,12 @@ def result_of(live: LiveRun) -> Result:
 def single_result(scenario: Scenario, batch: Batch) -> Result:
     """The result of a batch of one case. Raises SimulationError if that has failed."""
     count = batch.samples[0]
-    summary = {name: values.item() for name, values in batch.summary.items()}
+    summary = batch.summary if batch.plain else {name: values.item() for name, values in batch.summary.items()}
     result = Result(
         title=scenario.title,
         status=batch.statuses[0],
         message=batch.messages[0],
-        time=np.arange(count) * scenario.header.sample,
+        time=np.arange(float(count)) * scenario.header.sample,
         signals={name: values[0, :count] for name, values in batch.signals.items()},
         summary=summary,
         units=batch.units,
