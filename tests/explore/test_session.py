@@ -215,3 +215,15 @@ def test_the_downloads_stand_alone(tmp_path):
     again = cranedyn.simulate(cranedyn.load(tmp_path / "lift_explored.toml", {"solver.engine": "compiled"}))
     assert again["load.height.final"] > 0.3
     assert np.array_equal(again["rope.force"], cranedyn.read_result(tmp_path / "lift_explored.h5")["rope.force"])
+
+
+def test_a_drawn_curve_is_the_signal_to_a_pixel_and_keeps_its_extremes():
+    answers = Answers(Session(Subject(HOIST)))
+    charts = answer(answers, changes={"sample": "2 ms"})["view"]["charts"]
+    result = answers.session.shown().result
+    for line in (line for chart in charts for line in chart["lines"]):
+        signal, drawn = result[line["label"]], numbers(line)
+        scaled = signal * np.abs(drawn).max() / np.abs(signal).max()
+        assert (drawn.min(), drawn.max()) == pytest.approx((scaled.min(), scaled.max()))
+        assert np.abs(np.interp(result.time, numbers(line, "x"), drawn) - scaled).max() <= np.ptp(scaled) / 500
+        assert len(drawn) < len(signal)

@@ -3,6 +3,7 @@
 import base64
 from collections.abc import Sequence
 from typing import Any, NamedTuple
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
@@ -20,10 +21,11 @@ Chart = dict[str, Any]
 Window = tuple[float, float] | None
 _POINTS = 900
 """About the highest and the lowest for each pixel of a chart's width."""
-_FINEST = 1e-4
-"""The share of a curve's range within which it counts as level."""
+_FINEST, _ROUNDS = 3e-4, 4
+"""The share of a curve's range within which it counts as straight, and how often such a stretch is halved."""
 _MOST_EVENTS = 24
 _MEASURED = "#333333"
+_whole_curves: WeakKeyDictionary[Result, dict[str, tuple[Any, Any]]] = WeakKeyDictionary()
 
 
 class Line(NamedTuple):
@@ -59,11 +61,11 @@ def histories(result: Result, pinned: Result | None, measured: Sequence[Deviatio
         for at, signal in enumerate(panel.signals):
             colour = COLOURS[at % len(COLOURS)]
             if pinned and signal in pinned.signals:
-                lines.append(Line(signal, *_seen(pinned.time, pinned[signal], wish.window), colour, "pinned"))
+                lines.append(Line(signal, *_history(pinned, signal, wish.window), colour, "pinned"))
             if trace := traces.get(signal):
                 lines.append(Line("measured", *_seen(trace.time, trace.values, wish.window), _MEASURED, "measured"))
             role = "guide" if signal.endswith(".reference") else "run"
-            lines.append(Line(signal, *_seen(result.time, result[signal], wish.window), colour, role))
+            lines.append(Line(signal, *_history(result, signal, wish.window), colour, role))
         charts.append(chart(name, panel.label, result.units[panel.signals[0]], lines, timed=True, closable=True))
     return charts
 
@@ -74,8 +76,8 @@ def overlays(result: Result, pinned: Result | None, measured: Sequence[Deviation
     for (signal, unit, time, values), errors in measured:
         lines = [Line("measured", *_seen(time, values, window), _MEASURED, "measured")]
         if pinned and signal in pinned.signals:
-            lines.append(Line("simulated", *_seen(pinned.time, pinned[signal], window), COLOURS[0], "pinned"))
-        lines.append(Line("simulated", *_seen(result.time, result[signal], window), COLOURS[0]))
+            lines.append(Line("simulated", *_history(pinned, signal, window), COLOURS[0], "pinned"))
+        lines.append(Line("simulated", *_history(result, signal, window), COLOURS[0]))
         error = Line("simulated less measured", *_seen(time, errors, window), COLOURS[1])
         charts.append(chart(f"measured {signal}", signal, unit, lines, timed=True, wide=True))
         charts.append(chart(f"error {signal}", "Error", unit, [error], timed=True, wide=True))
@@ -133,6 +135,15 @@ def marks(result: Result) -> dict[str, Any]:
     return {"events": events, "steps": steps}
 
 
+def _history(result: Result, signal: str, window: Window) -> tuple[Any, Any]:
+    """A pinned run's curves are the same for each move of a slider."""
+    if window is not None:
+        return _seen(result.time, result[signal], window)
+    if signal not in (known := _whole_curves.setdefault(result, {})):
+        known[signal] = _seen(result.time, result[signal], None)
+    return known[signal]
+
+
 def _seen(time: Any, values: Any, window: Window) -> tuple[Any, Any]:
     """As many points as the eye can tell apart: finely inside the window, and coarsely outside it."""
     if window is None or not len(time):
@@ -146,14 +157,21 @@ def _seen(time: Any, values: Any, window: Window) -> tuple[Any, Any]:
 
 
 def _corners(time: Any, values: Any) -> tuple[Any, Any]:
-    """Without the inner points of level stretches, which are much of a drive's signals and slow the painting."""
+    """Without the inner points of straight stretches, which are most of a drive's signals and slow the painting.
+
+    Each round drops those of every second point that lie on their neighbours' chord. The two extremes stay.
+    """
     finite = values[np.isfinite(values)]
     if len(finite) < 3:
         return time, values
-    levels = np.round(values / (np.ptp(finite) * _FINEST or np.inf))
-    kept = np.r_[True, (levels[1:-1] != levels[:-2]) | (levels[1:-1] != levels[2:]), True]
-    kept[[np.nanargmin(values), np.nanargmax(values)]] = True
-    return time[kept], values[kept]
+    top, bottom = finite.max(), finite.min()
+    for _ in range(_ROUNDS):
+        (t0, t, t1), (y0, y, y1) = ((row[:-2:2], row[1:-1:2], row[2::2]) for row in (time, values))
+        straight = np.abs((y - y0) * (t1 - t0) - (y1 - y0) * (t - t0)) <= _FINEST * (top - bottom) * (t1 - t0)
+        kept = np.ones(len(time), bool)
+        kept[1:-1:2] = ~straight | ((y == top) | (y == bottom)) & (y != y0)
+        time, values = time[kept], values[kept]
+    return time, values
 
 
 def _packed(values: Any) -> str:

@@ -3,6 +3,7 @@
 import time
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import cached_property
 from pathlib import Path
 
 from cranedyn.analysis.checks import Check, design_checks
@@ -25,9 +26,13 @@ class Run:
     changes: Changes
     variant: Variant
     result: Result
-    checks: list[Check]
     seconds: float
     """What `simulate` took."""
+
+    @cached_property
+    def checks(self) -> list[Check]:
+        """The verdicts, which the curves need not wait for."""
+        return design_checks(self.result, hand_methods=False)
 
 
 class Session:
@@ -87,8 +92,7 @@ class Session:
             result = error.result
         except InputError as error:
             raise InputError(str(error).removeprefix(f"{self.subject.path}: ")) from None
-        seconds = time.perf_counter() - began
-        return Run(case, changes, variant, result, design_checks(result, hand_methods=False), seconds)
+        return Run(case, changes, variant, result, time.perf_counter() - began)
 
     def _one_by_one(self, case: str, wanted: Changes, watch: Watch) -> tuple[Run, dict[str, str]]:
         """The newest change goes first, since it may be the cure for one that was refused before."""

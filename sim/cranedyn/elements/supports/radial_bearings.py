@@ -1,6 +1,7 @@
 """The radial bearings of a drum or a sheave."""
 
 from collections.abc import Iterator
+from functools import lru_cache
 from typing import Annotated, Any, ClassVar, Literal
 
 import numpy as np
@@ -161,7 +162,15 @@ class Bearings(Rolling):
         return np.where(a + b > 0, (a + b) / np.maximum(np.maximum(a, b), 1e-300), 1.0)[()] if self.published else 1.0
 
     def _unit_friction(self) -> radial.Friction:
-        return radial.tabor_friction(self.geometry, 1.0, self.rotating, self.sliding_friction)
+        problem = self.geometry, 1.0, self.rotating, self.sliding_friction
+        try:
+            return _remembered_friction(*problem)
+        except TypeError:  # A sweep's arrays have no hash.
+            return radial.tabor_friction(*problem)
+
+
+_remembered_friction = lru_cache(maxsize=64)(radial.tabor_friction)
+"""A design study asks for the same bearing's hundreds of times."""
 
 
 def bearing_torque(bearings: Any, load: Any, power: Any = pow) -> Any:
