@@ -201,3 +201,14 @@ def test_an_element_may_have_the_name_of_a_younger_table(name):
 def test_a_duty_file_is_pointed_to_its_command():
     with pytest.raises(InputError, match="cranedyn duty"):
         cranedyn.load(next((SCENARIOS / "duties").glob("*.toml")))
+
+
+@pytest.mark.parametrize("length", [6, 10, 16, 25, 40])
+def test_a_ramp_down_does_not_pump_the_bounce(length):
+    """A load that is slowed at a, and then no more, swings by at most 2·m·a, at any frequency."""
+    values = {"motor.ramp_time": "0.05 s", "motor.rated_power": "15 kW", "rope.length": f"{length} m"}
+    result = ran(INVERTER, values | {"rope.damping_ratio": 0.05}, step=[{"lift": "3 m"}], sample="2 ms")
+    (stop,) = result.stops
+    slowing = result.time > stop.start
+    mean = 2000 * (stop.speed / RATIO) ** 2 / (2 * stop.distance)
+    assert np.abs(result["rope.force"][slowing] - 2000 * G).max() < 2.5 * mean

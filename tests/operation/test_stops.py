@@ -135,7 +135,7 @@ def test_a_shaft_without_friction_is_timed_too():
 
 
 def test_a_sweep_has_the_single_runs_figures():
-    base = hoist(MAINS, duration="8 s", commands=UP_THEN_DOWN)
+    base = hoist(MAINS, duration="8 s", commands=UP_THEN_DOWN, solver={"rtol": 1e-8})
     swept = cranedyn.simulate(base.with_values({"sweep.brake.delay": ["30 ms", "200 ms"]}), workers=1)
     single = run(base, {"brake.delay": "200 ms"})
     for name in ("stops", "longest_stopping_distance", "rollback", "stall_time"):

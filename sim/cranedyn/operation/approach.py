@@ -1,5 +1,6 @@
 """The speed command of one move: up to speed, down to a creep, and off. Speeds are sizes, at the first shaft."""
 
+import math
 from collections.abc import Callable
 from typing import NamedTuple
 
@@ -10,7 +11,9 @@ from cranedyn.operation.abilities import Abilities
 
 Impulses = list[tuple[float, float]]
 AT_ONCE: Impulses = [(0.0, 1.0)]
-_TAPER_PARTS = 4
+_TAPER_SPAN = 0.75
+_TAPER_SPACING = 0.06
+"""The most seconds between two parts of a taper. A slower beat would pump the load's bounce."""
 
 
 class Ramp(NamedTuple):
@@ -70,9 +73,10 @@ class Approach(NamedTuple):
     @classmethod
     def over(cls, distance: float, can: Abilities, speed: float, shaper: Callable[[float], Impulses]) -> "Approach":
         """At `speed`, or at the highest that the distance allows. `shaper` gives the impulses for a later time."""
-        parts = _TAPER_PARTS if can.taper else 1
+        parts = 1 + math.ceil(_TAPER_SPAN * can.taper / _TAPER_SPACING)
         later = shaper(distance / speed + speed / can.slowing / 2)
-        down = [(delay + can.taper * at / parts, weight / parts) for delay, weight in later for at in range(parts)]
+        spread = np.linspace(0, _TAPER_SPAN * can.taper, parts).tolist()
+        down = [(delay + further, weight / parts) for delay, weight in later for further in spread]
         creep = min(can.creep, distance / (1.5 * can.rounding + 0.1))
         plan = cls(
             can._replace(creep=creep, allowance=min(can.allowance, distance / 2)),
