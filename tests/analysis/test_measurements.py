@@ -13,6 +13,7 @@ from cranedyn import InputWarning
 from cranedyn.analysis.comparison import compare, main_frequency
 from cranedyn.analysis.fitting import fit
 from cranedyn.analysis.measurement import Trace
+from hoists import MAINS, hoist
 from machines import ROOT, changed, inertia, part, scenario, step
 
 TRACES = ROOT / "tests/traces"
@@ -199,3 +200,15 @@ def test_no_interval_passes_a_bound():
     found = fit(start, [trace], ["rotor.inertia", "friction.viscous", "friction.static_factor"])
     assert [estimate.low for estimate in found.estimates[1:]] == pytest.approx([0, 1], abs=1e-12)
     assert found.determined == [True, True, False]
+
+
+def test_steps_with_no_duration_are_run_for_as_long_as_the_recording(cli):
+    """The load hangs still through the wait, and the recording ends in the lift."""
+    name = save(hoist(MAINS, step=[{"wait": "1 s"}, {"lift": "5 m"}]).document())
+    np.savetxt("hook.csv", [(time, 1.3) for time in TIME], delimiter=",", header="t [s],Hook [t]")
+    words = name, "hook.csv", "--signals", "rope.force=Hook"
+    printed = cli("compare", *words, "--no-plot").out
+    assert "201 points from 0 to 2 s" in printed
+    assert "duration" not in printed
+    found = fitted(cli, *words, "--key", "load.mass", "--set", 'measurement.window=["0 s", "0.9 s"]')
+    assert found["keys"]["load.mass"]["value"] == pytest.approx(1300)

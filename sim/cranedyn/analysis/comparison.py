@@ -87,7 +87,9 @@ class Comparison:
         for name, origin in self.run.origins.items():
             time = self.signals[name].deviation.trace.time
             errors.notes.append(f"{name} is {origin}: {len(time)} points from {time[0]:g} to {time[-1]:g} s.")
-        errors.notes += [f"The run {self.result.message}"] * (self.result.status != OK)
+        # Steps may well go on after the recording is over.
+        short = self.result["run.end_time"] < (self.run.scenario.duration or math.inf) * (1 - 1e-9)
+        errors.notes += [f"The run {self.result.message}"] * (self.result.status != OK and short)
         figures = Sheet("Figures of both", ["Signal", "Figure", "Measured", "Simulated", "Error"])
         for name, (found, *pairs) in self.signals.items():
             rows = (("RMS value", found.trace.unit), ("Peak", found.trace.unit), ("Main frequency", "Hz"))

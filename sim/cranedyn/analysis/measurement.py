@@ -111,7 +111,11 @@ def measured_run(
         known = signal_units(scenario)
     measurement = _with_signals(scenario.measurement, known, signals)
     traces, origins = _read(measurement, known)
-    label = Path(scenario.measurement.file).name + (f" from {measurement.start:g} s" if measurement.start else "")
+    if scenario.duration is None and scenario.steps:
+        # Steps end when they will, and at another time for each value that a fit tries.
+        end = (measurement.window or [max(float(trace.time[-1]) for trace in traces)])[-1]
+        scenario = replace(scenario, header=scenario.header.with_value(["duration"], max(end, scenario.header.sample)))
+    label = Path(measurement.file or "").name + (f" from {measurement.start:g} s" if measurement.start else "")
     return MeasuredRun(replace(scenario, measurement=measurement, sweep=None), traces, label, origins)
 
 

@@ -89,7 +89,8 @@ def sizing_sheets(sizing: Sizing) -> list[Sheet]:
             sheet.notes.append(f"{FAILS}  {nearest.findings[name]}" + " It fails at every value tried." * always)
             stubborn += [name.rpartition(": ")[2]] * (always and math.isfinite(nearest.uses[name]))
         if stubborn:
-            sheet.notes.append(f"To size for the other checks, add --set 'checks.waived={json.dumps(stubborn)}'.")
+            names = json.dumps(list(dict.fromkeys(stubborn)))
+            sheet.notes.append(f"To size for the other checks, add --set 'checks.waived={names}'.")
     if sizing.unjudged:
         sheet.notes.append(f"Not exercised or without data, and so not judged: {'; '.join(sizing.unjudged)}.")
     return [sheet]

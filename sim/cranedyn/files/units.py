@@ -4,7 +4,7 @@ import json
 import math
 import re
 from collections import Counter
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cache, lru_cache
 from typing import Any
 
@@ -24,7 +24,7 @@ class Dimension:
 
     name: str
     unit: str
-    example: str
+    example: str = field(compare=False)
     also: tuple[str, float] | None = None
     """Another customary dimension for the same thing, and the factor that converts from it."""
 

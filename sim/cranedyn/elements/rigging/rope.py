@@ -1,6 +1,7 @@
 """The rope with its reeving."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import Annotated, Any, ClassVar, Literal
 
 import numpy as np
@@ -31,6 +32,7 @@ from cranedyn.files import units
 SHORTEST = 1e-3
 """The hanging length, in metres, at which the hook has reached the sheaves."""
 _USUAL_ACCELERATION = 1.5
+_AXIAL = replace(units.FORCE, example="9 MN")
 
 
 class Rope(Element):
@@ -43,7 +45,7 @@ class Rope(Element):
     length: Annotated[float, Quantity(units.LENGTH, above=SHORTEST, usual=(0.1, 4000))] = key(
         "the hanging length at the start"
     )
-    axial_stiffness: Annotated[float, positive(units.FORCE, 1e4, 1e11)] = key("EA of one rope")
+    axial_stiffness: Annotated[float, positive(_AXIAL, 1e4, 1e11)] = key("EA of one rope")
     falls: Count = key("the ropes that carry the load", 1.0)
     drum_lines: Count = key("the ropes that run onto the drum", 1.0)
     lead_length: Distance = key("the rope between the drum and the first sheave", 0.0)
