@@ -3,6 +3,7 @@
 import math
 from collections import Counter
 from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
 
@@ -116,13 +117,17 @@ def energy_sheet(result: Result) -> Sheet:
     return sheet
 
 
+def _without_noise(result: Result, key: str) -> Any:
+    values = figure(result, key)
+    floor = _ENERGY_NOISE * result.summary["energy.turnover"] if unit_of(result, key) == "J" else 0.0
+    return np.where(np.abs(values) < np.maximum(floor, _NOISE), 0.0, values)
+
+
 def _run_sheet(result: Result, checks: list[Check]) -> Sheet:
     sheet, machine, idle = Sheet(result.title, []), result.scenario.machine, idle_elements(result)
     astray = {check.subject for check in checks if check.trouble and check.name in ("run-away", "starting torque")}
     for label, key in headlines(result):
-        value, (owner, _, name) = figure(result, key), key.partition(".")
-        floor = _ENERGY_NOISE * result.summary["energy.turnover"] if unit_of(result, key) == "J" else 0.0
-        value = 0.0 if abs(value) < max(floor, _NOISE) else value
+        value, (owner, _, name) = float(_without_noise(result, key)), key.partition(".")
         if name == "speed.peak" and value > result.summary[f"{owner}.speed.max"]:
             value = -value
         if (owner in idle and not value) or (owner in astray and name == "start_time"):
@@ -213,7 +218,7 @@ def _sweep_sheets(result: Result) -> list[Sheet]:
     statuses, messages = result.outcomes["status"], result.outcomes["message"]
     count = len(statuses)
     chosen = [Headline(label_of(result, key), key) for key in figures_asked(result)] or headlines(result)
-    lines = [(label, unit_of(result, key), figure(result, key)) for label, key in chosen]
+    lines = [(label, unit_of(result, key), _without_noise(result, key)) for label, key in chosen]
     lines = [line for line in lines if np.nan_to_num(line[2]).any()]
     if count <= _MOST_LISTED:
         headings = [case_label(result, case) for case in range(count)]
@@ -229,9 +234,8 @@ def _sweep_sheets(result: Result) -> list[Sheet]:
         for label, unit, values in lines:
             top = int(np.nanargmax(values))
             known = np.sort(values[~np.isnan(values)])
-            median = (
-                known[(len(known) - 1) // 2] / 2 + known[len(known) // 2] / 2
-            )  # A stop that never ends is infinite.
+            # A stop that never ends is infinite.
+            median = known[(len(known) - 1) // 2] / 2 + known[len(known) // 2] / 2
             sheet.add(label, unit, known[0], median, known[-1], f"{top}: {case_label(result, top)}")
     for status, times in Counter(statuses).items():
         if status != "ok":

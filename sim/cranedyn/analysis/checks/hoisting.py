@@ -40,7 +40,8 @@ def hoisting_speed(run: Conduct) -> Any:
     if motor is not None:
         return share * run.sources[motor].top_speed * to_hook[motor]
     drum = machine.peers(run.drive)["drum"].name
-    return share * np.maximum(run.of(drum, "speed.max"), 0) * to_hook[machine.index(drum)]
+    fastest = run.of(drum, "speed.max")
+    return share * np.where(fastest > STILL, fastest, 0.0)[()] * to_hook[machine.index(drum)]
 
 
 def rigging_checks(run: Conduct) -> Iterator[Check]:
