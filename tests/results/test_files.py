@@ -118,15 +118,16 @@ def test_a_sweep_exports_one_row_a_case(cli, tmp_path):
     assert float(rows[0]["rope.force.max [N]"]) == pytest.approx(9806.65, rel=0.01)
 
 
-@pytest.mark.parametrize("name", ["run", "sweep"])
-def test_the_files_of_format_version_1_open_whole(cli, name):
-    """Never rewrite tests/released/: every later release must open these as they are."""
-    stored = cranedyn.read_result(RELEASED / f"v1_{name}.h5")
-    with h5py.File(RELEASED / f"v1_{name}.h5") as file:
+@pytest.mark.parametrize("name", ["v1_run", "v1_sweep", "0.2_run", "0.2_sweep"])
+def test_the_files_of_each_release_open_whole(cli, name):
+    """Never rewrite tests/released/: every later release must open these as they are. v1 is release 0.1."""
+    stored = cranedyn.read_result(RELEASED / f"{name}.h5")
+    with h5py.File(RELEASED / f"{name}.h5") as file:
         assert (set(stored.signals), set(stored.summary)) == (set(file["signals"]), set(file["summary"]))
-    for source in (stored.scenario, cranedyn.load(RELEASED / f"v1_{name}.toml")):
+        assert (len(stored.events), len(stored.stops)) == (len(file["events"]), len(file.get("stops", ())))
+    for source in (stored.scenario, cranedyn.load(RELEASED / f"{name}.toml")):
         again = cranedyn.simulate(source)
         assert set(stored.summary) <= set(again.summary)
         assert again["rope.force"] == pytest.approx(stored["rope.force"], rel=1e-4)
     for command, out in (("plot", "a.png"), ("export", "a.csv"), ("report", "a.html")):
-        cli(command, RELEASED / f"v1_{name}.h5", "-o", out)
+        cli(command, RELEASED / f"{name}.h5", "-o", out)
