@@ -5,6 +5,7 @@ from typing import Any
 from cranedyn import limits
 from cranedyn.errors import InputError, located, quoted
 from cranedyn.files.documents import Document, plain_key
+from cranedyn.files.units import NUMBER, parse_quantity
 
 Lists = dict[str, list[Document]]
 
@@ -43,14 +44,15 @@ def _is(keys: Document, kind: str) -> bool:
 
 def _count(elements: list[Document]) -> int | None:
     joins = [keys for keys in elements if _is(keys, "join") and "count" in keys]
+    counts: list[float] = []
     for keys in joins:
-        count = keys["count"]
         with located(f'element "{keys["name"]}": count'):
-            if isinstance(count, bool) or not isinstance(count, int | float) or not (count >= 1 and count % 1 == 0):
-                raise InputError(f"{quoted(count)} is not a whole number from 1.")
-            if count != joins[0]["count"]:
+            counts.append(count := parse_quantity(keys["count"], NUMBER))
+            if count < 1 or count % 1:
+                raise InputError(f"{quoted(keys['count'])} is not a whole number from 1.")
+            if count != counts[0]:
                 raise InputError("differs from that of the list's other join. Keep one.")
-    return int(joins[0]["count"]) if joins else None
+    return int(counts[0]) if counts else None
 
 
 def _copy(keys: Document, at: int | None, count: int, counted: dict[str, int | None]) -> Document:
