@@ -21,7 +21,7 @@ _SUFFIXES = {"scenario": ".toml", "result": ".h5", "report": ".html"}
 
 def download(kind: str, run: Run, stem: str) -> tuple[str, bytes]:
     """A name that is not the explored file's, and the content."""
-    name = re.sub(r"[^\w .+-]", "_", "_".join(filter(None, (stem, run.case, "explored")))) + _SUFFIXES[kind]
+    name = re.sub(r"[^\w.+-]+", "_", "_".join(filter(None, (stem, run.case, "explored")))) + _SUFFIXES[kind]
     if kind == "scenario":
         return name, standing_alone(run.variant).encode()
     with tempfile.TemporaryDirectory(prefix="cranedyn-") as folder:

@@ -28,6 +28,7 @@ export function fillForm(run, changes) {
     // A change must never be out of sight, nor a message.
     const notable = key in changes || !row.message.hidden;
     if (notable && !row.notable) reveal(row.element);
+    if (refused && document.activeElement === row.input) row.message.scrollIntoView({ block: "nearest" });
     row.notable = notable;
     row.plain = state === row.field && !notable;
   }
