@@ -45,13 +45,11 @@ def sweep_file(name, count):
 def sweeps(targets):
     """A case's cost is the whole command's time, less that of a sweep of eight cases, over the cases."""
     for name, (_, _, count, gain) in SWEEPS.items():
-        few, many, costs = sweep_file(name, 8), sweep_file(name, count), []
-        for side in (0, 1):
-            command(few, side, "sweeps")
-            whole = min(command(many, side, "sweeps")[0] for _ in range(2))
-            start_up = min(command(few, side, "sweeps")[0] for _ in range(3))
-            costs.append((whole - start_up) / (count - 8))
-        old, new = costs
+        paths = sweep_file(name, 8), sweep_file(name, count)
+        # In turns, so that a busy spell falls on both. The first round also fills the cache.
+        rounds = [[[command(path, side, "sweeps")[0] for side in (0, 1)] for path in paths] for _ in range(3)]
+        start_up, whole = np.min(rounds, axis=0)
+        old, new = (whole - start_up) / (count - 8)
         targets.append(target(f"`{name}`, a sweep's case: 0.1.0 over now", f"{ms(old)}, {ms(new)}", old / new, gain))
     (small, small_memory), (large, large_memory) = (
         command(sweep_file("hoist_lift", count), 1, "sweeps") for count in (10_000, 100_000)

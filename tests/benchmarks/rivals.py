@@ -83,7 +83,7 @@ def fastest(methods, reference, allowed):
             if not left or seconds > NEAR * least:
                 break
     near = [setting for seconds, *setting in good if seconds <= NEAR * least]
-    return near[np.argmin(in_turns([run for *_, run in near], 2))]
+    return near[np.argmin(in_turns([run for *_, run in near], 0.5 * len(near)))]
 
 
 def rivals(targets):
