@@ -11,6 +11,7 @@ from cranedyn.kernels.elimination import solving_kernels
 from cranedyn.kernels.graph import Graph, Store, extract
 from cranedyn.kernels.lowering import compile_kernels
 from cranedyn.kernels.machine_code import Library, emit
+from cranedyn.kernels.skipping import enclosing_sides
 from cranedyn.studies.batch import run_batch
 from machines import CASES, HOIST, SCENARIOS, changed, in_new_process
 
@@ -86,6 +87,22 @@ def star(branches):
 def eliminated(pattern, n):
     graph = Graph()
     return graph, solving_kernels(graph, {entry: graph.node("p", at) for at, entry in enumerate(pattern)}, n)
+
+
+@pytest.mark.parametrize("width", [1, MOST_LANES])
+def test_a_costly_side_that_is_skipped_changes_no_value(width):
+    """One choice lies inside another's side, and a power is used both in a side and outside."""
+    graph = Graph()
+    node = graph.node
+    x, y, zero = node("y", 0), node("y", 1), node("number", 0.0)
+    shared = node("Power", node("abs", x), node("number", 1.5))
+    inner = node("above", y, zero, node("sin", node("cos", y)), shared)
+    outer = node("above", x, zero, x, node("tanh", node("add", inner, node("cos", x))))
+    assert len(enclosing_sides(graph.nodes, [outer, shared])[node("cos", y)]) == 2
+    call = loaded(graph, {"f": [Store("out", 0, outer), Store("out", 1, shared)]}, width)
+    for a, b in np.random.default_rng(2).normal(size=(100, 2, width)):
+        expected = np.where(a > 0, a, np.tanh(np.where(b > 0, np.sin(np.cos(b)), abs(a) ** 1.5) + np.cos(a)))
+        np.testing.assert_allclose(call("f", [a, b], [0.0]), [expected, abs(a) ** 1.5], atol=1e-13)
 
 
 def test_the_elimination_solves_as_lapack_does():

@@ -96,15 +96,24 @@ class Real(NamedTuple):
         test = self.builder.fcmp_ordered(">", self.value, self.like(bound).value)
         return self.like(self.builder.select(test, self.like(then).value, self.like(otherwise).value))
 
+    def exceeds(self, bound: "Real", holds: bool) -> Any:
+        """The mask of the lanes in which `above` takes its first value, or unless `holds` its second."""
+        test = self.builder.fcmp_ordered(">", self.value, bound.value)
+        return test if holds else self.builder.not_(test)
+
     def unless(self, other: Any, usual: Any, rare: Callable[[], "Real"]) -> "Real":
-        """`usual` where this equals the other, and elsewhere `rare`, which is worked out only if a lane needs it."""
-        builder, value = self.builder, self.like(usual).value
-        before, differs = builder.block, builder.fcmp_unordered("!=", self.value, self.like(other).value)
-        with builder.if_then(builder.icmp_unsigned("!=", bits_of(builder, differs), INTEGER(0)), likely=False):
-            mixed, inside = builder.select(differs, rare().value, value), builder.block
-        either = builder.phi(value.type)
-        either.add_incoming(value, before)
-        either.add_incoming(mixed, inside)
+        """`usual` where this equals the other, and elsewhere `rare`."""
+        kept, differs = self.like(usual), self.builder.fcmp_unordered("!=", self.value, self.like(other).value)
+        return kept.only_if(differs, lambda: self.like(self.builder.select(differs, rare().value, kept.value)), False)
+
+    def only_if(self, mask: Any, work: Callable[[], "Real"], likely: bool | None = None) -> "Real":
+        """What `work` gives, if the mask holds in any lane. Otherwise it is not done, and this stands in."""
+        builder, before = self.builder, self.builder.block
+        with builder.if_then(builder.icmp_unsigned("!=", bits_of(builder, mask), INTEGER(0)), likely=likely):
+            worked, inside = work().value, builder.block
+        either = builder.phi(self.value.type)
+        either.add_incoming(self.value, before)
+        either.add_incoming(worked, inside)
         return self.like(either)
 
     def bitwise(self, *operations: tuple[str, Any]) -> "Real":

@@ -23,7 +23,7 @@ log = logging.getLogger("cranedyn")
 
 _COMPILER = ("kernels/runtime.py", "kernels/machine_code.py", "kernels/arithmetic.py")
 ENGINE = (*_COMPILER, "kernels/lanes.py", "integration/state.py", "integration/native")
-KERNELS = (*_COMPILER, "kernels/lowering.py", "bearings/wheels.py")
+KERNELS = (*_COMPILER, "kernels/lowering.py", "kernels/skipping.py", "bearings/wheels.py")
 DERIVATION = ("algebra", "bearings", "elements", "description", "equations", "kernels")
 
 _lock = threading.RLock()

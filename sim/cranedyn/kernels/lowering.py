@@ -20,6 +20,7 @@ from cranedyn.kernels import arithmetic
 from cranedyn.kernels.arithmetic import DOUBLE, INTEGER, Real, constant, lane_by_lane, vector, width_of
 from cranedyn.kernels.graph import Program, Store, needed
 from cranedyn.kernels.runtime import DOUBLES, entry_point
+from cranedyn.kernels.skipping import enclosing_sides
 
 _BODIES = 4
 """The rolling bodies of a ring that are summed at a time."""
@@ -53,16 +54,27 @@ class _Kernel:
 
     def build(self, program: Program, stores: list[Store]) -> None:
         """Each value is worked out just before its first use, which keeps few alive and spares registers."""
-        values: dict[int, Real] = {}
+        nodes, values = program.nodes, dict[int, Real]()
+        within = enclosing_sides(nodes, [store.node for store in stores])
+
+        def value(wanted: int) -> Real:
+            for at in needed(nodes, [wanted], values):
+                if at not in values and within[at] == within[wanted]:
+                    values[at] = node(*nodes[at])
+            return values[wanted]
+
+        def node(operation: str, *operands: Any) -> Real:
+            if operation not in self.operations:
+                return Real(self.builder, self._leaf(operation, *operands))
+            if operation == "above":
+                tested, bound = (values[at] for at in operands[:2])
+                for side, holds in zip(operands[2:], (True, False), strict=True):
+                    if side not in values:
+                        values[side] = tested.like(0).only_if(tested.exceeds(bound, holds), partial(value, side))
+            return self.operations[operation](*map(values.get, operands))
+
         for array, index, wanted in stores:
-            for at in needed(program.nodes, [wanted], values):
-                if at not in values:
-                    operation, *operands = program.nodes[at]
-                    if operation in self.operations:
-                        values[at] = self.operations[operation](*map(values.get, operands))
-                    else:
-                        values[at] = Real(self.builder, self._leaf(operation, *operands))
-            self.builder.store(values[wanted].value, self._address(array, index), align=8)
+            self.builder.store(value(wanted).value, self._address(array, index), align=8)
 
     def _leaf(self, kind: str, which: Any, *_: Any) -> Any:
         if kind == "number":
