@@ -6,6 +6,7 @@ import sys
 from functools import partial
 from os import environ
 
+import numpy as np
 from timing import in_turns, ms, target
 
 import cranedyn
@@ -83,9 +84,9 @@ def scaling(targets):
         few, many = step_costs(tree(2, stepper), tree(16, stepper))
         targets.append(target(f"An {stepper} step: 16 over 2 branches", us(many, few), many / few, most=9.6))
     cache = {"CRANEDYN_CACHE": str(HOME / "chains")}
-    old, new = (
-        json.loads(subprocess.check_output([sys.executable, __file__], env=environ | side | cache)) for side in sides()
-    )
+    words = [sys.executable, __file__]
+    rounds = [[subprocess.check_output(words, env=environ | side | cache) for side in sides()] for _ in range(4)]
+    old, new = np.min([list(map(json.loads, pair)) for pair in rounds], axis=0)
     for stepper, before, now in zip(STEPPERS, old, new, strict=True):
         name = f"An {stepper} step of a chain of 10: now over 0.1.0"
         targets.append(target(name, us(now, before), now / before, most=1))
