@@ -205,7 +205,10 @@ def test_a_duty_file_is_pointed_to_its_command():
 
 @pytest.mark.parametrize("length", [6, 10, 16, 25, 40])
 def test_a_ramp_down_does_not_pump_the_bounce(length):
-    """A load that is slowed at a, and then no more, swings by at most 2·m·a, at any frequency."""
+    """A load that is slowed at a, and then no more, swings by at most 2·m·a, at any frequency.
+
+    Here a is a mean from the stop's distance, which includes the creep, so the bound allows a quarter more.
+    """
     values = {"motor.ramp_time": "0.05 s", "motor.rated_power": "15 kW", "rope.length": f"{length} m"}
     result = ran(INVERTER, values | {"rope.damping_ratio": 0.05}, step=[{"lift": "3 m"}], sample="2 ms")
     (stop,) = result.stops

@@ -93,13 +93,11 @@ class Real(NamedTuple):
 
     def above(self, bound: Any, then: Any, otherwise: Any) -> "Real":
         """`then` where this exceeds the bound, and `otherwise` elsewhere, with no branch."""
-        test = self.builder.fcmp_ordered(">", self.value, self.like(bound).value)
-        return self.like(self.builder.select(test, self.like(then).value, self.like(otherwise).value))
+        return self.like(self.builder.select(self.exceeds(bound), self.like(then).value, self.like(otherwise).value))
 
-    def exceeds(self, bound: "Real", holds: bool) -> Any:
-        """The mask of the lanes in which `above` takes its first value, or unless `holds` its second."""
-        test = self.builder.fcmp_ordered(">", self.value, bound.value)
-        return test if holds else self.builder.not_(test)
+    def exceeds(self, bound: Any) -> Any:
+        """The mask of the lanes in which this exceeds the bound."""
+        return self.builder.fcmp_ordered(">", self.value, self.like(bound).value)
 
     def unless(self, other: Any, usual: Any, rare: Callable[[], "Real"]) -> "Real":
         """`usual` where this equals the other, and elsewhere `rare`."""

@@ -67,10 +67,11 @@ class _Kernel:
             if operation not in self.operations:
                 return Real(self.builder, self._leaf(operation, *operands))
             if operation == "above":
-                tested, bound = (values[at] for at in operands[:2])
-                for side, holds in zip(operands[2:], (True, False), strict=True):
-                    if side not in values:
-                        values[side] = tested.like(0).only_if(tested.exceeds(bound, holds), partial(value, side))
+                tested, bound, then, otherwise = operands
+                for side in (side for side in (then, otherwise) if side not in values):
+                    exceeds = values[tested].exceeds(values[bound])
+                    taken = exceeds if side == then else self.builder.not_(exceeds)
+                    values[side] = values[tested].like(0).only_if(taken, partial(value, side))
             return self.operations[operation](*map(values.get, operands))
 
         for array, index, wanted in stores:

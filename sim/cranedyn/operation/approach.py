@@ -12,6 +12,7 @@ from cranedyn.operation.abilities import Abilities
 Impulses = list[tuple[float, float]]
 AT_ONCE: Impulses = [(0.0, 1.0)]
 _TAPER_SPAN = 0.75
+"""The share of a taper's time over which its parts begin."""
 _TAPER_SPACING = 0.06
 """The most seconds between two parts of a taper. A slower beat would pump the load's bounce."""
 
@@ -73,9 +74,10 @@ class Approach(NamedTuple):
     @classmethod
     def over(cls, distance: float, can: Abilities, speed: float, shaper: Callable[[float], Impulses]) -> "Approach":
         """At `speed`, or at the highest that the distance allows. `shaper` gives the impulses for a later time."""
-        parts = 1 + math.ceil(_TAPER_SPAN * can.taper / _TAPER_SPACING)
+        span = _TAPER_SPAN * can.taper
+        parts = 1 + math.ceil(span / _TAPER_SPACING)
         later = shaper(distance / speed + speed / can.slowing / 2)
-        spread = np.linspace(0, _TAPER_SPAN * can.taper, parts).tolist()
+        spread = np.linspace(0, span, parts).tolist()
         down = [(delay + further, weight / parts) for delay, weight in later for further in spread]
         creep = min(can.creep, distance / (1.5 * can.rounding + 0.1))
         plan = cls(
