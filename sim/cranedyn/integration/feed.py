@@ -36,13 +36,13 @@ class Timing(NamedTuple):
 def timing_of(scenario: Scenario, index: int, speed: Value) -> Timing:
     """The timing of an element's own command, with one value a case where they differ."""
     element, command = scenario.machine.elements[index], scenario.commands.get((index, "command"))
-    delay, rate, rounding, falling_delay, falling_rate = element.command_filter
+    own = element.command_filter
     return Timing(
-        delay,
-        rate,
-        rounding,
-        given(falling_delay, delay),
-        given(falling_rate, rate),
+        own.delay,
+        own.rate,
+        own.rounding,
+        given(own.falling_delay, own.delay),
+        given(own.falling_rate, own.rate),
         getattr(element, "build_up_time", 0.0),
         speed if element.channels["command"] == units.SPEED else 1.0 * (speed != 0),
         *(_swings(scenario, index, command.shaper)[:3] if command and command.shaper else ()),
