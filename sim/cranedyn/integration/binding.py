@@ -1,7 +1,7 @@
 """A scenario's numbers in the order of its kernels' parameter vector, for all cases at once."""
 
 import weakref
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from operator import attrgetter
 from typing import cast
 
@@ -17,20 +17,31 @@ _OWN: dict[int, dict[str, Value]] = {}
 
 
 def _own_numbers(element: Element) -> dict[str, Value]:
-    """What has been worked out for an element. It never changes, and a changed machine shares its other elements."""
+    """The store of an element's own parameters. It saves time, since a changed machine shares its other elements."""
     if id(element) not in _OWN:
         weakref.finalize(element, _OWN.pop, id(element), None)
     return _OWN.setdefault(id(element), {})
 
 
 def parameters(scenario: Scenario, layout: Layout, cases: int, speeds: Sequence[Value]) -> tuple[Floats, list[float]]:
-    """One row of parameters a case, and the elements' tables, which all cases share."""
+    """Return `parameter_rows` for the kernels that have this layout."""
+    return parameter_rows(scenario, layout.parameters, layout.size, cases, speeds)
+
+
+def parameter_rows(
+    scenario: Scenario, keys: Iterable[tuple[int, str]], table_start: int, cases: int, speeds: Sequence[Value]
+) -> tuple[Floats, list[float]]:
+    """Return one row of parameters for each case, and the elements' tables, which all cases share.
+
+    `keys` has the element's index and the key of each parameter. `table_start` is the place of the tables in the
+    parameter vector, and `speeds` are the elements' speeds at the start.
+    """
     machine = scenario.machine
     known = [_own_numbers(element) for element in machine.elements]
     tables: list[float] = []
     derived: list[dict[str, Value]] = []
     for index, element in enumerate(machine.elements):
-        own = {"table_start": layout.size + len(tables), "initial.speed": speeds[index], "infinity": np.inf}
+        own = {"table_start": table_start + len(tables), "initial.speed": speeds[index], "infinity": np.inf}
         derived.append(element.coupled(machine.peers_of(index)) | own)
         tables += element.table
 
@@ -50,7 +61,7 @@ def parameters(scenario: Scenario, layout: Layout, cases: int, speeds: Sequence[
             known[owner][key] = attrgetter(key)(machine.elements[owner])
         return known[owner][key]
 
-    values = [value(owner, key) for owner, key in layout.parameters]
+    values = [value(owner, key) for owner, key in keys]
     rows = np.empty((cases, len(values)))
     for column, entry in enumerate(values):
         rows[:, column] = entry

@@ -56,6 +56,11 @@ def quantity(value: Any, unit: str, digits: int = 4, size: float | None = None) 
     return text if not math.isfinite(value) else f"{text}°" if name == "°" else f"{text} {name}".rstrip()
 
 
+def finite_or_none(value: float) -> float | None:
+    """Return a number as strict JSON can hold it, which has neither NaN nor infinity."""
+    return float(value) if math.isfinite(value) else None
+
+
 def small_share(value: float) -> str:
     """Return a share that ought to be near zero, such as "3.1e-09"."""
     return f"{abs(value):.1e}" if value else "0"
