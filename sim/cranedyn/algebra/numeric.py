@@ -25,7 +25,12 @@ Condition: TypeAlias = bool | Any
 
 _MOST_SWITCHES = 1000
 
-_load_sum = lru_cache(maxsize=1024)(load_sum)
+
+@lru_cache(maxsize=1024)
+def _load_sum(*arguments: float) -> float:
+    # A difference quotient of this sum steps a little below a radial force of zero, where its power is complex.
+    return load_sum(*arguments).real
+
 
 _FUNCTIONS: dict[str, Callable[..., Any]] = {
     "Add": lambda *terms: reduce(operator.add, terms),
@@ -40,7 +45,11 @@ _FUNCTIONS: dict[str, Callable[..., Any]] = {
     "RingLoadSum": lambda *arguments: np.vectorize(_load_sum, [float])(*arguments)[()],
     "FixedRollerSum": lambda *arguments: np.vectorize(fixed_roller_sum, [float])(*arguments)[()],
 }
-"""By the name of the sympy class. Any other name is that of a numpy function, like sin."""
+
+
+def function(name: str) -> Callable[..., Value]:
+    """The function of numbers that a sympy class stands for, by the name of that class. `Select` has none."""
+    return _FUNCTIONS.get(name) or getattr(np, name)
 
 
 def _operator(name: str, *, reflected: bool = False) -> Callable[["Term", Any], "Term"]:
@@ -188,4 +197,4 @@ class Evaluation:
             return self(arguments[1 if first > 0 else 2])
         if operation == "Select":
             return np.where(first > 0, self(arguments[1]), self(arguments[2]))
-        return (_FUNCTIONS.get(operation) or getattr(np, operation))(first, *map(self, arguments[1:]))
+        return function(operation)(first, *map(self, arguments[1:]))

@@ -39,11 +39,14 @@ Signals = dict[str, tuple[str, str]]
 """The unit and the meaning of each signal, by name."""
 Events = dict[str, Mapping[int | None, Label]]
 """For a stepwise variable, the event's identifier and wording by its new value; None stands for any other value."""
+MainValues = tuple[tuple[str, str, str], ...]
+"""The label, the attribute and the SI unit of each value."""
 
 SWITCHED = 0.5
 """The value past which a command that is on or off counts as on."""
 
 MOTION: Signals = {"speed": ("rad/s", "the shaft's speed"), "angle": ("rad", "its angle, 0 at the start")}
+SHOWN_INERTIA = ("", "rotating_inertia", "kg*m^2")
 
 
 class Action(NamedTuple):
@@ -113,6 +116,15 @@ class Element(Spec):
     drive_kind: ClassVar[str] = "shaft"
     """The kind of drive that has this element as its working end."""
 
+    plotted: ClassVar[dict[str, str]] = {}
+    """For each signal in a run's overview, the identifier of its panel. With none, its first own signal is shown."""
+    main_values: ClassVar[MainValues] = ()
+    """The values under its symbol in a diagram. With none, its first two keys are shown."""
+    headlines: ClassVar[dict[str, str]] = {}
+    """The label of each summary value that is printed after a run. `<signal>.peak` is the largest size either way."""
+    headline_order: ClassVar[int] = 1000
+    """Headlines with a lower number come first. A drive's own have 80."""
+
     def structure(self) -> tuple[object, ...]:
         """Everything other than numbers that the law depends on. Kernels are cached by it."""
         return ()
@@ -123,6 +135,10 @@ class Element(Spec):
 
     def observe(self, port: Port) -> None:
         """State the figures that watch the element without acting on it."""
+
+    def has_headline(self, name: str) -> bool:
+        """Whether one of its `headlines` is worth showing, with the keys that it has."""
+        return True
 
     def coupled(self, peers: Peers) -> dict[str, Value]:
         """Parameters of the law that depend on other elements as well."""
@@ -213,6 +229,7 @@ class Rotor(Element):
 
     alternatives: ClassVar[tuple[tuple[str, ...], ...]] = (("inertia", "gd2"),)
     signals: ClassVar[Signals] = MOTION
+    main_values: ClassVar[MainValues] = (SHOWN_INERTIA,)
 
     def check_keys(self) -> None:
         self.need("inertia", "gd2")

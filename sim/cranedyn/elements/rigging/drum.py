@@ -9,7 +9,20 @@ import numpy as np
 from cranedyn.algebra.functions import Power, Select, by_sign, cos, maximum, minimum
 from cranedyn.algebra.numeric import Value
 from cranedyn.constants import GRAVITY
-from cranedyn.elements.base import MOTION, Action, Events, Expr, Peers, Rotor, Signals, given, hanging, prefixed
+from cranedyn.elements.base import (
+    MOTION,
+    SHOWN_INERTIA,
+    Action,
+    Events,
+    Expr,
+    MainValues,
+    Peers,
+    Rotor,
+    Signals,
+    given,
+    hanging,
+    prefixed,
+)
 from cranedyn.elements.port import Port
 from cranedyn.elements.roles import Role
 from cranedyn.elements.spec import Distance, Length, Mass, Quantity, Rule, key, not_negative, positive
@@ -76,6 +89,13 @@ class Drum(Rotor):
     )
 
     events: ClassVar[Events] = {"layer": {None: ("layer_change", "changes its layer")}}
+    plotted: ClassVar = {"layer": "layer", "friction_torque": "friction_torque"}
+    main_values: ClassVar[MainValues] = (("⌀ ", "diameter", "m"), SHOWN_INERTIA)
+    headlines: ClassVar = {"friction_torque.max": "Peak bearing friction", "loss.final": "Bearing loss"}
+    headline_order = 160
+
+    def has_headline(self, name: str) -> bool:
+        return self.bearings is not None
 
     def check_keys(self) -> None:
         super().check_keys()

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from typing import Annotated, ClassVar, Literal
 
 from cranedyn.algebra.numeric import Value
-from cranedyn.elements.base import Action, Element, Events, Peers, Signals, given, hanging
+from cranedyn.elements.base import Action, Element, Events, MainValues, Peers, Signals, given, hanging
 from cranedyn.elements.port import Port
 from cranedyn.elements.rigging.load_motion import LoadMotion
 from cranedyn.elements.rigging.rigid_load import follow
@@ -74,6 +74,14 @@ class Load(Element):
         "snagged": {1: ("snagged", "is snagged"), 0: ("snag_freed", "comes free")},
         "released": {1: ("load_released", "is released"), 0: ("load_taken_up", "is taken up")},
     }
+    plotted: ClassVar = {"height": "height", "sway_tangential": "sway", "sway_radial": "sway"}
+    main_values: ClassVar[MainValues] = (("", "mass", "kg"),)
+    headlines: ClassVar = {
+        "sway.max": "Largest sway",
+        "residual_sway": "Residual sway",
+        "deck_hits": "Hits by the deck",
+    }
+    headline_order = 50
 
     def rules(self) -> Iterator[Rule]:
         message = "{} kg is more than mass, of which it is a part. Check both."

@@ -7,7 +7,7 @@ import numpy as np
 
 from cranedyn.algebra.functions import Expr
 from cranedyn.algebra.numeric import Value
-from cranedyn.elements.base import Action, Events, Mesh, Signals
+from cranedyn.elements.base import Action, Events, MainValues, Mesh, Signals
 from cranedyn.elements.connections import Connection
 from cranedyn.elements.hand_terms import HandTerms, Symbols
 from cranedyn.elements.peers import Peers
@@ -48,6 +48,10 @@ class LuffingRope(ReevedRope):
         "stretch": ("m", "the stretch, negative when slack"),
     }
     events: ClassVar[Events] = {"taut": {1: ("rope_taut", "comes taut"), 0: ("slack", "goes slack")}}
+    plotted: ClassVar = {"force": "luffing_rope_force"}
+    main_values: ClassVar[MainValues] = (("", "length", "m"), ("falls: ", "falls", "1"))
+    headlines: ClassVar = {"force.max": "Peak luffing rope force"}
+    headline_order = 20
 
     def working_warnings(self, peers: Peers) -> Iterator[Rule]:
         span = peers["boom"].first_span

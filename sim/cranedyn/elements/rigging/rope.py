@@ -9,7 +9,7 @@ from pydantic import BeforeValidator
 from cranedyn.algebra.functions import maximum
 from cranedyn.algebra.numeric import Value
 from cranedyn.constants import GRAVITY
-from cranedyn.elements.base import Action, Events, Expr, Mesh, Peers, Signals, given, hanging, prefixed
+from cranedyn.elements.base import Action, Events, Expr, MainValues, Mesh, Peers, Signals, given, hanging, prefixed
 from cranedyn.elements.connections import Hook
 from cranedyn.elements.hand_terms import HandTerms, Symbols
 from cranedyn.elements.port import Port
@@ -70,6 +70,17 @@ class Rope(ReevedRope):
     }
 
     events: ClassVar[Events] = {"taut": {1: ("rope_taut", "comes taut"), 0: ("slack", "goes slack")}}
+    plotted: ClassVar = {"force": "rope_force", "drum_force": "rope_force"}
+    main_values: ClassVar[MainValues] = (("", "length", "m"), ("falls: ", "falls", "1"), ("", "purpose", ""))
+    headlines: ClassVar = {
+        "force.max": "Peak rope force",
+        "drum_force.max": "Peak force at the drum",
+        "dynamic_factor": "Dynamic factor",
+    }
+    headline_order = 10
+
+    def has_headline(self, name: str) -> bool:
+        return name != "drum_force.max" or self.segments > 1
 
     def rules(self) -> Iterator[Rule]:
         yield from super().rules()
@@ -87,6 +98,11 @@ class Rope(ReevedRope):
     def sense(self) -> int:
         """1 if it lifts while its drum turns forward, and else −1."""
         return -1 if self.winding == "opposite" else 1
+
+    @property
+    def purpose(self) -> str:
+        """What a diagram calls a rope that does not lift the load."""
+        return "counterweight" if self.winding == "opposite" else ""
 
     @property
     def hanging_mass(self) -> Value:

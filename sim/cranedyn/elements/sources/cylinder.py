@@ -7,7 +7,7 @@ from typing import Annotated, ClassVar, Literal
 from pydantic import Field
 
 from cranedyn.algebra.numeric import Value
-from cranedyn.elements.base import Action, Signals
+from cranedyn.elements.base import Action, MainValues, Signals
 from cranedyn.elements.hand_terms import HandTerms, Symbols
 from cranedyn.elements.peers import Peers
 from cranedyn.elements.port import Port
@@ -61,6 +61,14 @@ class Cylinder(HydraulicSource):
         **hunting_figures("m/s"),
     }
     effort_signal, effort_unit, speed_unit = "force", "N", "m/s"
+    size_key = "bore"
+    main_values: ClassVar[MainValues] = (
+        ("bore ", "bore", "m"),
+        ("stroke ", "stroke", "m"),
+        ("valve ", "counterbalance.setting", "Pa"),
+    )
+    headlines: ClassVar = {"force.peak": "Peak cylinder force", "pressure_a.max": "Peak cylinder pressure"}
+    headline_order = 140
 
     def rules(self) -> Iterator[Rule]:
         message = "{} m is not under the bore. Check both."

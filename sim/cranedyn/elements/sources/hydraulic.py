@@ -6,7 +6,7 @@ from typing import Annotated, ClassVar, Literal
 import numpy as np
 
 from cranedyn.algebra.numeric import Value
-from cranedyn.elements.base import Action, Events, Signals
+from cranedyn.elements.base import Action, Events, MainValues, Signals
 from cranedyn.elements.port import Port
 from cranedyn.elements.sources.counterbalance import Counterbalance, hunting_figures
 from cranedyn.elements.sources.motor import Motor
@@ -44,9 +44,10 @@ class HydraulicSource(Source):
         "relieving": {1: ("relief_opens", "opens a relief valve"), 0: ("relief_closes", "closes its relief valve")}
     }
 
-    variable_speed = True
+    variable_speed = hydraulic = True
     usable_share = 0.4  # The oil's spring doubles the torque of a sudden ramp.
     on_signal = "flow"
+    plotted: ClassVar = {"pressure_a": "pressure", "pressure_b": "pressure", "valve_opening": "valve_opening"}
 
     @property
     def area_a(self) -> Value:
@@ -87,6 +88,10 @@ class HydraulicSource(Source):
         return oil_torque(self, self.relief_pressure, 0.0)
 
     @property
+    def has_holding_valve(self) -> bool:
+        return self.counterbalance is not None
+
+    @property
     def holding_torque(self) -> Value:
         setting = self.counterbalance.setting if self.counterbalance else np.inf
         return oil_torque(self, np.minimum(setting, self.relief_pressure), 0.0)
@@ -114,7 +119,7 @@ class HydraulicSource(Source):
         return self.available_torque(0.0), largest_command / self.area_a or None
 
     def structure(self) -> tuple[object, ...]:
-        return (self.counterbalance is not None,)
+        return (self.has_holding_valve,)
 
 
 class HydraulicMotor(Motor, HydraulicSource):
@@ -135,6 +140,8 @@ class HydraulicMotor(Motor, HydraulicSource):
         "reference": ("rad/s", "the speed that the commanded flow would give without leakage"),
     }
     figures: ClassVar[Signals] = Motor.figures | hunting_figures("rad/s")
+    main_values: ClassVar[MainValues] = (*Motor.main_values, ("valve ", "counterbalance.setting", "Pa"))
+    size_key = "displacement"
 
     @property
     def area_a(self) -> Value:

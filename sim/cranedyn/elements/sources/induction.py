@@ -66,6 +66,7 @@ class InductionMotor(ElectricMotor):
         "slip": ("1", "the slip against the field"),
         "current": ("A", "with a circuit: the RMS value of a winding's current, and of a line's for an estimate"),
     }
+    plotted: ClassVar = {"current": "current"}
 
     @classmethod
     def prepare(cls, keys: Document) -> Document:
@@ -125,8 +126,13 @@ class InductionMotor(ElectricMotor):
 
     @property
     def estimated(self) -> bool:
-        """Whether the circuit is worked out from the nameplate."""
         return self.circuit is not None and self.circuit.estimate
+
+    @property
+    def torque_model(self) -> str:
+        if self.circuit:
+            return "estimated circuit" if self.estimated else "circuit"
+        return "curve" if self.curve else ""
 
     @property
     def windings(self) -> Windings:
@@ -138,7 +144,6 @@ class InductionMotor(ElectricMotor):
         return estimate(Nameplate(*mains, self.rated_slip, power, self.breakdown, starting, self.power_factor))
 
     def agreement(self) -> list[tuple[str, str, Value, Value]]:
-        """How well a curve or a circuit meets the nameplate: each value's name and unit, as stated and as found."""
         rated = self.nominal_torque
         found = [("rated torque", "N*m", rated, self.torque_at(self.rated_speed))]
         if self.breakdown_ratio is not None or self.estimated:

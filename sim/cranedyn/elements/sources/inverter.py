@@ -53,7 +53,7 @@ class InverterMotor(ElectricMotor):
     )
 
     channels: ClassVar = {"command": units.SPEED, "enable": units.NUMBER}
-    speed_controlled = variable_speed = holds_at_rest = needs_resistor = True
+    speed_controlled = variable_speed = holds_at_rest = needs_resistor = has_inverter = True
     usable_share = 0.85
     signals: ClassVar[Signals] = ElectricMotor.signals | {"reference": ("rad/s", "the speed reference after the ramp")}
     figures: ClassVar[Signals] = ElectricMotor.figures | {
@@ -118,6 +118,10 @@ class InverterMotor(ElectricMotor):
     def reset_time(self) -> Value:
         """`integral_time`, or its default."""
         return given(self.integral_time, 4 / (2 * np.pi * self.bandwidth))
+
+    @property
+    def has_own_ramp(self) -> bool:
+        return True
 
     @property
     def command_filter(self) -> Filter:

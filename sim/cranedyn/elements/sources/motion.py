@@ -5,7 +5,7 @@ from typing import Annotated, ClassVar, Literal
 import numpy as np
 
 from cranedyn.algebra.numeric import Value
-from cranedyn.elements.base import Action, Filter
+from cranedyn.elements.base import Action, Filter, MainValues
 from cranedyn.elements.port import Port
 from cranedyn.elements.roles import Role
 from cranedyn.elements.sources.torque import Source, supply_torque
@@ -30,6 +30,9 @@ class MotionSource(Source):
     roles: ClassVar = Role.PRESCRIBED_MOTION
     channels: ClassVar = {"command": units.SPEED}
     speed_controlled = variable_speed = prescribes_motion = holds_at_rest = needs_resistor = True
+    main_values: ClassVar[MainValues] = (("", "rated_speed", "rad/s"),)
+    headlines: ClassVar = {"torque.peak": "Peak drive torque"}
+    headline_order = 150
 
     def check_keys(self) -> None:
         if self.ramp_time is not None:
@@ -38,6 +41,10 @@ class MotionSource(Source):
     @property
     def top_speed(self) -> Value | None:
         return self.rated_speed
+
+    @property
+    def has_own_ramp(self) -> bool:
+        return self.ramp_time is not None
 
     @property
     def command_filter(self) -> Filter:

@@ -3,7 +3,7 @@
 from typing import Annotated, ClassVar, Literal
 
 from cranedyn.algebra.numeric import Value
-from cranedyn.elements.base import Rotor, given
+from cranedyn.elements.base import SHOWN_INERTIA, MainValues, Rotor, given
 from cranedyn.elements.sources.torque import Rating, Source
 from cranedyn.elements.spec import key, positive
 from cranedyn.files import units
@@ -14,6 +14,14 @@ class Motor(Source, Rotor):
 
     type: Literal["motor"] = "motor"
     kind: str = key("the kind of motor")
+    main_values: ClassVar[MainValues] = (("", "nominal_torque", "N*m"), SHOWN_INERTIA)
+    headlines: ClassVar = {
+        "torque.peak": "Peak motor torque",
+        "pressure.peak": "Peak pressure",
+        "current.peak": "Peak current",
+        "speed.peak": "Peak motor speed",
+    }
+    headline_order = 130
 
 
 class ElectricMotor(Motor):

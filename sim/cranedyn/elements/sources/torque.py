@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator, Sequence
+from functools import reduce
 from typing import Annotated, ClassVar, Literal, NamedTuple
 
 import numpy as np
@@ -84,6 +85,12 @@ class Source(Element):
     """Whether it has its torque before the brake opens. If not, it is switched on as a hoist's brake lets go."""
     needs_resistor: ClassVar[bool] = False
     """Whether the power that it returns goes into a braking resistor."""
+    has_inverter: ClassVar[bool] = False
+    """Whether a frequency inverter feeds it, whose current must be rated as well."""
+    hydraulic: ClassVar[bool] = False
+    """Whether its torque is that of an oil pressure, which its key `relief_pressure` limits."""
+    size_key: ClassVar[str] = ""
+    """For a hydraulic source: the key that makes it stronger at the same pressure."""
     usable_share: ClassVar[float] = 1.0
     """The share of its spare torque that a planned ramp may ask for."""
     on_signal: ClassVar[str] = "torque"
@@ -121,6 +128,11 @@ class Source(Element):
         """The time for which its own starter goes on switching after it is switched on."""
         return 0.0
 
+    @property
+    def has_own_ramp(self) -> bool:
+        """Whether its own keys say how its command is ramped. If not, a step has to make the ramp."""
+        return False
+
     def command_for(self, speed: Value) -> Value | None:
         """The command for a speed with its sign, or for the nearest fixed speed. An ideal torque has none."""
         if not self.fixed_speeds:
@@ -135,6 +147,17 @@ class Source(Element):
     def standstill_torque(self, command: float = 0.0) -> Value:
         """The most that it gives while its shaft stands, under a command of this size; with 0, under its full one."""
         return self.available_torque(0.0)
+
+    @property
+    def weakest_standstill_torque(self) -> Value:
+        """`standstill_torque` on the weakest of its windings."""
+        commands = range(1, max(len(self.fixed_speeds), 1) + 1)
+        return reduce(np.minimum, map(self.standstill_torque, commands))
+
+    @property
+    def has_holding_valve(self) -> bool:
+        """Whether a counterbalance valve holds its load."""
+        return False
 
     @property
     def holding_torque(self) -> Value:
@@ -164,6 +187,20 @@ class Source(Element):
     def steady_torque(self, speed: Value, command: float) -> Value:
         """The torque once all transients are over, unless it is `speed_controlled`."""
         return command + 0 * speed
+
+    @property
+    def torque_model(self) -> str:
+        """What gives its torque in place of the nameplate: "curve", "circuit", "estimated circuit", or else ""."""
+        return ""
+
+    @property
+    def estimated(self) -> bool:
+        """Whether its equivalent circuit is worked out from the nameplate."""
+        return False
+
+    def agreement(self) -> list[tuple[str, str, Value, Value]]:
+        """How well its `torque_model` meets the nameplate: each value's name and unit, as stated and as found."""
+        return []
 
     def hand_figures(self, largest_command: float) -> tuple[float | None, float | None]:
         """The mean starting torque and the running speed, for a hand calculation; None where unknown."""

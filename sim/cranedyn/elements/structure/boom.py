@@ -8,7 +8,7 @@ import numpy as np
 
 from cranedyn.algebra.numeric import Value
 from cranedyn.constants import GRAVITY
-from cranedyn.elements.base import Action, Rotor, Signals, given
+from cranedyn.elements.base import Action, MainValues, Rotor, Signals, given
 from cranedyn.elements.hand_terms import HandTerms, Symbols
 from cranedyn.elements.peers import Peers, hanging
 from cranedyn.elements.port import Port
@@ -56,6 +56,10 @@ class Boom(Rotor):
         "height": ("m", "the tip's height over the pin"),
         "moment": ("N*m", "the moment of weights, rope pull, wind and slewing about the pin, positive downward"),
     }
+    plotted: ClassVar = {"angle": "boom_angle", "radius": "radius"}
+    main_values: ClassVar[MainValues] = (("", "length", "m"), ("at ", "angle", "rad"), ("", "mass", "kg"))
+    headlines: ClassVar = {"angle.final": "Boom's angle", "radius.final": "Boom's radius"}
+    headline_order = 30
 
     def check_keys(self) -> None:
         """The inertia may be left out."""

@@ -9,7 +9,7 @@ import numpy as np
 from cranedyn.algebra.functions import Expr, Wave, absolute, cos, norm, sin
 from cranedyn.algebra.numeric import Value
 from cranedyn.constants import GRAVITY
-from cranedyn.elements.base import Action, Peers, Rotor, given, hanging
+from cranedyn.elements.base import SHOWN_INERTIA, Action, MainValues, Peers, Rotor, given, hanging
 from cranedyn.elements.connections import Connection, Tip, Vector
 from cranedyn.elements.port import Parameters, Port
 from cranedyn.elements.roles import Role
@@ -101,6 +101,8 @@ class Jib(Rotor):
     roles: ClassVar = Role.CARRIER | Role.SLEWING
     drive_kind = "slew"
     signals: ClassVar = Rotor.signals | {"outside_torque": ("N*m", "the torque of the rope, wind and tilt")}
+    plotted: ClassVar = {"speed": "slewing_speed"}
+    main_values: ClassVar[MainValues] = (("radius ", "radius", "m"), SHOWN_INERTIA)
 
     @property
     def mass_level(self) -> Value:

@@ -6,7 +6,7 @@ from typing import Annotated, ClassVar, Literal
 import numpy as np
 
 from cranedyn.algebra.numeric import Value
-from cranedyn.elements.base import given
+from cranedyn.elements.base import MainValues, given
 from cranedyn.elements.peers import Peers
 from cranedyn.elements.spec import Length, Rule, key, not_negative, positive
 from cranedyn.elements.transmission.shaft import Shaft
@@ -32,6 +32,10 @@ class Mast(Shaft):
     )
 
     alternatives: ClassVar = (("stiffness", "torsional_rigidity", "length"), ("stiffness", "height", "diameter"))
+    plotted: ClassVar = {"torque": "shaft_torque", "twist": "mast_twist"}
+    main_values: ClassVar[MainValues] = (("", "spring_rate", "N*m/rad"),)
+    headlines: ClassVar = {"torque.peak": "Peak mast torque"}
+    headline_order = 100
 
     def check_keys(self) -> None:
         if self.height is not None:

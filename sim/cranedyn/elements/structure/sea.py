@@ -48,6 +48,7 @@ class Heaving(Element):
         "speed": ("m/s", "the upward speed"),
         "acceleration": ("m/s^2", "the upward acceleration"),
     }
+    plotted: ClassVar = {"height": "height"}
 
     def check_keys(self) -> None:
         if self.significant_height is not None or self.period is not None:

@@ -6,7 +6,7 @@ from typing import Annotated, ClassVar, Literal
 from cranedyn.algebra.functions import Root
 from cranedyn.algebra.numeric import Value
 from cranedyn.constants import GRAVITY
-from cranedyn.elements.base import Action, Element, Peers, Signals, given
+from cranedyn.elements.base import Action, Element, MainValues, Peers, Signals, given
 from cranedyn.elements.connections import Footing
 from cranedyn.elements.port import Port
 from cranedyn.elements.roles import Role
@@ -45,6 +45,15 @@ class Support(Element):
         "deflection": ("m", "x: downward, and 0 with no load on the hook"),
         "force": ("N", "k·x: the force that the structure bears"),
     }
+    plotted: ClassVar = {"deflection": "deflection"}
+    main_values: ClassVar[MainValues] = (
+        ("", "stiffness", "N/m"),
+        ("sag ", "sag", "m"),
+        ("span ", "span", "m"),
+        ("", "moving_mass", "kg"),
+    )
+    headlines: ClassVar = {"deflection.max": "Peak deflection", "dynamic_factor": "Structure's dynamic factor"}
+    headline_order = 40
 
     def check_keys(self) -> None:
         self.need("stiffness", "sag", "span")

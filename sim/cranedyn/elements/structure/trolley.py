@@ -8,7 +8,7 @@ from cranedyn.algebra.numeric import Value
 from cranedyn.bearings import wheels
 from cranedyn.bearings.hertz import Contact, resistance_exponent
 from cranedyn.constants import GRAVITY
-from cranedyn.elements.base import Action, Element, Events, Peers, Signals, given, hanging
+from cranedyn.elements.base import Action, Element, Events, MainValues, Peers, Signals, given, hanging
 from cranedyn.elements.connections import Shaft, Tip
 from cranedyn.elements.hand_terms import HandTerms, Symbols
 from cranedyn.elements.port import Port
@@ -75,6 +75,16 @@ class Trolley(Rolling, Element):
         "slip_distance": ("m", "with `adhesion`: how far the driven wheels slipped, except at a buffer")
     }
     events: ClassVar[Events] = BUFFER_EVENTS
+    plotted: ClassVar = {
+        "position": "travel_position",
+        "speed": "travel_speed",
+        "wheel_slip": "travel_speed",
+        "traction": "rail_force",
+        "buffer_force": "rail_force",
+    }
+    main_values: ClassVar[MainValues] = (("", "mass", "kg"), ("wheel ⌀ ", "wheel_diameter", "m"))
+    headlines: ClassVar = {"position.final": "Trolley's position", "buffer_compression.peak": "Buffer's compression"}
+    headline_order = 90
 
     def check_keys(self) -> None:
         if self.rail:

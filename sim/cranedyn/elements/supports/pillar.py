@@ -109,6 +109,9 @@ class Pillar(Rolling, Element):
     signals: ClassVar[Signals] = SUPPORT_SIGNALS | {
         name: ("N*m", f"the part of the friction from {part}") for name, part in LINES.items()
     }
+    plotted: ClassVar = {"friction_torque": "slewing_friction"}
+    headlines: ClassVar = {"moment.max": "Peak pillar moment", "friction_torque.max": "Peak pillar friction"}
+    headline_order = 180
 
     def roller_contact(self, load: Value) -> Contact:
         """One roller on its track."""

@@ -15,7 +15,7 @@ from cranedyn.algebra.numeric import Value
 from cranedyn.bearings import rings
 from cranedyn.bearings.hertz import resistance_exponent
 from cranedyn.bearings.radial import STATIC_STRESS_LIMIT
-from cranedyn.elements.base import MOTION, Action, Element, Expr, Peers, Signals, given
+from cranedyn.elements.base import MOTION, Action, Element, Expr, MainValues, Peers, Signals, given
 from cranedyn.elements.connections import Vector
 from cranedyn.elements.hand_terms import HandTerms, Symbols
 from cranedyn.elements.port import Parameters, Port
@@ -109,6 +109,10 @@ class SlewingRing(Rolling, Element):
         "sliding_torque": ("N*m", "under `tabor`: the part from geometric slip or the contact ellipses"),
         "end_face_torque": ("N*m", "under `tabor`: the part from flat roller ends"),
     }
+    plotted: ClassVar = {"friction_torque": "slewing_friction"}
+    main_values: ClassVar[MainValues] = (("⌀ ", "diameter", "m"),)
+    headlines: ClassVar = {"moment.max": "Peak ring moment", "friction_torque.max": "Peak ring friction"}
+    headline_order = 170
 
     def check_keys(self) -> None:
         for name in {"tabor": ("count", "body_diameter"), "measured": ("measured",)}.get(self.friction_law, ()):

@@ -8,7 +8,7 @@ import numpy as np
 from cranedyn.algebra.numeric import Value
 from cranedyn.bearings import wheels
 from cranedyn.bearings.hertz import Contact, allowed_load
-from cranedyn.elements.base import MOTION, Action, Element, Peers, Signals, given
+from cranedyn.elements.base import MOTION, Action, Element, MainValues, Peers, Signals, given
 from cranedyn.elements.port import Port
 from cranedyn.elements.spec import CHOICE, Force, Length, Rule, Share, Spec, key
 from cranedyn.elements.supports.rolling import FRICTION_SIGNALS, Rolling, bearing_friction
@@ -48,6 +48,10 @@ class Wheel(Rolling, Element):
     partner: Partner | None = key("a second wheel", None)
 
     signals: ClassVar[Signals] = MOTION | FRICTION_SIGNALS | _CONTACT
+    plotted: ClassVar = {"friction_torque": "friction_torque"}
+    main_values: ClassVar[MainValues] = (("⌀ ", "diameter", "m"),)
+    headlines: ClassVar = {"total_resistance.final": "Total rolling resistance"}
+    headline_order = 190
 
     def check_keys(self) -> None:
         self.need("width" if self.rail == "flat" else "crown_radius", reason=f"A {self.rail} rail needs it.")

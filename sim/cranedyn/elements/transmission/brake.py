@@ -6,7 +6,7 @@ import numpy as np
 
 from cranedyn.algebra.functions import POSITION_MARGIN, Rank, Select, absolute, clip
 from cranedyn.algebra.numeric import Value
-from cranedyn.elements.base import MOTION, Action, Events, Filter, Rotor, Signals
+from cranedyn.elements.base import MOTION, SHOWN_INERTIA, Action, Events, Filter, MainValues, Rotor, Signals
 from cranedyn.elements.hand_terms import HandTerms, Symbols
 from cranedyn.elements.peers import Peers
 from cranedyn.elements.port import Port
@@ -48,6 +48,9 @@ class Brake(Rotor):
     }
 
     events: ClassVar[Events] = {"acting": {1: ("brake_closes", "closes"), 0: ("brake_opens", "is open")}}
+    main_values: ClassVar[MainValues] = (("", "torque", "N*m"), SHOWN_INERTIA)
+    headlines: ClassVar = {"loss.final": "Brake heat"}
+    headline_order = 110
 
     def check_keys(self) -> None:
         """The inertia may be left out."""

@@ -3,7 +3,7 @@
 from typing import ClassVar, Literal
 
 from cranedyn.algebra.functions import clip
-from cranedyn.elements.base import Action, Element, Signals
+from cranedyn.elements.base import Action, Element, MainValues, Signals
 from cranedyn.elements.port import Port
 from cranedyn.elements.roles import Role
 from cranedyn.elements.spec import StaticFactor, Torque, key
@@ -26,6 +26,11 @@ class Clutch(Element):
         "torque": ("N*m", "the torque that it carries toward the load"),
         "slip": ("rad/s", "the input's speed less the output's"),
     }
+    main_values: ClassVar[MainValues] = (("", "torque", "N*m"),)
+    headlines: ClassVar = {"loss.final": "Clutch heat"}
+    headline_order = 120
+    limits_torque: ClassVar[bool] = True
+    """Whether it is meant to slip at its `torque`, so that it protects the drive from an overload."""
 
     def law(self, port: Port) -> Action:
         """The drive's equations decide whether it slips, and so define its torque."""

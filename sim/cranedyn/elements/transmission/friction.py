@@ -3,7 +3,7 @@
 from typing import Annotated, ClassVar, Literal
 
 from cranedyn.algebra.functions import absolute
-from cranedyn.elements.base import MOTION, Action, Element, Signals
+from cranedyn.elements.base import MOTION, Action, Element, MainValues, Signals
 from cranedyn.elements.port import Port
 from cranedyn.elements.spec import StaticFactor, Torque, key, not_negative
 from cranedyn.files import units
@@ -21,6 +21,8 @@ class Friction(Element):
     signals: ClassVar[Signals] = MOTION | {
         "torque": ("N*m", "the torque that it takes off the shaft, positive against forward motion")
     }
+    plotted: ClassVar = {"torque": "friction_torque"}
+    main_values: ClassVar[MainValues] = (("", "torque", "N*m"),)
 
     def law(self, port: Port) -> Action:
         p, shaft = port.p, port.shaft

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from typing import Annotated, ClassVar, Literal
 
 from cranedyn.algebra.numeric import Value
-from cranedyn.elements.base import Action, Element, Mesh, Peers, Signals, given
+from cranedyn.elements.base import Action, Element, MainValues, Mesh, Peers, Signals, given
 from cranedyn.elements.hand_terms import HandTerms, Symbols
 from cranedyn.elements.port import Port
 from cranedyn.elements.roles import Role
@@ -36,6 +36,10 @@ class Gear(Element):
         "torque": ("N*m", "the torque at the output"),
         "tooth_force": ("N", "the tangential force on the input wheel, if `pinion_diameter` is given"),
     }
+    plotted: ClassVar = {"tooth_force": "tooth_force"}
+    main_values: ClassVar[MainValues] = (("u = ", "ratio", "1"), ("η = ", "efficiency_forward", "1"))
+    headlines: ClassVar = {"tooth_force.peak": "Peak tooth force"}
+    headline_order = 70
 
     @property
     def efficiency_forward(self) -> Value:

@@ -5,7 +5,7 @@ from typing import Annotated, ClassVar, Literal
 
 from cranedyn.algebra.functions import Expr, Select, clip
 from cranedyn.algebra.numeric import Value
-from cranedyn.elements.base import MOTION, Action, Element, Signals
+from cranedyn.elements.base import MOTION, Action, Element, MainValues, Signals
 from cranedyn.elements.port import Port
 from cranedyn.elements.spec import CHOICE, Rule, Spec, Torque, key, positive
 from cranedyn.elements.transmission.clutch import Clutch
@@ -13,6 +13,7 @@ from cranedyn.files import units
 
 Direction = Annotated[Literal["forward", "backward"], CHOICE]
 _ENGAGED = 1 - 1e-9
+_MAIN_VALUES = (("", "torque", "N*m"), ("locks ", "locks", ""))
 _FIGURES: Signals = {"overload_slip": ("rad", "the angle that it slipped in the direction in which it should lock")}
 
 
@@ -56,6 +57,8 @@ class OneWayClutch(OneWay, Clutch):
     locks: Direction = key("the direction in which its input drives its output", "forward")
 
     figures: ClassVar[Signals] = _FIGURES
+    main_values: ClassVar[MainValues] = _MAIN_VALUES
+    limits_torque = False
 
     @property
     def greatest_torque(self) -> Value:
@@ -84,6 +87,7 @@ class Backstop(OneWay, Element):
         "torque": ("N*m", "the torque that it takes off the shaft, positive against forward motion")
     }
     figures: ClassVar[Signals] = _FIGURES
+    main_values: ClassVar[MainValues] = _MAIN_VALUES
 
     def structure(self) -> tuple[object, ...]:
         return (self.locks,)

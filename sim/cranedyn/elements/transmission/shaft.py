@@ -6,7 +6,7 @@ from typing import Annotated, ClassVar, Literal
 
 from cranedyn.algebra.functions import POSITION_MARGIN, Select, sign
 from cranedyn.algebra.numeric import Value
-from cranedyn.elements.base import SWITCHED, Action, Element, Events, Signals, given
+from cranedyn.elements.base import SWITCHED, Action, Element, Events, MainValues, Signals, given
 from cranedyn.elements.hand_terms import HandTerms, Symbols
 from cranedyn.elements.peers import Peers
 from cranedyn.elements.port import Port
@@ -48,6 +48,10 @@ class Shaft(Element):
         "torque": ("N*m", "the torque that it carries toward the load"),
         "twist": ("rad", "the input's angle less the output's"),
     }
+    plotted: ClassVar = {"torque": "shaft_torque"}
+    main_values: ClassVar[MainValues] = (("", "spring_rate", "N*m/rad"), ("play ", "backlash", "rad"))
+    headlines: ClassVar = {"torque.peak": "Peak shaft torque"}
+    headline_order = 60
 
     def check_keys(self) -> None:
         self.need("stiffness", "length")
