@@ -89,6 +89,8 @@ class Filter(NamedTuple):
     falling_delay: Value = None
     falling_rate: Value = None
     """These two replace `delay` and `rate` while the command falls, as a brake's does to open."""
+    build_up: Value = 0.0
+    """The time in which a motor builds its torque up before the brake opens."""
 
 
 class Element(Spec):
@@ -167,6 +169,10 @@ class Element(Spec):
         torque = symbols.own("T", friction, "N*m", "friction under the static load")
         return HandTerms(inertia=inertia, friction=torque)
 
+    def carried_weight(self, peers: Peers) -> Value | None:
+        """The weight that its `dynamic_factor` in the summary is referred to, or None if it has no such factor."""
+        return None
+
     def mesh(self, peers: Peers) -> Mesh | None:
         """The ratio and the efficiencies at the start, if it has any."""
         return None
@@ -212,6 +218,11 @@ class Element(Spec):
     def uncommanded(self) -> float:
         """The command's value where a scenario gives none."""
         return self.default_command
+
+    @property
+    def command_is_closure(self) -> bool:
+        """Whether its own command runs from 0, open, to 1, closed."""
+        return self.channels.get("command") == units.NUMBER
 
     @property
     def command_filter(self) -> Filter:

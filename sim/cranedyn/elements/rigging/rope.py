@@ -147,6 +147,9 @@ class Rope(ReevedRope):
     def speed_ratio(self, peers: Peers) -> Value:
         return self.sense * self.reeving / peers["drum"].start_radius(peers) if "drum" in peers else 1.0
 
+    def carried_weight(self, peers: Peers) -> Value:
+        return GRAVITY * sum(rope.mass for rope in hanging(peers))
+
     def mesh(self, peers: Peers) -> Mesh | None:
         if "drum" not in peers:
             return None

@@ -126,7 +126,8 @@ class InverterMotor(ElectricMotor):
     @property
     def command_filter(self) -> Filter:
         with np.errstate(divide="ignore"):
-            return Filter(rate=np.divide(self.rated_speed, self.ramp_time), rounding=self.jerk_time)
+            rate = np.divide(self.rated_speed, self.ramp_time)
+        return Filter(rate=rate, rounding=self.jerk_time, build_up=self.build_up_time)
 
     def structure(self) -> tuple[object, ...]:
         return () if self.follows is None else (self.follows, self.name, self.copy_of)

@@ -110,6 +110,10 @@ class Source(Element):
         """The rated speed, if the keys give it."""
         return None
 
+    @property
+    def command_is_closure(self) -> bool:
+        return False
+
     def drive_rules(self, elements: Sequence[Element]) -> Iterator[Rule]:
         """What must hold between it and the other elements of its drive."""
         return iter(())

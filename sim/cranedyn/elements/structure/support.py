@@ -6,7 +6,7 @@ from typing import Annotated, ClassVar, Literal
 from cranedyn.algebra.functions import Root
 from cranedyn.algebra.numeric import Value
 from cranedyn.constants import GRAVITY
-from cranedyn.elements.base import Action, Element, MainValues, Peers, Signals, given
+from cranedyn.elements.base import Action, Element, MainValues, Peers, Signals, given, hanging
 from cranedyn.elements.connections import Footing
 from cranedyn.elements.port import Port
 from cranedyn.elements.roles import Role
@@ -74,6 +74,9 @@ class Support(Element):
         if self.sag is not None:
             return given(self.sag_load, given(peers["load"].rated_load, peers["load"].mass)) * GRAVITY / self.sag
         return self.stiffness if self.span is None else 48 * given(self.bending_stiffness, 0.0) / self.span**3
+
+    def carried_weight(self, peers: Peers) -> Value:
+        return GRAVITY * sum(rope.mass for rope in hanging(peers))
 
     def coupled(self, peers: Peers) -> dict[str, Value]:
         return {"rate": self.spring_rate(peers)}
