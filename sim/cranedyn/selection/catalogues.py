@@ -9,6 +9,7 @@ from functools import cache
 from pathlib import Path
 from typing import NamedTuple
 
+from cranedyn.design.rounding import round_to
 from cranedyn.errors import InputError
 from cranedyn.files import units
 from cranedyn.files.listings import read_listing
@@ -25,32 +26,41 @@ class Column(NamedTuple):
 
     dimension: units.Dimension
     unit: Unit
+    symbol: str = ""
+    """What the hand calculation's formulas call it."""
     required: bool = False
     most: float = math.inf
 
+    def entry(self, value: float, origin: Origin) -> Datum:
+        """Return a value in SI as an entry of this column."""
+        return datum(self.symbol, value, self.unit, origin)
 
-_LENGTH, _COUNT = Column(units.LENGTH, f.MM, required=True), Column(units.NUMBER, f.ONE, required=True)
+
+_DIAMETER = Column(units.LENGTH, f.MM, "D", required=True)
 COLUMNS: dict[str, dict[str, Column]] = {
     "motors": {
-        "rated_power": Column(units.POWER, f.KW, required=True),
-        "rated_speed": Column(units.SPEED, f.RPM, required=True),
-        "inertia": Column(units.INERTIA, f.KG_M2),
+        "rated_power": Column(units.POWER, f.KW, "P_n", required=True),
+        "rated_speed": Column(units.SPEED, f.RPM, "ω_n", required=True),
+        "inertia": Column(units.INERTIA, f.KG_M2, "J_M"),
         "starting_ratio": Column(units.NUMBER, f.ONE),
-        "breakdown_ratio": Column(units.NUMBER, f.ONE),
-        "max_speed": Column(units.SPEED, f.RPM),
+        "breakdown_ratio": Column(units.NUMBER, f.ONE, "k_max"),
+        "max_speed": Column(units.SPEED, f.RPM, "ω_max"),
         "slow_speed": Column(units.SPEED, f.RPM),
     },
     "ropes": {
-        "diameter": _LENGTH,
+        "diameter": Column(units.LENGTH, f.MM, "d", required=True),
         "breaking_force": Column(units.FORCE, f.KN, required=True),
-        "mass_per_length": Column(units.LINE_DENSITY, f.KG_M),
+        "mass_per_length": Column(units.LINE_DENSITY, f.KG_M, "q"),
         "axial_stiffness": Column(units.FORCE, f.MN),
     },
-    "drums": {"diameter": _LENGTH},
-    "sheaves": {"diameter": _LENGTH},
-    "ratios": {"ratio": _COUNT, "efficiency": Column(units.NUMBER, f.ONE, most=1)},
+    "drums": {"diameter": _DIAMETER},
+    "sheaves": {"diameter": _DIAMETER},
+    "ratios": {
+        "ratio": Column(units.NUMBER, f.ONE, "i", required=True),
+        "efficiency": Column(units.NUMBER, f.ONE, "η_G", most=1),
+    },
     "brakes": {
-        "torque": Column(units.TORQUE, f.NM, required=True),
+        "torque": Column(units.TORQUE, f.NM, "T_B", required=True),
         "inertia": Column(units.INERTIA, f.KG_M2),
         "delay": Column(units.TIME, f.MS),
         "rise_time": Column(units.TIME, f.MS),
@@ -58,15 +68,23 @@ COLUMNS: dict[str, dict[str, Column]] = {
     },
     "resistors": {"power": Column(units.POWER, f.KW, required=True), "peak_power": Column(units.POWER, f.KW)},
     "rings": {
-        "diameter": _LENGTH,
-        "axial_limit": Column(units.FORCE, f.KN, required=True),
-        "moment_limit": Column(units.TORQUE, f.KNM, required=True),
-        "module": Column(units.LENGTH, f.MM),
-        "teeth": Column(units.NUMBER, f.ONE),
-        "tooth_force_limit": Column(units.FORCE, f.KN),
+        "diameter": _DIAMETER,
+        "axial_limit": Column(units.FORCE, f.KN, "F_0", required=True),
+        "moment_limit": Column(units.TORQUE, f.KNM, "M_0", required=True),
+        "module": Column(units.LENGTH, f.MM, "m_n"),
+        "teeth": Column(units.NUMBER, f.ONE, "z_2"),
+        "tooth_force_limit": Column(units.FORCE, f.KN, "F_lim"),
     },
-    "wheels": {"diameter": _LENGTH, "width": Column(units.LENGTH, f.MM), "stress_limit": Column(units.PRESSURE, f.MPA)},
-    "reevings": {"falls": _COUNT, "drum_lines": _COUNT, "usual_load": Column(units.MASS, f.T)},
+    "wheels": {
+        "diameter": _DIAMETER,
+        "width": Column(units.LENGTH, f.MM, "b"),
+        "stress_limit": Column(units.PRESSURE, f.MPA),
+    },
+    "reevings": {
+        "falls": Column(units.NUMBER, f.ONE, "n", required=True),
+        "drum_lines": Column(units.NUMBER, f.ONE, "n_D", required=True),
+        "usual_load": Column(units.MASS, f.T),
+    },
 }
 """The columns of each kind of catalogue. The first one gives the size."""
 _FILES = {"drums": "diameters", "sheaves": "diameters"}
@@ -84,12 +102,13 @@ class Size:
     """What its description says besides its main values."""
 
     def __getitem__(self, column: str) -> float:
+        """Return a column's value in SI."""
         return self.data[column].value
 
-    def get(self, column: str, symbol: str) -> Datum:
-        """Return a column's value under a symbol, for a formula."""
-        meaning = self.what if column == "value" else f"{self.what}: {column}"
-        return self.data[column].called(symbol, meaning.replace("_", " "))
+    def term(self, column: str = "value") -> Datum:
+        """Return a column's value for a formula, with the meaning of its symbol."""
+        entry, meaning = self.data[column], self.what if column == "value" else f"{self.what}: {column}"
+        return entry.called(entry.symbols, meaning.replace("_", " "))
 
     @property
     def main(self) -> Datum:
@@ -104,11 +123,6 @@ class Series:
     sizes: Sequence[Size] = field(repr=False)
     source: str = "the bundled series"
     fixed_by: str = ""
-
-
-def plain_series(what: str, values: Sequence[float], unit: Unit, origin: Origin) -> Series:
-    """Return a series of bare values, such as counts. Their column is called `value`."""
-    return Series([Size({"value": datum("", value, unit, origin)}, what=what) for value in values])
 
 
 @cache
@@ -132,7 +146,7 @@ def fixed(series: Series, kind: str, values: Mapping[str, float], key: str) -> S
     those of the series gets typical values, unless a column that a catalogue must have is then unknown.
     """
     main = next(iter(COLUMNS[kind]))
-    given = {name: datum("", value, COLUMNS[kind][name].unit, FROM_ENQUIRY) for name, value in values.items()}
+    given = {name: COLUMNS[kind][name].entry(value, FROM_ENQUIRY) for name, value in values.items()}
     if main not in given:
         return replace(series, sizes=[replace(size, data={**size.data, **given}) for size in series.sizes])
     same = [size for size in series.sizes if abs(size[main] / values[main] - 1) < _SAME]
@@ -148,7 +162,7 @@ def _read(path: Path, kind: str, origins: Mapping[str, Origin]) -> list[Size]:
     required = [name for name, column in columns.items() if column.required]
     sizes: dict[tuple[float, ...], Size] = {}
     for line, name, values in read_listing(path, {n: c.dimension for n, c in columns.items()}, required, kind):
-        data = {n: datum("", values[n], column.unit, origins[n]) for n, column in columns.items() if n in values}
+        data = {n: column.entry(values[n], origins[n]) for n, column in columns.items() if n in values}
         for heading, entry in data.items():
             if not 0 < entry.value <= columns[heading].most:
                 cure = "Give a positive value." if entry.value <= 0 else 'Write a share like 0.97 or "97 %".'
@@ -161,7 +175,7 @@ def _read(path: Path, kind: str, origins: Mapping[str, Origin]) -> list[Size]:
 
 
 def _completed(size: Size, kind: str) -> Size:
-    """Fill a size's missing values in, along a power law through the two nearest bundled sizes."""
+    """Return a size with its missing values filled in, along a power law through the two nearest bundled sizes."""
     generic = bundled(kind).sizes
     at = min(max(bisect([other.main.value for other in generic], size.main.value), 1), len(generic) - 1)
     below, above = generic[at - 1], generic[at]
@@ -169,6 +183,6 @@ def _completed(size: Size, kind: str) -> Size:
     data = dict(size.data)
     for name, entry in below.data.items():
         value = entry.value * (above[name] / entry.value) ** share / entry.unit.size
-        rounded = float(f"{value:.3g}") * entry.unit.size
-        data.setdefault(name, datum("", rounded, entry.unit, Origin("typical for this size", typical=True)))
+        rounded = round_to(value, 3) * entry.unit.size
+        data.setdefault(name, COLUMNS[kind][name].entry(rounded, Origin("typical for this size", typical=True)))
     return replace(size, data=data)

@@ -1,7 +1,7 @@
 """The enquiry: what the customer asks for, and the parts that are already chosen."""
 
 from collections.abc import Iterator, Mapping
-from typing import Annotated, ClassVar, Literal
+from typing import TYPE_CHECKING, Annotated, ClassVar, Literal
 
 from cranedyn.description.design import Part, Power, Time, Velocity
 from cranedyn.elements.spec import (
@@ -63,15 +63,17 @@ class Enquiry(Spec):
     """Keys that mean nothing alone, each with the key that must then be given too."""
     inverter_keys: ClassVar[tuple[str, ...]] = ("resistor_power",)
     """Keys that only an inverter can use."""
-
     creeping_motors: ClassVar[tuple[str, ...]] = ("two_speed",)
     """The kinds of motor for which `creep_speed` means something."""
 
+    if TYPE_CHECKING:  # Each kind of enquiry defines these two keys, in its own unit.
+        speed: float
+        creep_speed: float | None
+
     @property
     def speed_ratio(self) -> float | None:
-        """The full speed over the creep speed, if that is given. Every kind of enquiry has both keys."""
-        keys = vars(self)
-        return keys["speed"] / keys["creep_speed"] if keys["creep_speed"] else None
+        """The full speed over the creep speed, if that is given."""
+        return self.speed / self.creep_speed if self.creep_speed else None
 
     def check_keys(self) -> None:
         if self.speed_ratio is not None and self.motor not in self.creeping_motors:

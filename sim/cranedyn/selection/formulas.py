@@ -32,6 +32,7 @@ MS, S, HZ, RPM, RAD_S = Unit("ms", 1e-3), Unit("s"), Unit("Hz"), Unit("rpm", mat
 M_MIN, M_S, M_S2 = Unit("m/min", 1 / 60), Unit("m/s"), Unit("m/s^2")
 KN, MN, NM, KNM = Unit("kN", 1e3), Unit("MN", 1e6), Unit("N*m"), Unit("kN*m", 1e3)
 KW, KJ, PA, MPA = Unit("kW", 1e3), Unit("kJ", 1e3), Unit("Pa"), Unit("MPa", 1e6)
+KG_M3, GPA = Unit("kg/m³"), Unit("GPa", 1e9)
 
 _IN_FORMULAS = {RPM: RAD_S, M_MIN: M_S, PERCENT: ONE, DEG: Unit("rad")}
 """A formula shows these in SI, since it has no factors for converting them."""
@@ -131,18 +132,6 @@ def largest(*values: Term | float) -> Term:
 def least(*values: Term | float) -> Term:
     """Return the least of some terms."""
     return _call("min", min(term(value).value for value in values), *values)
-
-
-def round_up(value: float, digits: int = 2) -> float:
-    """Round a positive value up to some significant digits."""
-    step = 10.0 ** (math.floor(math.log10(value)) + 1 - digits)
-    return float(f"{math.ceil(value / step - 1e-9) * step:.{digits}g}")
-
-
-def round_down(value: float, digits: int = 2) -> float:
-    """Round a positive value down to some significant digits."""
-    step = 10.0 ** (math.floor(math.log10(value)) + 1 - digits)
-    return float(f"{math.floor(value / step + 1e-9) * step:.{digits}g}")
 
 
 def typeset(text: str) -> str:

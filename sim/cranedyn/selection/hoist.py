@@ -1,8 +1,9 @@
 """The hand calculation of a hoist: from the load through the rope and the drum to the motor and the brake."""
 
 from dataclasses import replace
-from typing import ClassVar, NamedTuple
+from typing import ClassVar
 
+from cranedyn.design.rounding import round_up
 from cranedyn.selection import formulas as f
 from cranedyn.selection import shared_steps as shared
 from cranedyn.selection.catalogues import FROM_ENQUIRY, Series, Size
@@ -21,7 +22,7 @@ from cranedyn.selection.method import (
     Method,
     Part,
 )
-from cranedyn.selection.motors import JERK_SHARE, TORQUE_LIMIT
+from cranedyn.selection.motors import JERK_SHARE, TORQUE_LIMIT, rated_torque
 from cranedyn.selection.shared_steps import STANDARD
 from cranedyn.selection.winch import Winch, choose_winch, reevings, write_winch
 from cranedyn.selection.worksheet import Worksheet, rounded, typical
@@ -31,13 +32,6 @@ _ACCELERATION = 0.3
 _CREEPING_CLASSES = ("hd2", "hd3")
 _USUAL_BRAKE_MARGIN = 1.6
 _USUAL_ROPE_SAFETY = 1.5
-
-
-class _Lifting(NamedTuple):
-    """Steady lifting of the rated load, at the motor's shaft."""
-
-    speed: Term
-    torque: Term
 
 
 class HoistMethod(Method):
@@ -100,20 +94,17 @@ class HoistMethod(Method):
     def calculate(self, sheet: Worksheet) -> None:
         speed, service = sheet.given("speed", "v", f.M_MIN), sheet.model.table("design.hoist")
         winch = choose_winch(sheet, self.enquiry)
-        motor, lifting = self._motor(sheet, winch)
-        gear = sheet.size("gear")
-        ratio, efficiency = gear.get("ratio", "i"), gear.get("efficiency", "η_G")
-        running = sheet.work("Motor's speed", "ω", lifting.speed, f.RPM)
-        torque = sheet.work("Motor's torque when lifting", "T", lifting.torque, f.NM)
+        motor, gear, running, torque = self._motor(sheet, winch, speed)
+        ratio, efficiency = gear.term("ratio"), gear.term("efficiency")
         sheet.work("Steady power", "P", torque * running, f.KW)
         sheet.work("Gearbox's output torque", "T_D", torque * ratio * efficiency, f.KNM)
         held = winch.torque * winch.back_efficiency * efficiency / ratio
         holding = sheet.work("Load's torque at the brake", "T_L", held, f.NM)
 
         hook_per_motor = winch.diameter / (2 * winch.reeving * ratio)
-        rotating = motor.get("inertia", "J_M") + winch.inertia / ratio**2 + winch.mass * hook_per_motor**2
+        rotating = motor.term("inertia") + winch.inertia / ratio**2 + winch.mass * hook_per_motor**2
         inertia = sheet.work("Inertia at the motor", "J", rotating, f.KG_M2)
-        ramp = self._ramp(sheet, motor, inertia * running, torque) if self.motor_type.has_ramp else None
+        ramp = self._ramp(sheet, motor, speed, inertia * running, torque) if self.motor_type.has_ramp else None
         margin = self._brake_margin(sheet, torque, holding)
         sheet.at_least("brake", sheet.work("Least brake torque", "T_B", margin * holding, f.NM))
 
@@ -132,48 +123,45 @@ class HoistMethod(Method):
         shared.write_motor_to_gear(self, sheet, self.drive, ramp, running)
         write_winch(sheet, self.enquiry, winch)
 
-    def _motor(self, sheet: Worksheet, winch: Winch) -> tuple[Size, _Lifting]:
-        """Choose the motor, and the gearbox that gives the speed with it."""
-        speed = sheet.given("speed", "v", f.M_MIN)
+    def _motor(self, sheet: Worksheet, winch: Winch, speed: Datum) -> tuple[Size, Size, Datum, Datum]:
+        """Choose the motor and the gearbox. Return them, with the motor's speed and torque in steady lifting."""
+        lever = winch.diameter / (2 * winch.reeving)
 
         def wanted_ratio(motor: Size) -> Term:
-            top = motor.get("rated_speed", "ω_n")
+            top = motor.term("rated_speed")
             if self.enquiry.empty_speed:
                 # The empty hook runs in the weakened field, and must leave a reserve to the permitted speed.
                 empty = sheet.given("empty_speed", "v_0", f.M_MIN)
-                return f.least(top / speed, 0.9 * motor.get("max_speed", "ω_max") / empty) * lever
+                return f.least(top / speed, 0.9 * motor.term("max_speed") / empty) * lever
             return top * winch.diameter / (2 * winch.reeving * speed)
 
-        def lifting(motor: Size, gear: Size) -> _Lifting:
-            ratio, efficiency = gear.get("ratio", "i"), gear.get("efficiency", "η_G")
-            running = 2 * winch.reeving * ratio * speed / winch.diameter
-            torque = winch.torque / (ratio * efficiency * winch.efficiency)
-            return _Lifting(running if self.motor_type.has_ramp else motor.get("rated_speed", "ω_n"), torque)
+        def motor_speed(motor: Size, gear: Size) -> Term:
+            if self.motor_type.has_ramp:
+                return 2 * winch.reeving * gear.term("ratio") * speed / winch.diameter
+            return motor.term("rated_speed")
 
-        def fits(motor: Size) -> bool:
-            running, torque = lifting(motor, sheet.look_up("gear", wanted_ratio(motor)))
-            return torque.value * max(running.value, motor["rated_speed"]) <= motor["rated_power"]
+        def motor_torque(gear: Size) -> Term:
+            return winch.torque / (gear.term("ratio") * gear.term("efficiency") * winch.efficiency)
 
-        lever = winch.diameter / (2 * winch.reeving)
-        motor = sheet.smallest("motor", fits)
-        gear = sheet.nearest("gear", sheet.work("Ratio for the speed", "i_v", wanted_ratio(motor), f.ONE))
-        at_rated = motor.get("rated_speed", "ω_n") * lever / gear.get("ratio", "i")
+        def needed_power(motor: Size, gear: Size) -> Term:
+            return motor_torque(gear) * largest(motor_speed(motor, gear), motor.term("rated_speed"))
+
+        motor, gear = shared.choose_geared_motor(sheet, wanted_ratio, needed_power)
+        at_rated = motor.term("rated_speed") * lever / gear.term("ratio")
         sheet.work("Hook's speed at the motor's rated speed", "v_n", at_rated, f.M_MIN)
-        return motor, lifting(motor, gear)
+        running = sheet.work("Motor's speed", "ω", motor_speed(motor, gear), f.RPM)
+        return motor, gear, running, sheet.work("Motor's torque when lifting", "T", motor_torque(gear), f.NM)
 
-    def _ramp(self, sheet: Worksheet, motor: Size, momentum: Term, torque: Datum) -> Datum:
+    def _ramp(self, sheet: Worksheet, motor: Size, speed: Datum, momentum: Term, torque: Datum) -> Datum:
         """Choose a ramp that is gentle to the load, and that the motor can follow with the test load."""
-        rated = motor.get("rated_power", "P_n") / motor.get("rated_speed", "ω_n")
-        spare = 0.8 * (TORQUE_LIMIT * rated - STANDARD.dynamic_test * torque)
-        speed = sheet.given("speed", "v", f.M_MIN)
+        spare = 0.8 * (TORQUE_LIMIT * rated_torque(motor) - STANDARD.dynamic_test * torque)
         usual = largest(speed / f.constant("a", _ACCELERATION, "usual acceleration", f.M_S2), f.seconds(1))
-        return shared.choose_ramp(
-            sheet, usual, "stopping_distance", speed, momentum / spare if spare.value > 0 else None
-        )
+        shortest = momentum / spare if spare.value > 0 else None
+        return shared.choose_ramp(sheet, usual, "stopping_distance", speed, shortest)
 
     def _brake_margin(self, sheet: Worksheet, lifting: Datum, holding: Datum) -> Datum:
         """The usual margin, or more where losses make 125 % of the lifting torque ask for more."""
-        by_rule = f.round_up(STANDARD.holding_factor * lifting.value / holding.value)
+        by_rule = round_up(STANDARD.holding_factor * lifting.value / holding.value)
         if by_rule > _USUAL_BRAKE_MARGIN:
             rule = Origin("for 125 % of the lifting torque, after OSHA 1910.179")
             return sheet.given_or("brake_margin", "S_B", f.ONE, by_rule, rule)
@@ -183,12 +171,10 @@ class HoistMethod(Method):
         enquiry, checks = self.enquiry, sheet.model.table("checks")
         if enquiry.hoisting_class:
             checks.write("hoisting_class", enquiry.hoisting_class.upper(), FROM_ENQUIRY)
-        usual = typical(
-            "it picks up at the creep speed" if enquiry.creep_speed else f"for a motor {self.motor_type.words}"
-        )
-        drive_class = enquiry.drive_class or (
-            _CREEPING_CLASSES[0] if enquiry.creep_speed else self.motor_type.drive_class
-        )
+        usual_class, usual = self.motor_type.drive_class, typical(f"for a motor {self.motor_type.words}")
+        if enquiry.creep_speed:
+            usual_class, usual = _CREEPING_CLASSES[0], typical("it picks up at the creep speed")
+        drive_class = enquiry.drive_class or usual_class
         checks.write("drive_class", drive_class.upper(), FROM_ENQUIRY if enquiry.drive_class else usual)
         if self.motor_type.has_ramp and (enquiry.creep_speed or drive_class in _CREEPING_CLASSES):
             tenth = typical("a tenth of the full speed")
@@ -196,8 +182,7 @@ class HoistMethod(Method):
         checks.put("brake_margin", margin)
         elastic = typical("the greatest dynamic force stays near the rope's elastic limit")
         checks.put("rope_safety", sheet.given_or("rope_safety", "", f.ONE, _USUAL_ROPE_SAFETY, elastic))
-        time = max(f.round_up((self._speed_up + JERK_SHARE) * ramp.value), 1.0) if ramp else 1.0
-        limit = rounded(
-            "", self._speed_up * enquiry.speed * time, f.MM, typical(f"the travel in {time:g} s at full speed")
-        )
-        checks.put("stopping_distance", sheet.given_or("stopping_distance", "", f.MM, limit.value, limit.origin))
+        time = max(round_up((self._speed_up + JERK_SHARE) * ramp.value), 1.0) if ramp else 1.0
+        reason = typical(f"the travel in {time:g} s at full speed")
+        limit = rounded(self._speed_up * enquiry.speed * time, f.MM, reason)
+        checks.put("stopping_distance", sheet.given_or("stopping_distance", "", f.MM, limit.value, reason))

@@ -5,9 +5,9 @@ from collections.abc import Mapping
 from typing import ClassVar, NamedTuple
 
 from cranedyn.selection import catalogues
-from cranedyn.selection.catalogues import FROM_ENQUIRY, Series, plain_series
+from cranedyn.selection.catalogues import FROM_ENQUIRY, Series, Size
 from cranedyn.selection.enquiry import Enquiry
-from cranedyn.selection.formulas import M_MIN, S, Unit
+from cranedyn.selection.formulas import M_MIN, S, Unit, datum
 from cranedyn.selection.motors import MOTOR_TYPES
 from cranedyn.selection.worksheet import Worksheet, typical
 
@@ -55,6 +55,8 @@ MOTOR_LINES = (
     "moves",
 )
 BRAKE_LINES = ("holding_margin", "holding_torque", "holding_alone", "wind_holding", "holds", "heat", "stops_end")
+RESISTOR_LINES = ("resistors_peak_power", "resistors_mean_power")
+"""The lines of the study that a larger motor, brake or resistor may mend."""
 LIMITS = {
     "start_time": ("ramp_time",),
     "starts_an_hour": ("starts_per_hour", "cycles_per_hour", "on_time"),
@@ -62,7 +64,7 @@ LIMITS = {
     "stopping_distance": ("stopping_distance",),
     "on_time_share": ("cycles_per_hour",),
 }
-RESISTOR_LINES = ("resistors_peak_power", "resistors_mean_power")
+"""The part of `Method.limits` that all kinds of drive share."""
 
 
 class Method(ABC):
@@ -92,7 +94,7 @@ class Method(ABC):
 
     def series(self) -> dict[str, Series]:
         """Return the sizes from which each part is chosen."""
-        found = {"ramp": self.plain("ramp_time", _RAMP_TIMES, S)}
+        found = {"ramp": self.plain("ramp_time", "t_a", _RAMP_TIMES, S)}
         for name, part in self.parts.items():
             if part.catalogue:
                 listed = self.own_catalogues.get(part.catalogue) or catalogues.bundled(part.catalogue)
@@ -102,8 +104,12 @@ class Method(ABC):
         found["motor"] = self.motor_type.adapted(found["motor"], self.enquiry)
         return found
 
-    def plain(self, key: str, values: tuple[float, ...], unit: Unit) -> Series:
-        """Return a series of bare values, or the one value to which a key of the enquiry fixes it."""
-        if (value := getattr(self.enquiry, key)) is None:
-            return plain_series(key, values, unit, typical())
-        return Series(plain_series(key, [value], unit, FROM_ENQUIRY).sizes, fixed_by=key)
+    def plain(self, key: str, symbol: str, values: tuple[float, ...], unit: Unit) -> Series:
+        """Return a series of bare values, such as counts, in a column called `value`.
+
+        If the enquiry gives `key`, the series has only that value.
+        """
+        given = getattr(self.enquiry, key)
+        values, origin, fixed_by = (values, typical(), "") if given is None else ((given,), FROM_ENQUIRY, key)
+        sizes = [Size({"value": datum(symbol, value, unit, origin)}, what=key) for value in values]
+        return Series(sizes, fixed_by=fixed_by)

@@ -5,9 +5,9 @@ from dataclasses import dataclass, replace
 
 from cranedyn.errors import InputError
 from cranedyn.selection import formulas as f
-from cranedyn.selection.catalogues import FROM_ENQUIRY, Series, Size
+from cranedyn.selection.catalogues import COLUMNS, FROM_ENQUIRY, Series, Size
 from cranedyn.selection.enquiry import Enquiry
-from cranedyn.selection.formulas import Datum, Origin, datum
+from cranedyn.selection.formulas import Datum, Origin, Term, datum
 from cranedyn.selection.model_file import Table
 from cranedyn.selection.worksheet import rounded, typical
 
@@ -15,6 +15,7 @@ TORQUE_LIMIT = 1.5
 """An inverter's greatest torque over the motor's rated torque."""
 JERK_SHARE = 0.2
 """The share of a ramp's time over which its corners are rounded."""
+_COLUMNS = COLUMNS["motors"]
 _SERIES_FREQUENCY = 50.0
 _LARGE_MOTOR = 100e3
 """The power over which a rotor is permitted less overspeed."""
@@ -22,6 +23,11 @@ _POLE_RATIO = 4
 _MOST_SLOW_SLIP = 0.12
 _CREEP_ERROR = 0.5
 """The share by which a motor's ratio of speeds may differ from the enquiry's. Poles come in whole numbers."""
+
+
+def rated_torque(motor: Size) -> Term:
+    """Return a motor's rated torque, for a formula."""
+    return motor.term("rated_power") / motor.term("rated_speed")
 
 
 @dataclass(frozen=True)
@@ -47,11 +53,12 @@ class MotorType:
             if speed.origin.typical:
                 # The field of four poles turns at π·f, and the slip speed stays the same.
                 shifted = speed.value + math.pi * (enquiry.frequency - _SERIES_FREQUENCY)
-                data["rated_speed"] = datum("", shifted, speed.unit, speed.origin)
+                data["rated_speed"] = _COLUMNS["rated_speed"].entry(shifted, speed.origin)
             if inertia.origin.typical:
-                data["inertia"] = datum("", self.inertia_factor * inertia.value, inertia.unit, inertia.origin)
+                data["inertia"] = _COLUMNS["inertia"].entry(self.inertia_factor * inertia.value, inertia.origin)
             factor = 2.0 if size["rated_power"] < _LARGE_MOTOR else 1.6
-            data.setdefault("max_speed", rounded("", factor * data["rated_speed"], f.RPM, typical()))
+            permitted = rounded(factor * data["rated_speed"], f.RPM, typical())
+            data.setdefault("max_speed", _COLUMNS["max_speed"].entry(permitted.value, permitted.origin))
             sizes.append(replace(size, data=data))
         return replace(series, sizes=sizes)
 
@@ -94,7 +101,7 @@ def _with_slow_winding(motor: Size, enquiry: Enquiry) -> Size:
     slip = min(field - motor["rated_speed"], _MOST_SLOW_SLIP * field / ratio)
     origin = Origin("for the creep speed") if enquiry.speed_ratio else typical(f"{ratio} times the fast winding's")
     slow = {
-        "slow_speed": rounded("", field / ratio - slip, f.RPM, typical(), digits=3),
+        "slow_speed": rounded(field / ratio - slip, f.RPM, typical(), digits=3),
         "slow_poles": datum("", 2 * pairs * ratio, f.ONE, origin),
     }
     remark = f"slow {slow['slow_speed'].text}, {2 * pairs} and {2 * pairs * ratio} poles"
@@ -104,13 +111,13 @@ def _with_slow_winding(motor: Size, enquiry: Enquiry) -> Size:
 class _Inverter(MotorType):
     def _write_control(self, table: Table, motor: Size, frequency: float, ramp: Datum | None, speed: Datum) -> None:
         assert ramp
-        limit = TORQUE_LIMIT * motor["rated_power"] / motor["rated_speed"]
-        table.put("torque_limit", rounded("", limit, f.NM, typical(f"{TORQUE_LIMIT:g} times the rated torque"), 3))
+        limit = TORQUE_LIMIT * rated_torque(motor)
+        table.put("torque_limit", rounded(limit, f.NM, typical(f"{TORQUE_LIMIT:g} times the rated torque"), 3))
         # The key counts to the rated speed, which may be far from the running speed if the ratio is fixed.
         share = motor["rated_speed"] / speed.value
-        scaled = rounded("", share * ramp.value, f.S, Origin(f"for {ramp.text} to the running speed"))
+        scaled = rounded(share * ramp.value, f.S, Origin(f"for {ramp.text} to the running speed"))
         table.put("ramp_time", ramp if abs(share - 1) < 0.03 else scaled, part="ramp")
-        table.put("jerk_time", rounded("", JERK_SHARE * ramp.value, f.S, typical("a fifth of the ramp")))
+        table.put("jerk_time", rounded(JERK_SHARE * ramp.value, f.S, typical("a fifth of the ramp")))
 
 
 MOTOR_TYPES = {

@@ -6,9 +6,10 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from cranedyn.design.lines import Line
+from cranedyn.design.rounding import round_down
 from cranedyn.files.documents import Document
 from cranedyn.selection.explanation import describe, line_document, line_words
-from cranedyn.selection.formulas import T, round_down
+from cranedyn.selection.formulas import T
 from cranedyn.selection.search import Candidate, Outcome, Search
 
 _REDUCTIONS = 4

@@ -1,6 +1,9 @@
-"""The steps of the hand calculation that all drives share: the gearbox, the working cycle and the resistor."""
+"""The steps of the hand calculation that all drives share, from the load to the braking resistor."""
+
+from collections.abc import Callable
 
 from cranedyn.description.design import HOUR, Design
+from cranedyn.design.rounding import round_down, round_up
 from cranedyn.selection import formulas as f
 from cranedyn.selection.catalogues import Size
 from cranedyn.selection.formulas import Datum, Origin, Term, datum, largest, least, term
@@ -25,10 +28,12 @@ def group_number(group: str) -> int:
     return int(group[1])
 
 
-def block_mass(sheet: Worksheet, load: Datum) -> Datum:
-    """Return the hook block's mass."""
-    usual = f.round_up(max(0.025 * load.value, 10))
-    return sheet.given_or("block_mass", "m_B", f.KG, usual, typical("2.5 % of the rated load, and at least 10 kg"))
+def hook_mass(sheet: Worksheet) -> tuple[Datum, Datum]:
+    """Return the mass on the rope, and that of the hook block."""
+    load = sheet.given("load", "m_L", f.T)
+    usual = round_up(max(0.025 * load.value, 10))
+    block = sheet.given_or("block_mass", "m_B", f.KG, usual, typical("2.5 % of the rated load, and at least 10 kg"))
+    return sheet.work("Mass on the rope", "m", load + block, f.T), block
 
 
 def write_load(table: Table, mass: Datum, block: Datum) -> None:
@@ -37,21 +42,41 @@ def write_load(table: Table, mass: Datum, block: Datum) -> None:
     table.put("block_mass", block)
 
 
+def write_size(table: Table, sheet: Worksheet, part: str) -> None:
+    """Add each column of a part's chosen size as a key of the same name."""
+    size = sheet.size(part)
+    for column, value in size.data.items():
+        table.put(column, value, part=part if value is size.main else "")
+
+
 def write_motor_to_gear(
     method: Method, sheet: Worksheet, drive: str, ramp: Datum | None, speed: Datum, count: float = 1
 ) -> None:
     """Add the motor, its brake, its flywheel if it has one, and its gearbox to a list that is there `count` times."""
-    model, brake, gear = sheet.model, sheet.size("brake"), sheet.size("gear")
+    model = sheet.model
     motor = model.element(drive, "motor")
     method.motor_type.write(motor, sheet.size("motor"), method.enquiry.frequency, ramp, speed)
     if count > 1 and method.motor_type.has_ramp:
         motor.write("follows", "motor", Origin("all inverters follow the first one's torque"))
     if "flywheel" in sheet.chosen and sheet.size("flywheel").main.value:
         model.element(drive, "inertia", "flywheel").put("inertia", sheet.size("flywheel").main, part="flywheel")
-    for name, size in (("brake", brake), ("gear", gear)):
-        table = model.element(drive, name)
-        for column, value in size.data.items():
-            table.put(column, value, part=name if value is size.main else "")
+    for part in ("brake", "gear"):
+        write_size(model.element(drive, part), sheet, part)
+
+
+def choose_geared_motor(
+    sheet: Worksheet, wanted_ratio: Callable[[Size], Term], needed_power: Callable[[Size, Size], Term]
+) -> tuple[Size, Size]:
+    """Choose the smallest motor that has the needed power, and the gearbox that gives the speed with it.
+
+    `wanted_ratio` is given a motor, and `needed_power` a motor and its gearbox.
+    """
+
+    def fits(motor: Size) -> bool:
+        return needed_power(motor, sheet.look_up("gear", wanted_ratio(motor))).value <= motor["rated_power"]
+
+    motor = sheet.smallest("motor", fits)
+    return motor, sheet.nearest("gear", sheet.work("Ratio for the speed", "i_v", wanted_ratio(motor), f.ONE))
 
 
 def matches_a_ratio(sheet: Worksheet, output_speed: float) -> bool:
@@ -66,7 +91,7 @@ def choose_ramp(sheet: Worksheet, usual: Term, stop_key: str, speed: Datum, shor
     if getattr(sheet.enquiry, stop_key) is not None:
         usual = least(usual, sheet.given(stop_key, "s_max", f.M if speed.unit == f.M_MIN else f.DEG) / speed)
     time = sheet.work("Least time of the ramp", "t_min", largest(usual, shortest) if shortest else usual, f.S)
-    return sheet.at_least("ramp", time).get("value", "t_a")
+    return sheet.at_least("ramp", time).term()
 
 
 def start_limit(method: Method, ramp: Datum, speed_up: float = 1.0) -> Datum:
@@ -74,7 +99,7 @@ def start_limit(method: Method, ramp: Datum, speed_up: float = 1.0) -> Datum:
     if not method.motor_type.has_ramp:
         return ramp
     time = (speed_up + JERK_SHARE) * ramp.value + 0.5
-    return rounded("", time, f.S, typical("the ramp with its corners, and 0.5 s for the brake"))
+    return rounded(time, f.S, typical("the ramp with its corners, and 0.5 s for the brake"))
 
 
 def working_cycle(method: Method, sheet: Worksheet, group: str, moves: int, move_time: Datum) -> Datum:
@@ -98,7 +123,7 @@ def working_cycle(method: Method, sheet: Worksheet, group: str, moves: int, move
     switching = f.constant("n_s", moves * method.motor_type.switch_ons, "switch-ons in a cycle") * hour / permitted
     cycle = sheet.work("Time of a working cycle", "t_c", largest(running, switching), f.S)
     reason = f"for {share.text} on-time and at most {permitted.text} starts an hour"
-    table.write("cycles_per_hour", f.round_down(HOUR / cycle.value), Origin(reason))
+    table.write("cycles_per_hour", round_down(HOUR / cycle.value), Origin(reason))
     return cycle
 
 

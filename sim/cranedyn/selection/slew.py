@@ -4,11 +4,12 @@ import math
 from typing import ClassVar
 
 from cranedyn.bearings import ratings, rings
+from cranedyn.design.rounding import round_up
 from cranedyn.selection import formulas as f
 from cranedyn.selection import shared_steps as shared
 from cranedyn.selection.catalogues import FROM_ENQUIRY, Series, Size
 from cranedyn.selection.enquiry import SlewEnquiry
-from cranedyn.selection.formulas import Datum, G, Origin, Term, datum, largest, least
+from cranedyn.selection.formulas import Datum, G, Origin, Term, datum
 from cranedyn.selection.horizontal import HorizontalMethod, demand_on_a_gearbox, shared_remedies
 from cranedyn.selection.method import BRAKE, GEAR, LIMITS, MOTOR, RAMP, RESISTOR, Part
 from cranedyn.selection.worksheet import Worksheet, typical
@@ -19,7 +20,7 @@ _USUAL_PINIONS = 4
 _PINION_TEETH = 14
 _MESH_EFFICIENCY = 0.96
 _TIP_ACCELERATION = 0.3
-_SHORTEST_RAMP, _LONGEST_RAMP = 5.0, 10.0
+_SHORTEST_RAMP = 5.0
 """Notes on FEM 1.001 accelerate the tip by 0.1 to 0.6 m/s², in 5 to 10 s."""
 _PEAK_FACTOR, _MAINS_PEAK_FACTOR = 1.4, 1.7
 """The greatest torque at the ring over that of an even start, for the swinging load and the steps between motors."""
@@ -35,6 +36,7 @@ class SlewMethod(HorizontalMethod):
     enquiry: SlewEnquiry
     drive = "slew"
     speed_unit = f.RPM
+    stop_key = "stopping_angle"
     parts: ClassVar = {
         "ramp": RAMP,
         "ring": Part(
@@ -63,18 +65,17 @@ class SlewMethod(HorizontalMethod):
         return super().outdoors or (self.enquiry.wind_speed is None and bool(self.enquiry.wind_area))
 
     def series(self) -> dict[str, Series]:
-        return super().series() | {"pinions": self.plain("pinions", _PINION_COUNTS, f.ONE)}
+        return super().series() | {"pinions": self.plain("pinions", "n", _PINION_COUNTS, f.ONE)}
 
     def calculate(self, sheet: Worksheet) -> None:
         speed, radius = sheet.given("speed", "Ω", f.RPM), sheet.given("radius", "R", f.M)
-        mass, block = self.hook_mass(sheet)
+        mass, block = shared.hook_mass(sheet)
         own_mass, own_inertia = sheet.given("mass", "m_J", f.T), sheet.given("inertia", "J_J", f.T_M2)
         centre = sheet.given_or("centre_of_mass", "x", f.M, 0.0, typical("the slewing part is balanced"))
-        height = sheet.given_or("height", "h", f.M, f.round_up(radius.value / 2), typical("half the radius"))
+        height = sheet.given_or("height", "h", f.M, round_up(radius.value / 2), typical("half the radius"))
         inertia = sheet.work("Inertia with the load", "J", own_inertia + mass * radius**2, f.T_M2)
         even = speed * radius / f.constant("a", _TIP_ACCELERATION, "usual acceleration of the tip", f.M_S2)
-        time = least(largest(even, f.seconds(_SHORTEST_RAMP)), f.seconds(_LONGEST_RAMP))
-        ramp = shared.choose_ramp(sheet, time, "stopping_angle", speed)
+        ramp = self.ramp(sheet, speed, even, _SHORTEST_RAMP)
 
         axial = sheet.work("Axial force on the ring", "F_a", (mass + own_mass) * G, f.KN)
         loaded, empty = (mass * radius + own_mass * centre) * G, (0 - own_mass * centre - block * radius) * G
@@ -83,7 +84,7 @@ class SlewMethod(HorizontalMethod):
         outside = moment * self.tilt(sheet, _USUAL_TILT)
         if self.outdoors:
             pressure, load_area = self.wind(sheet)
-            usual = f.round_up(0.06 * radius.value * (own_mass.value / 1e3) ** 0.75)
+            usual = round_up(0.06 * radius.value * (own_mass.value / 1e3) ** 0.75)
             jib_area = sheet.given_or("wind_area", "A_J", f.M2, usual, typical("for the jib's size"))
             outside += pressure * (load_area + jib_area / 2) * radius
         weather = sheet.work("Torque of slope and wind", "T_W", outside, f.KNM)
@@ -95,11 +96,8 @@ class SlewMethod(HorizontalMethod):
         )
         running = self.choose_drive(sheet, demand, ramp)
 
-        service = sheet.model.table("design.slew")
         angle = sheet.given_or("angle", "φ", f.DEG, math.pi, typical())
-        service.put("speed", speed)
-        service.put("distance", angle)
-        self.write_service(sheet, demand, count, ramp, angle / speed)
+        self.write_service(sheet, demand, count, ramp, speed, angle)
         self._write_checks(sheet, ramp)
         self._write_ring(sheet)
         jib = sheet.model.element(self.drive, "jib")
@@ -115,25 +113,22 @@ class SlewMethod(HorizontalMethod):
         self, sheet: Worksheet, axial: Datum, moment: Datum, accelerating: Term, weather: Datum
     ) -> tuple[Datum, Datum, Datum]:
         """Choose the ring and its pinions. Return the friction torque, the pinions' number and their ratio."""
-        factor = f.constant(
-            "f_stat", ratings.DUTIES[self.enquiry.duty or _USUAL_DUTY].static_factor, "factor of the duty"
-        )
+        duty = ratings.DUTIES[self.enquiry.duty or _USUAL_DUTY]
+        factor = f.constant("f_stat", duty.static_factor, "factor of the duty")
         coefficient = f.constant("μ", rings.CATALOGUE_COEFFICIENT["ball"], "friction coefficient of the ring")
-
-        peak = f.constant(
-            "k_P", _PEAK_FACTOR if self.motor_type.has_ramp else _MAINS_PEAK_FACTOR, "peak over mean torque"
-        )
+        peak_factor = _PEAK_FACTOR if self.motor_type.has_ramp else _MAINS_PEAK_FACTOR
+        peak = f.constant("k_P", peak_factor, "peak over mean torque")
 
         def utilisation(ring: Size) -> Term:
-            shares = axial / ring.get("axial_limit", "F_0") + moment / ring.get("moment_limit", "M_0")
+            shares = axial / ring.term("axial_limit") + moment / ring.term("moment_limit")
             return f.constant("k_S", _SWING_ALLOWANCE, "allowance for side pull") * factor * shares
 
         def friction(ring: Size) -> Term:
-            return coefficient / 2 * (4.4 * moment + axial * ring.get("diameter", "D"))
+            return coefficient / 2 * (4.4 * moment + axial * ring.term("diameter"))
 
         def tooth_force(ring: Size, resisting: Term) -> Term:
             torque = resisting + accelerating + weather
-            return peak * torque * 2 / (ring.get("module", "m_n") * ring.get("teeth", "z_2"))
+            return peak * torque * 2 / (ring.term("module") * ring.term("teeth"))
 
         def fits(ring: Size) -> bool:
             limit = (self.enquiry.pinions or _USUAL_PINIONS) * ring["tooth_force_limit"]
@@ -143,15 +138,15 @@ class SlewMethod(HorizontalMethod):
         sheet.work("Ring's static utilisation", "U", utilisation(ring), f.PERCENT)
         resisting = sheet.work("Ring's friction, by its makers' formula", "T_F", friction(ring), f.KNM)
         force = sheet.work("Peak tooth force of all pinions", "F_t", tooth_force(ring, resisting), f.KN)
-        needed = sheet.work("Least number of pinions", "n_min", force / ring.get("tooth_force_limit", "F_lim"), f.ONE)
-        count = sheet.at_least("pinions", needed).get("value", "n")
-        mesh = sheet.work("Ratio of ring and pinion", "i_M", ring.get("teeth", "z_2") / _PINION_TEETH, f.ONE)
+        needed = sheet.work("Least number of pinions", "n_min", force / ring.term("tooth_force_limit"), f.ONE)
+        count = sheet.at_least("pinions", needed).term()
+        mesh = sheet.work("Ratio of ring and pinion", "i_M", ring.term("teeth") / _PINION_TEETH, f.ONE)
         return resisting, count, mesh
 
     def _write_checks(self, sheet: Worksheet, ramp: Datum) -> None:
         checks, duty = sheet.model.table("checks"), self.enquiry.duty
         checks.write("duty", duty or _USUAL_DUTY, FROM_ENQUIRY if duty else typical("a slewing crane with a hook"))
-        checks.put("stopping_angle", self.stop_limit(sheet, "stopping_angle", self.enquiry.speed * ramp, f.DEG))
+        checks.put("stopping_angle", self.stop_limit(sheet, self.enquiry.speed * ramp, f.DEG))
 
     def _write_ring(self, sheet: Worksheet) -> None:
         ring, table = sheet.size("ring"), sheet.model.element(self.drive, "slewing_ring", "ring")

@@ -3,11 +3,12 @@
 import math
 from typing import NamedTuple
 
+from cranedyn.design.rounding import round_to
 from cranedyn.elements.rigging.drum import Drum
 from cranedyn.elements.rigging.rope import Rope
 from cranedyn.selection import formulas as f
 from cranedyn.selection import shared_steps as shared
-from cranedyn.selection.catalogues import FROM_ENQUIRY, Series, Size, bundled
+from cranedyn.selection.catalogues import COLUMNS, FROM_ENQUIRY, Series, Size, bundled
 from cranedyn.selection.enquiry import HoistEnquiry
 from cranedyn.selection.formulas import PI, Datum, G, Origin, Term, datum, term
 from cranedyn.selection.shared_steps import STANDARD
@@ -40,22 +41,21 @@ class Winch(NamedTuple):
 
 def choose_winch(sheet: Worksheet, enquiry: HoistEnquiry) -> Winch:
     """Choose the reeving, the rope, the sheaves and the drum for the load and the mechanism group."""
-    load, group = sheet.given("load", "m_L", f.T), shared.group_number(enquiry.group) - 1
-    block = shared.block_mass(sheet, load)
-    mass = sheet.work("Mass on the rope", "m", load + block, f.T)
-    usual_headroom = 2.0 if load.value <= 32e3 else 4.0
+    group = shared.group_number(enquiry.group) - 1
+    mass, block = shared.hook_mass(sheet)
+    usual_headroom = 2.0 if enquiry.load <= 32e3 else 4.0
     headroom = sheet.given_or("headroom", "l_0", f.M, usual_headroom, typical("with the hook at the top"))
     length = sheet.work("Longest hanging length", "l", headroom + sheet.given("lift", "H", f.M), f.M)
 
     chosen = _reeving(sheet, enquiry)
-    falls, lines = chosen.get("falls", "n"), chosen.get("drum_lines", "n_D")
+    falls, lines = chosen.term("falls"), chosen.term("drum_lines")
     reeving = sheet.work("Ratio of the reeving", "u", falls / lines, f.ONE)
     has_sheaves = reeving.value > 1 or bool(enquiry.sheave_diameter)
     sheave = sheet.given_or("sheave_efficiency", "η_S", f.ONE, 0.98, typical()) if reeving.value > 1 else None
     efficiency, back_efficiency = _efficiencies(sheet, sheave, reeving)
 
     def hanging(rope: Size) -> Term:
-        return mass + falls * rope.get("mass_per_length", "q") * length
+        return mass + falls * rope.term("mass_per_length") * length
 
     def pull(rope: Size) -> Term:
         return hanging(rope) * G / (falls * efficiency)
@@ -63,7 +63,7 @@ def choose_winch(sheet: Worksheet, enquiry: HoistEnquiry) -> Winch:
     factor = f.constant("Zp", STANDARD.rope_factors[group], "rope factor of the group")
     rope = sheet.smallest("rope", lambda size: size["breaking_force"] >= factor.value * pull(size).value)
     sheet.work("Least breaking force", "F_min", factor * sheet.work("Pull at the drum", "F", pull(rope), f.KN), f.KN)
-    thickness = rope.get("diameter", "d")
+    thickness = rope.term("diameter")
     if has_sheaves:
         bend = f.constant("h_2", STANDARD.sheave_ratios[group], "the group's least D/d of a sheave")
         sheet.at_least("sheaves", sheet.work("Least sheave diameter", "D_S", bend * thickness, f.MM))
@@ -72,16 +72,10 @@ def choose_winch(sheet: Worksheet, enquiry: HoistEnquiry) -> Winch:
     needed = sheet.work("Least drum diameter", "D_min", bend * thickness, f.MM)
     rope_speed = reeving.value * enquiry.speed
     drum = sheet.at_least("drum", needed, lambda size: shared.matches_a_ratio(sheet, 2 * rope_speed / size["diameter"]))
-    diameter = drum.get("diameter", "D")
+    diameter = drum.term("diameter")
     turns_per_layer, width, top = _winding(sheet, diameter, thickness, reeving, lines)
-    shell = (
-        f.constant("ρ", shared.STEEL_DENSITY, "density of steel", f.Unit("kg/m³"))
-        * PI
-        * diameter**3
-        * thickness
-        * width
-        / 4
-    )
+    density = f.constant("ρ", shared.STEEL_DENSITY, "density of steel", f.KG_M3)
+    shell = density * PI * diameter**3 * thickness * width / 4
     inertia = sheet.work("Drum's inertia, with a wall as thick as the rope", "J_D", shell, f.KG_M2)
     torque = sheet.work("Load's torque at the drum", "T_0", hanging(rope) * G * top / (2 * reeving), f.KNM)
     return Winch(
@@ -93,7 +87,7 @@ def write_winch(sheet: Worksheet, enquiry: HoistEnquiry, winch: Winch) -> None:
     """Add the drum, the rope and the load to the model. The hook starts halfway up."""
     rope, reeving, design = sheet.size("rope"), sheet.size("reeving"), sheet.model.table("design")
     lowest = winch.headroom.value + enquiry.lift
-    start = float(f"{lowest - enquiry.lift / 2:.3g}")
+    start = round_to(lowest - enquiry.lift / 2, 3)
     design.write("group", enquiry.group.upper(), FROM_ENQUIRY)
     design.put("shortest_rope", winch.headroom)
     design.put("longest_rope", datum("", lowest, f.M, Origin("the shortest and the lift")))
@@ -102,7 +96,7 @@ def write_winch(sheet: Worksheet, enquiry: HoistEnquiry, winch: Winch) -> None:
 
     table = sheet.model.element("hoist", "drum")
     table.put("diameter", winch.diameter, part="drum")
-    table.put("inertia", rounded("", winch.inertia, f.KG_M2, typical("a steel shell as thick as the rope")))
+    table.put("inertia", rounded(winch.inertia, f.KG_M2, typical("a steel shell as thick as the rope")))
     if winch.turns_per_layer:
         table.write("turns_per_layer", winch.turns_per_layer, Origin("what the grooved length holds"))
     stored = (lowest - start) * winch.reeving.value
@@ -114,8 +108,7 @@ def write_winch(sheet: Worksheet, enquiry: HoistEnquiry, winch: Winch) -> None:
     table.put("falls", reeving.data["falls"], part="reeving")
     table.put("drum_lines", reeving.data["drum_lines"])
     table.put("length", datum("", start, f.M, Origin("the hook starts halfway up")))
-    for column, value in rope.data.items():
-        table.put(column, value, part="rope" if value is rope.main else "")
+    shared.write_size(table, sheet, "rope")
     table.write("damping_ratio", 0.02, typical())
     if winch.sheave_efficiency:
         table.put("sheave_efficiency", winch.sheave_efficiency)
@@ -132,12 +125,12 @@ def reevings(enquiry: HoistEnquiry) -> Series:
         pairs = [(enquiry.drum_lines * ratio, enquiry.drum_lines) for ratio in (1, 2, 3, 4, 5, 6, 8, 10, 12)]
     else:
         return usual
-    sizes = []
+    sizes, columns = [], COLUMNS["reevings"]
     for falls, lines in pairs:
         load = max((size["usual_load"] for size in usual.sizes if size["falls"] <= falls), default=0.0)
         data = {
-            "falls": datum("", falls, f.ONE, FROM_ENQUIRY if enquiry.falls else typical()),
-            "drum_lines": datum("", lines, f.ONE, FROM_ENQUIRY if enquiry.drum_lines else typical()),
+            "falls": columns["falls"].entry(falls, FROM_ENQUIRY if enquiry.falls else typical()),
+            "drum_lines": columns["drum_lines"].entry(lines, FROM_ENQUIRY if enquiry.drum_lines else typical()),
             "usual_load": datum("", load, f.T),
         }
         sizes.append(Size(data, what="reeving"))
@@ -168,10 +161,8 @@ def _winding(
     sheet: Worksheet, diameter: Datum, thickness: Datum, reeving: Datum, lines: Datum
 ) -> tuple[int | None, Datum, Datum]:
     """The turns in a layer if there are several layers, the grooved length, and the top layer's diameter."""
-    lift, pitch = (
-        sheet.given("lift", "H", f.M),
-        f.constant("k_p", _GROOVE_PITCH, "groove pitch over rope diameter") * thickness,
-    )
+    lift = sheet.given("lift", "H", f.M)
+    pitch = f.constant("k_p", _GROOVE_PITCH, "groove pitch over rope diameter") * thickness
     dead = f.constant("N_0", _DEAD_TURNS, "turns that stay on the drum")
     turns = sheet.work("Turns for the lift", "N", reeving * lift / (PI * diameter) + dead, f.ONE)
     usual = typical(f"{_SLENDERNESS} times the drum's diameter for each rope on it")

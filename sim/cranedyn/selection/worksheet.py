@@ -5,9 +5,10 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
+from cranedyn.design.rounding import round_up
 from cranedyn.elements.spec import Spec
 from cranedyn.selection.catalogues import FROM_ENQUIRY, Series, Size
-from cranedyn.selection.formulas import Datum, Origin, Term, Unit, datum, round_up, term
+from cranedyn.selection.formulas import Datum, Origin, Term, Unit, datum, term
 from cranedyn.selection.model_file import ModelFile
 
 Test = Callable[[Size], bool]
@@ -61,7 +62,7 @@ class Worksheet:
         return self.smallest(part, lambda size: size.main.value >= needed.value * (1 - 1e-9), preferred)
 
     def at_most(self, part: str, most: float) -> Size:
-        """Take back a part that has been chosen, by as many sizes as it is over a bound."""
+        """Make a part that has been chosen smaller, until its size is within a bound."""
         while self.chosen[part] and self.size(part).main.value > most:
             self.chosen[part] -= 1
         return self.size(part)
@@ -101,7 +102,7 @@ def typical(reason: str = "") -> Origin:
     return Origin(f"typical: {reason}" if reason else "typical", typical=True)
 
 
-def rounded(symbol: str, value: Term | float, unit: Unit, origin: Origin, digits: int = 2) -> Datum:
+def rounded(value: Term | float, unit: Unit, origin: Origin, digits: int = 2) -> Datum:
     """Return a value for the model, rounded up in its unit."""
     exact = term(value).value / unit.size
-    return datum(symbol, round_up(exact, digits) * unit.size if exact > 0 else 0.0, unit, origin)
+    return datum("", round_up(max(exact, 0.0), digits) * unit.size, unit, origin)
