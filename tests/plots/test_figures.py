@@ -7,15 +7,15 @@ from PIL import Image
 import cranedyn
 from cranedyn.plots import panels
 from cranedyn.plots.animation import views
-from cranedyn.plots.balances import amplitude_spectrum
-from cranedyn.plots.chart import Axis, Chart, Line
+from cranedyn.plots.balances import amplitude_spectrum, energy
+from cranedyn.plots.chart import Axis, Chart, Line, bars
 from cranedyn.plots.histories import overview
 from cranedyn.plots.marks import run_marks
-from cranedyn.plots.style import thinned
+from cranedyn.plots.style import chart_figure, thinned
 from cranedyn.plots.sweeps import sweep_figure
 from cranedyn.report import tree
 from cranedyn.scenario.loader import from_document
-from machines import CASES, DRUM, HOIST, SCENARIOS, changed, run
+from machines import CASES, DRUM, HOIST, SCENARIOS, changed, inertia, run, scenario
 
 
 def test_the_overview_draws_the_signals_in_its_units_and_marks_the_events():
@@ -34,7 +34,8 @@ def test_a_sweep_has_a_line_for_each_value_of_the_other_key_or_a_map():
     }
     result = cranedyn.simulate(changed(DRUM, values | {"figure.y": "drum.friction_torque.final"}))
     expected = result["drum.friction_torque.final"].reshape(2, 5)
-    assert np.array([line.get_ydata() for line in sweep_figure(result).axes[0].lines]) == pytest.approx(expected)
+    curves = [line for line in sweep_figure(result).axes[0].lines if line.get_linewidth()]
+    assert np.array([line.get_ydata() for line in curves]) == pytest.approx(expected)
     mapped = sweep_figure(result, result.scenario.figure.model_copy(update={"kind": "map"}))
     assert np.asarray(mapped.axes[0].collections[0].get_array()) == pytest.approx(expected.T)
 
@@ -84,6 +85,26 @@ def test_an_axis_does_not_magnify_rounding_noise():
     weight = Chart(Axis("Force", "N"), [Line("", time, 98_000 + 1e-3 * noise)]).scales()[1]
     rest = Chart(Axis("Torque", "N*m"), [Line("", time, 1e-9 * noise)]).scales()[1]
     assert (weight.text, weight.high - weight.low > 0.98, rest.high - rest.low > 0.1) == ("Force [kN]", True, True)
+
+
+def test_a_swept_key_fills_its_axis_however_small_its_range():
+    clearances = Line("", np.array([10e-6, 20e-6]), np.ones(2))
+    across = Chart(Axis("Force", "N"), [clearances], Axis("clearance", "m", exact=True)).scales()[0]
+    assert (across.text, across.low, across.high) == ("clearance [mm]", pytest.approx(0.0096), pytest.approx(0.0204))
+
+
+def test_bars_have_their_area_and_a_shared_axis_holds_every_panel():
+    heights = np.array([3.0, 5.0])
+    wide, narrow = (Chart(Axis("n"), [bars("", x, heights, 0.5)]) for x in (np.array([0.0, 9]), np.array([4.0, 5])))
+    above, below = chart_figure("", [wide, narrow], 1, (4, 2), sharex="col").axes
+    x, y = above.patches[0].get_xy().T
+    assert np.sum(np.diff(x) * y[1:]) == pytest.approx(0.5 * heights.sum())
+    assert below.get_xlim() == pytest.approx((-0.25, 9.25))
+
+
+def test_a_run_without_losses_has_an_energy_plot():
+    history, losses = energy(run(scenario(inertia(2)), {"rotor.speed": "8 rad/s"})).axes
+    assert (history.lines[2].get_ydata(), len(losses.patches[0].get_xy())) == (pytest.approx(64), 0)
 
 
 def test_marks_follow_an_events_kind_and_not_its_wording():

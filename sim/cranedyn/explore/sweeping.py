@@ -84,7 +84,7 @@ def sweep_charts(swept: Sweep, result: Result, wanted: list[str]) -> list[Packed
     """The utilisations that the key affects, the `wanted` summary values, and the main ones that it changes most."""
     x = np.array([point.value for point in swept.points])
     fails = np.array([any(check.verdict == FAILS for check in point.checks) for point in swept.points])
-    across = Axis(f"{swept.range.key} [{swept.unit}]" if swept.unit else swept.range.key)
+    across = Axis(f"{swept.range.key} [{swept.unit}]" if swept.unit else swept.range.key, exact=True)
     marks = [] if swept.present is None else [Mark(swept.present, "now", GREY, THIN)]
 
     utilisations: dict[str, Floats] = {}

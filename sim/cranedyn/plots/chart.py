@@ -15,21 +15,27 @@ Floats = NDArray[np.float64]
 COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000", "#999999")
 GREY, RED = "#666666", "#A32000"
 _MOST_POINTS = 20_000
+_MOST_DOTS = 25
 _SMALLEST_SPANS = {"N": 1.0, "N*m": 0.1, "Pa": 1e3, "J": 1.0, "W": 1.0, "A": 0.1, "rad/s": 1e-3}
 """By SI unit, a change that is well above the solver's rounding. For any other unit it is 1e-4."""
 
 
 class Stroke(NamedTuple):
-    """How a line is drawn. The width is in points, and a width of zero draws only the markers."""
+    """How a line is drawn. Sizes are in points, and a width of zero draws only the markers."""
 
     width: float
     dashes: tuple[float, ...] = ()
     opacity: float = 1.0
     marker: Literal["", "o", "x"] = ""
+    marker_size: float = 4.0
+    filled: bool = False
+    """Whether the line is the outline of an area in its colour."""
 
 
 SOLID, THIN, DASHED, DOTTED = Stroke(1.3), Stroke(0.8), Stroke(1.0, (5, 3)), Stroke(1.0, (1, 2))
-PALE, DOTS, CROSSES = Stroke(2.2, opacity=0.28), Stroke(0, marker="o"), Stroke(0, marker="x")
+THICK, PALE = Stroke(2.0), Stroke(2.2, opacity=0.28)
+DOTS, CROSSES = Stroke(0, marker="o"), Stroke(0, marker="x")
+SMALL_DOTS, LARGE_DOTS = DOTS._replace(marker_size=2.0), DOTS._replace(marker_size=6.0)
 STROKES = (SOLID, Stroke(1.3, (4, 2)), Stroke(1.3, (6, 2, 1, 2)), Stroke(1.3, (1, 2)))
 """For lines that their colours alone do not tell apart."""
 
@@ -45,7 +51,7 @@ class Line(NamedTuple):
 
 
 class Axis(NamedTuple):
-    """What an axis measures. Its `unit` is in SI."""
+    """What an axis measures. An SI `unit` is shown in a readable size, and any other as it is."""
 
     label: str
     unit: str = "1"
@@ -53,6 +59,10 @@ class Axis(NamedTuple):
     logarithmic: bool = False
     names: tuple[str, ...] = ()
     """For an axis of choices, the names at 0, 1, 2 and so on."""
+    ends: tuple[float, float] | None = None
+    """The lowest and the highest value that it shows. By default they are those of the lines."""
+    exact: bool = False
+    """Whether its values are free of the solver's rounding, like a swept key's, so that any span is worth showing."""
 
 
 class Mark(NamedTuple):
@@ -107,7 +117,7 @@ class Chart:
         if self.horizontal == TIME:
             return scale_of(TIME, xs, 0.0, 0.0), scale_of(self.vertical, ys, 0.12, 1e-2)
         xs += [np.array([band.start, band.end]) for band in self.bands]
-        size = _size([*xs, *ys]) if self.to_scale else None
+        size = max(map(abs, ends_of(*xs, *ys))) if self.to_scale else None
         return scale_of(self.horizontal, xs, 0.04, size=size), scale_of(self.vertical, ys, 0.08, size=size)
 
 
@@ -121,6 +131,23 @@ def level_line(label: str, x: Floats, level: float, colour: str = RED, stroke: S
     return Line(label, np.array([np.min(x), np.max(x)]), np.full(2, level), colour, stroke)
 
 
+def bars(label: str, x: Floats, heights: Floats, width: float, colour: str = COLOURS[0]) -> Line:
+    """Upright bars around the places `x`, as one filled outline."""
+    corners_x = x[:, None] + width / 2 * np.array([-1, -1, 1, 1])
+    corners_y = heights[:, None] * np.array([0, 1, 1, 0])
+    return Line(label, corners_x.ravel(), corners_y.ravel(), colour, Stroke(0, filled=True))
+
+
+def transposed(line: Line) -> Line:
+    """A line with its x and y exchanged, which makes upright bars horizontal."""
+    return line._replace(x=line.y, y=line.x)
+
+
+def with_dots(line: Line, dots: Stroke = DOTS) -> list[Line]:
+    """A line, and a dot on each of its points if it has only a few."""
+    return [line, line._replace(label="", stroke=dots)] if len(line.x) <= _MOST_DOTS else [line]
+
+
 def scale_of(
     axis: Axis, series: Iterable[ArrayLike], margin: float, resolution: float = 1e-3, size: float | None = None
 ) -> Scale:
@@ -129,18 +156,25 @@ def scale_of(
     `margin` is the free share at each end. The axis spans at least the share `resolution` of the largest value.
     `size` chooses the unit in place of the largest value.
     """
-    values = _finite(series)
-    low, high = (float(values.min()), float(values.max())) if len(values) else (0.0, 0.0)
+    low, high = axis.ends or ends_of(*series)
     factor, unit = scale(axis.unit, max(-low, high) if size is None else size)
-    smallest = smallest_span(axis.unit, max(-low, high), resolution)
+    smallest = high - low if axis.exact and high > low else smallest_span(axis.unit, max(-low, high), resolution)
     if axis.logarithmic and low > 0:
-        low, high = low / 1.1, high * 1.1
+        spare = max((high / low) ** (margin / 2), 1.1)
+        low, high = low / spare, high * spare
     else:
         low = min(low, 0.0) if axis.from_zero else low
         spare = max(smallest - (high - low), 0.0) / 2 + margin * max(high - low, smallest)
         low, high = low if axis.from_zero and low == 0 else low - spare, high + spare
     text = f"{axis.label} [{unit}]" if unit else axis.label
     return Scale(text, factor, low * factor, high * factor, smallest * factor)
+
+
+def ends_of(*series: ArrayLike) -> tuple[float, float]:
+    """The lowest and the highest finite value. Both are 0 if there is none."""
+    values = np.concatenate([np.zeros(0), *(np.ravel(np.asarray(part, float)) for part in series)])
+    finite = values[np.isfinite(values)]
+    return (float(finite.min()), float(finite.max())) if len(finite) else (0.0, 0.0)
 
 
 def smallest_span(unit: str, size: float, resolution: float) -> float:
@@ -150,8 +184,8 @@ def smallest_span(unit: str, size: float, resolution: float) -> float:
 
 def varies(values: ArrayLike, unit: str, resolution: float = 1e-4) -> bool:
     """Whether SI values change by more than the solver's rounding."""
-    finite = _finite([values])
-    return bool(len(finite) and np.ptp(finite) > smallest_span(unit, _size([finite]), resolution) / 10)
+    low, high = ends_of(values)
+    return high - low > smallest_span(unit, max(-low, high), resolution) / 10
 
 
 def thinned(time: Floats, values: Floats, most: int = _MOST_POINTS) -> tuple[Floats, Floats]:
@@ -171,19 +205,7 @@ def thinned_line(line: Line, most: int = _MOST_POINTS) -> Line:
     if len(line.x) <= most:
         return line
     numbers = np.arange(len(line.x), dtype=float)
-    kept = np.union1d(thinned(numbers, line.y, most)[0], thinned(numbers, line.x, most)[0] if _turns(line) else [])
+    kept = thinned(numbers, line.y, most)[0]
+    if (np.diff(line.x) < 0).any():
+        kept = np.union1d(kept, thinned(numbers, line.x, most)[0])
     return line._replace(x=line.x[kept.astype(int)], y=line.y[kept.astype(int)])
-
-
-def _turns(line: Line) -> bool:
-    return bool((np.diff(line.x) < 0).any())
-
-
-def _finite(series: Iterable[ArrayLike]) -> Floats:
-    values = np.concatenate([np.zeros(0), *(np.ravel(np.asarray(part, float)) for part in series)])
-    finite: Floats = values[np.isfinite(values)]
-    return finite
-
-
-def _size(series: Iterable[ArrayLike]) -> float:
-    return float(np.abs(_finite(series)).max(initial=0.0))

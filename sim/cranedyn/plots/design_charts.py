@@ -25,6 +25,7 @@ from cranedyn.plots.chart import (
     level_line,
     numbered_line,
     varies,
+    with_dots,
 )
 
 _MOST_CHECKS = 10
@@ -53,7 +54,7 @@ def utilisation_chart(across: Axis, x: Floats, utilisations: dict[str, Floats], 
         places, values = x[known], utilisations[name][known]
         line = numbered_line(number, name, places, np.where(values > top, math.nan, values))
         beyond = places[values > top]
-        lines += [line, line._replace(label="", stroke=DOTS)] if len(x) <= 25 else [line]
+        lines += with_dots(line)
         lines.append(Line("", beyond, np.full(len(beyond), top * (1 - 0.02 * (number % 4))), line.colour, CROSSES))
     lines.append(level_line("limit", x, 1.0, "#000000"))
     return Chart(Axis("Utilisation", "%", from_zero=True), lines, across, bands=bands)
@@ -83,7 +84,7 @@ def sizing_chart(sizing: Sizing) -> Chart:
         passing = [(at - 0.4, at + 0.4) for at, trial in enumerate(trials) if trial.passes]
     else:
         x = np.array([trial.value for trial in trials])
-        across = Axis(sizing.key, sizing.unit or "1", logarithmic=bool(0 < 10 * x[0] < x[-1]))
+        across = Axis(sizing.key, sizing.unit or "1", logarithmic=bool(0 < 10 * x[0] < x[-1]), exact=True)
         passing = [(one.low, one.high) for one in sizing.ranges]
     names = dict.fromkeys(name for trial in trials for name in trial.uses)
     utilisations = {name: np.array([trial.uses.get(name, math.nan) for trial in trials]) for name in names}

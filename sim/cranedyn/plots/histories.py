@@ -6,7 +6,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from cranedyn.analysis.summary import case_label
+from cranedyn.analysis.headlines import case_label
 from cranedyn.errors import InputError
 from cranedyn.files.documents import matching
 from cranedyn.plots.chart import COLOURS, GREY, STROKES, Axis, Chart, Floats, Line

@@ -3,9 +3,9 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
+from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.lines import Line2D
 
 from cranedyn.analysis.comparison import Comparison
 from cranedyn.analysis.measurement import Deviation
@@ -19,7 +19,7 @@ _MOST_RUNS = 12
 def against_measurement(result: Result, deviations: list[Deviation], label: str = "measured") -> Figure:
     """Each measured trace over its signal, and their difference under it."""
     charts = [chart for found in deviations for chart in (pair_chart(result, found, label), error_chart(found))]
-    figure = chart_figure(result.title, charts, 1, (9, 2), sharex=True, height_ratios=[2, 1] * len(deviations))
+    figure = chart_figure(result.title, charts, 1, (9, 2), sharex=True, heights=[2, 1] * len(deviations))
     if result.status != OK:
         caption(figure, result.message)
     return figure
@@ -51,8 +51,8 @@ def overlays(fitted: Sequence[Comparison], left_out: Sequence[Comparison]) -> Fi
     return figure
 
 
-def draw_pair(axes: Axes, result: Result, found: Deviation, title: str = "") -> list[Line2D]:
+def draw_pair(axes: Axes, result: Result, found: Deviation, title: str = "") -> list[Artist]:
     """Draw the measured and the simulated line of one signal into a panel whose figure has the legend."""
     lines = draw_chart(axes, replace(pair_chart(result, found), title=title), with_legend=False)
     axes.set_xlabel("")
-    return lines
+    return list(lines.values())

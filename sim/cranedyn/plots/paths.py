@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from cranedyn.analysis.summary import case_label
+from cranedyn.analysis.headlines import case_label
 from cranedyn.elements.base import Element
 from cranedyn.errors import InputError
 from cranedyn.plots.chart import DASHED, DOTS, GREY, Axis, Chart, Line, numbered_line
@@ -66,14 +66,15 @@ def slews(result: Result) -> bool:
 
 def paths(result: Result, load: Element | None = None) -> Paths:
     """The paths of a load, by default the lowest, and of its tip."""
-    load = load or lowest_load(result)
+    machine, load = result.scenario.machine, load or lowest_load(result)
     turn, radius, measured_from_axis = np.ones((1, 1), complex), np.zeros((1, 1)), False
     for part in carriers_of(result, load):
         signal = _placing_signal(part)
         values = np.atleast_2d(result[f"{part.name}.{signal}"])
         if signal == "angle":
             turn = np.exp(1j * values)
-            values = np.reshape(result.cases.get(f"{part.name}.radius", getattr(part, "radius", 0.0) or 0.0), (-1, 1))
+            drive = result.scenario.drives[machine.drive_of(machine.index(part.name))]
+            values = np.reshape(result.cases.get(f"{part.name}.radius", drive.tip_travel), (-1, 1))
         if not measured_from_axis:
             radius = radius + values
         measured_from_axis |= signal == "radius"
@@ -100,7 +101,7 @@ def path_charts(results: Sequence[Result]) -> list[Chart]:
     across = Axis("Radius" if any(map(slews, results)) else "Position", "m")
     from_side = Chart(Axis("Load height", "m"), side, across, "Seen from the side")
     if not any(map(slews, results)):
-        return [from_side, Chart(Axis("Sway", "m"), sway, Axis("Position of the tip", "m"), "Sway along the way")]
+        return [from_side, Chart(Axis("Sway", "m"), sway, Axis("Position of the tip", "m"), "Sway along the travel")]
     ends = np.array([tip[0], 0, tip[-1]])
     above.insert(0, Line("", ends.real, ends.imag, "#cccccc"))
     charts = [

@@ -11,9 +11,9 @@ from cranedyn.bearings import rings
 from cranedyn.elements.supports.slewing_ring import SlewingRing
 from cranedyn.errors import InputError
 from cranedyn.plots.animation import animate
-from cranedyn.plots.chart import COLOURS
+from cranedyn.plots.chart import COLOURS, CROSSES, DASHED, LARGE_DOTS, SOLID, Axis, Chart, Line, bars
 from cranedyn.plots.paths import path_charts, paths, swinging
-from cranedyn.plots.style import axis_label, chart_figure, legend, new_figure
+from cranedyn.plots.style import chart_figure
 from cranedyn.results.display import quantity
 from cranedyn.results.result import Result
 
@@ -42,37 +42,21 @@ def rings_of(result: Result) -> list[SlewingRing]:
 
 
 def ring_distribution(ring: SlewingRing, loads: tuple[float, float, float], title: str) -> Figure:
-    """The load on every ball or roller."""
+    """The load on every ball or roller, under an axial force, a radial force and a moment in SI."""
     if not ring.has_geometry:
         raise InputError(f'element "{ring.name}": needs count and body_diameter for the loads on its bodies.')
+    axial, radial, moment = loads
     values = rings.body_loads(ring.geometry, *loads)
-    angles = (np.arange(len(values)) * 360 / len(values) + 180) % 360 - 180
-    pressing = loads[0] + 4 * loads[2] / ring.diameter * np.cos(np.radians(angles)) > 0
-    pressing = pressing if ring.ball else np.arange(len(values)) % 2 == 0
-    factor, label = axis_label(f"Load on a {ring.rolling_elements}", "N", values)
-    figure, ((axes,),) = new_figure(title, 1, 1, (9, 2.8))
-    bars = [
-        axes.bar(angles[side], values[side] * factor, 280 / len(values), color=colour)
-        for side, colour in zip((pressing, ~pressing), COLOURS, strict=False)
-    ]
-    names = ("F_a", "F_r", "M"), loads, ("N", "N", "N*m")
-    axes.set_title(
-        ", ".join(f"{name} = {quantity(value, unit)}" for name, value, unit in zip(*names, strict=True)),
-        fontsize=9,
-        loc="right",
-    )
-    legend(
-        axes,
-        [bar for bar in bars if len(bar)],
-        [n for n, bar in zip(("pressed down", "lifted"), bars, strict=True) if len(bar)],
-    )
-    axes.set(
-        xlabel="Angle from the side that the moment presses down [°]",
-        ylabel=label,
-        xticks=range(-180, 181, 45),
-        xlim=(-182, 182),
-    )
-    return figure
+    numbers, pitch = np.arange(len(values)), 2 * np.pi / len(values)
+    angles = ((numbers + len(values) // 2) % len(values) - len(values) // 2) * pitch
+    # Crossed rollers take the two directions in turn.
+    pressed = axial + 4 * moment / ring.diameter * np.cos(angles) > 0 if ring.ball else numbers % 2 == 0
+    sides = ("pressed down", pressed, COLOURS[0]), ("lifted", ~pressed, COLOURS[1])
+    lines = [bars(label, angles[own], values[own], 0.78 * pitch, colour) for label, own, colour in sides if own.any()]
+    up = Axis(f"Load on a {ring.rolling_elements}", "N", from_zero=True)
+    across = Axis("Angle from the side that the moment presses down", "rad")
+    heading = f"F_a = {quantity(axial, 'N')}, F_r = {quantity(radial, 'N')}, M = {quantity(moment, 'N*m')}"
+    return chart_figure(title, [Chart(up, lines, across, heading)], 1, (9, 2.8))
 
 
 def peak_distribution(result: Result, titled: bool = True) -> Figure:
@@ -85,22 +69,18 @@ def peak_distribution(result: Result, titled: bool = True) -> Figure:
 
 def ring_chart(result: Result, ring: SlewingRing) -> Figure:
     """The run's loads and their static equivalents, under the maker's limit curve."""
-    figure, ((axes,),) = new_figure("", 1, 1, (9, 3.2))
-    lines = axes.plot(result[f"{ring.name}.axial_force"] / 1e3, result[f"{ring.name}.moment"] / 1e3, color=COLOURS[0])
-    labels = ["simulated"]
+    lines = [Line("simulated", result[f"{ring.name}.axial_force"], result[f"{ring.name}.moment"])]
     makers = static_points(ring, result.scenario.checks, ring_loads(result.summary, ring.name))
-    for (maker, points), colour, marker in zip(makers.items(), COLOURS[1:], "so", strict=False):
-        if np.isfinite(points).all():
-            lines += axes.plot(*np.array(points).T / 1e3, marker, color=colour)
-            labels.append(f"{maker}'s equivalent")
-    for curve, name, dashes in (
-        (ring.limit_curve, "static limit", "-"),
-        (ring.service_life_curve, "service life", "--"),
+    for (maker, points), colour, stroke in zip(
+        makers.items(), COLOURS[1:], (LARGE_DOTS, CROSSES._replace(marker_size=7.0)), strict=False
     ):
+        if np.isfinite(points).all():
+            forces, moments = np.transpose(points)
+            lines.append(Line(f"{maker}'s equivalent", forces, moments, colour, stroke))
+    curves = ("static limit", ring.limit_curve, SOLID), ("service life", ring.service_life_curve, DASHED)
+    for label, curve, stroke in curves:
         if curve:
-            closed = np.array([(0, curve[0][1]), *curve, (curve[-1][0], 0)]) / 1e3
-            lines += axes.plot(*closed.T, color="black", linestyle=dashes, linewidth=1.2)
-            labels.append(name)
-    legend(axes, lines, labels)
-    axes.set(xlabel="Axial force [kN]", ylabel="Moment [kN·m]", xlim=(0, None), ylim=(0, None))
-    return figure
+            forces, moments = np.transpose([(0, curve[0][1]), *curve, (curve[-1][0], 0)])
+            lines.append(Line(label, forces, moments, "#000000", stroke))
+    chart = Chart(Axis("Moment", "N*m", from_zero=True), lines, Axis("Axial force", "N", from_zero=True))
+    return chart_figure("", [chart], 1, (9, 3.2))

@@ -1,39 +1,43 @@
 """Drawing with matplotlib. Figures are made without pyplot, so they need no display and leave no global state."""
 
 import io
+import math
 import textwrap
 import threading
 import warnings
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Any
+from typing import Any, Literal
 
 from matplotlib import rc_context, rcParams
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
+from matplotlib.backend_bases import RendererBase
 from matplotlib.figure import Figure
-from matplotlib.lines import Line2D
 from matplotlib.text import Text
-from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter, ScalarFormatter
+from matplotlib.ticker import LogLocator, MultipleLocator, NullFormatter, ScalarFormatter
 from numpy.typing import ArrayLike
 
 from cranedyn.errors import InputError
 from cranedyn.files.writing import replacing
 from cranedyn.plots import chart as described
-from cranedyn.plots.chart import Chart, Stroke, scale_of, thinned_line
+from cranedyn.plots.chart import Chart, Scale, Stroke, ends_of, scale_of, thinned_line
 
 COLOURS, GREY, thinned = described.COLOURS, described.GREY, described.thinned
 DASHES = ("-", "--", "-.", ":")
 FORMATS = ("png", "svg", "pdf")
+_LEGEND = {"fontsize": 8.5, "frameon": False}
+_MOST_VECTOR_MARKERS = 500
+"""More markers than this go into an SVG or PDF file as pixels, which keeps the file small."""
 _RENDERING = threading.RLock()
 
 
 class _PlainFigure(Figure):
     """Its text never goes to LaTeX, whatever the user's matplotlibrc says: names hold _, % and Greek letters."""
 
-    def draw(self, renderer: Any) -> None:
+    def draw(self, renderer: RendererBase) -> None:
         if not rcParams["text.usetex"] and not any(axes.title.get_usetex() for axes in self.axes):
             return super().draw(renderer)
         with rc_context({"text.usetex": False}):
@@ -75,30 +79,62 @@ def new_figure(
     return figure, panels
 
 
-def chart_figure(title: str, charts: Sequence[Chart], columns: int, size: tuple[float, float], **shared: Any) -> Figure:
-    """A figure with one panel for each chart. With `sharex=True`, only the lowest panels name their horizontal axis."""
-    figure, grid = new_figure(title, max(-(-len(charts) // columns), 1), columns, size, **shared)
+def chart_figure(
+    title: str,
+    charts: Sequence[Chart],
+    columns: int,
+    size: tuple[float, float],
+    *,
+    sharex: bool | Literal["col"] = False,
+    sharey: Literal[False, "row"] = False,
+    heights: Sequence[float] | None = None,
+    one_legend: bool = False,
+) -> Figure:
+    """A figure with one panel for each chart, row by row.
+
+    Args:
+        title: The figure's title, which may be empty.
+        charts: What the panels show.
+        columns: The number of panels in a row.
+        size: The width and the mean height of a panel, in inches.
+        sharex: Whether all panels, or those of a column, have one horizontal axis. Only the lowest ones then name it.
+        sharey: Whether the panels of a row have one vertical axis. Their charts must then give it the same `ends`.
+        heights: The relative heights of the rows.
+        one_legend: Whether one legend beside the panels replaces those above them.
+    """
+    rows = max(math.ceil(len(charts) / columns), 1)
+    figure, grid = new_figure(title, rows, columns, size, sharex=sharex, sharey=sharey, height_ratios=heights)
+    labelled: dict[str, Artist] = {}
+    spans = {}
     for at, (axes, chart) in enumerate(zip(grid.flat, charts, strict=False)):
-        draw_chart(axes, chart)
+        labelled |= draw_chart(axes, chart, with_legend=not one_legend)
+        spans[axes] = axes.get_xlim()
         if at >= len(charts) - columns:
             axes.tick_params(labelbottom=True)
-        elif shared.get("sharex"):
+        elif sharex:
             axes.set_xlabel("")
-    if shared.get("sharex") and charts:
-        scales = [chart.scales()[0] for chart in charts]
-        grid[0, 0].set_xlim(min(scale.low for scale in scales), max(scale.high for scale in scales))
-    for axes in grid.flat[len(charts) :]:
-        axes.set_visible(False)
+        if sharey and at % columns:
+            axes.set_ylabel("")
+    for axes in grid.flat:
+        if axes not in spans:
+            axes.set_visible(False)
+        elif sharex:
+            axes.set_xlim(ends_of(*(spans.get(other, ()) for other in axes.get_shared_x_axes().get_siblings(axes))))
+    if one_legend and labelled:
+        figure.legend(labelled.values(), map(literal, labelled), loc="outside right center", **_LEGEND)
     return figure
 
 
-def draw_chart(axes: Axes, chart: Chart, with_legend: bool = True) -> list[Line2D]:
-    """Draw a chart into a panel, and return its lines."""
+def draw_chart(axes: Axes, chart: Chart, with_legend: bool = True) -> dict[str, Artist]:
+    """Draw a chart into a panel, and return the lines that have a label."""
     across, up = chart.scales()
-    drawn = [
-        axes.plot(line.x * across.factor, line.y * up.factor, color=line.colour, **_pen(line.stroke))[0]
-        for line in map(thinned_line, chart.lines)
-    ]
+    labelled: dict[str, Artist] = {}
+    for line in map(thinned_line, chart.lines):
+        draw = axes.fill if line.stroke.filled else axes.plot
+        (artist,) = draw(line.x * across.factor, line.y * up.factor, color=line.colour, **_pen(line.stroke))
+        artist.set_rasterized(bool(line.stroke.marker) and len(line.x) > _MOST_VECTOR_MARKERS)
+        if line.label:
+            labelled[line.label] = artist
     in_x = axes.get_xaxis_transform()
     for band in chart.bands:
         start, end = band.start * across.factor, band.end * across.factor
@@ -109,30 +145,45 @@ def draw_chart(axes: Axes, chart: Chart, with_legend: bool = True) -> list[Line2
     for mark in chart.marks:
         axes.axvline(mark.x * across.factor, color=mark.colour, zorder=1, **_pen(mark.stroke))
         axes.text(mark.x * across.factor, 0.01, f" {literal(mark.label)}", transform=in_x, size=8, color=GREY)
-    axes.set_xlabel(literal(across.text), fontsize=9.5)
-    axes.set_ylabel(literal(up.text), fontsize=9.5)
     if chart.horizontal.logarithmic:
         axes.set_xscale("log")
-        axes.xaxis.set_major_locator(LogLocator(subs=(1, 2, 5) if across.high < 1e4 * across.low else (1,)))
-        axes.xaxis.set(major_formatter=FuncFormatter(lambda x, _: f"{x:g}"), minor_formatter=NullFormatter())
-    if names := chart.horizontal.names:
-        axes.set_xticks(range(len(names)), map(literal, names), rotation=30 if len(names) > 8 else 0)
+    if chart.vertical.logarithmic:
+        axes.set_yscale("log")
+    _label_axis(axes.xaxis, chart.horizontal, across)
+    _label_axis(axes.yaxis, chart.vertical, up)
+    if len(chart.horizontal.names) > 8:
+        axes.tick_params("x", labelrotation=30)
     if chart.to_scale:
         axes.update_datalim([(across.low, up.low), (across.high, up.high)])
         axes.set_aspect("equal", adjustable="datalim")
     else:
         axes.set(xlim=(across.low, across.high), ylim=(up.low, up.high))
-    labelled = {line.label: artist for line, artist in zip(chart.lines, drawn, strict=True) if line.label}
     if with_legend and labelled:
         legend(axes, list(labelled.values()), list(labelled), chart.title)
     elif chart.title:
         axes.set_title(literal(chart.title), fontsize=9.5, loc="left")
-    return drawn
+    return labelled
+
+
+def _label_axis(drawn: Axis, axis: described.Axis, scale: Scale) -> None:
+    """Give an axis its label, and its ticks where matplotlib's own are not the best."""
+    drawn.set_label_text(literal(scale.text), fontsize=9.5)
+    if axis.names:
+        drawn.set_ticks(range(len(axis.names)), map(literal, axis.names))
+    elif axis.logarithmic and scale.high < 1e4 * min(scale.low, 10):
+        drawn.set(major_locator=LogLocator(subs=(1, 2, 5)), major_formatter="{x:g}", minor_formatter=NullFormatter())
+    elif axis.unit == "rad" and not axis.logarithmic and (degrees := scale.high - scale.low) > 180:
+        drawn.set_major_locator(MultipleLocator(45 * math.ceil(degrees / 400)))
 
 
 def _pen(stroke: Stroke) -> dict[str, Any]:
-    dashes = (0, stroke.dashes) if stroke.dashes else "-" if stroke.width else "none"
-    return {"linewidth": stroke.width, "linestyle": dashes, "alpha": stroke.opacity, "marker": stroke.marker, "ms": 4}
+    """The arguments with which matplotlib draws a stroke."""
+    pen = {
+        "linewidth": stroke.width,
+        "linestyle": (0, stroke.dashes) if stroke.dashes else "-",
+        "alpha": stroke.opacity,
+    }
+    return pen | {"marker": stroke.marker, "markersize": stroke.marker_size} if stroke.marker else pen
 
 
 def caption(figure: Figure, *paragraphs: str) -> None:
@@ -163,7 +214,7 @@ def legend(panel: Any, lines: Sequence[Artist], labels: Sequence[str], title: st
     columns = max(1, min(len(labels), letters // (max(map(len, labels)) + 4)))
     place = {"loc": "lower left", "bbox_to_anchor": (0, 1), "borderaxespad": 0.1, "borderpad": 0.1}
     heading = {"title": literal(title) or None, "title_fontsize": 9.5, "alignment": "left"}
-    panel.legend(lines, list(map(literal, labels)), fontsize=8.5, frameon=False, ncols=columns, **place, **heading)
+    panel.legend(lines, list(map(literal, labels)), ncols=columns, **_LEGEND, **place, **heading)
 
 
 @contextmanager
@@ -174,10 +225,15 @@ def rendering() -> Iterator[None]:
         yield
 
 
-def save(figure: Figure, path: Path) -> None:
-    """Write a figure as its suffix says, whole or not at all."""
-    kind = path.suffix.lower().lstrip(".")
-    if kind not in FORMATS:
+def picture_format(path: Path) -> str:
+    """The format that a path's suffix names. Raises InputError if it is not one of `FORMATS`."""
+    if (suffix := path.suffix.lower().lstrip(".")) not in FORMATS:
         raise InputError(f"{path}: is not a kind of picture that can be written. End it in .png, .svg or .pdf.")
+    return suffix
+
+
+def save(figure: Figure, path: Path) -> None:
+    """Write a figure in the format that its suffix names, whole or not at all."""
+    suffix = picture_format(path)
     with replacing(path) as scratch, rendering():
-        figure.savefig(scratch, format=kind, dpi=120)
+        figure.savefig(scratch, format=suffix, dpi=120)

@@ -143,7 +143,7 @@ class Chart {
     this.curves = this.lines.map(({ stroke, colour }) => {
       const common = { x: { field: "x" }, y: { field: "y" }, line_color: colour };
       const glyph = stroke.marker
-        ? new Bokeh.Scatter({ ...common, fill_color: colour, ...(stroke.marker === "x" ? { marker: "x", size: 8, line_width: 2 } : { size: 4 }) })
+        ? new Bokeh.Scatter({ ...common, fill_color: colour, ...(stroke.marker === "x" ? { marker: "x", size: 8, line_width: 2 } : { size: stroke.marker_size }) })
         : new Bokeh.Line({ ...common, line_width: 1.2 * stroke.width, line_alpha: stroke.opacity, line_dash: stroke.dashes });
       return this.add(glyph, new Bokeh.ColumnDataSource({ data: { x: [], y: [] } }));
     });
