@@ -5,15 +5,16 @@ import pytest
 from PIL import Image
 
 import cranedyn
-from cranedyn.plots import panels
+from cranedyn.elements.rigging.load import Load
+from cranedyn.elements.rigging.rope import Rope
 from cranedyn.plots.animation import views
 from cranedyn.plots.balances import amplitude_spectrum, energy
 from cranedyn.plots.chart import Axis, Chart, Line, bars
-from cranedyn.plots.histories import overview
+from cranedyn.plots.histories import main_panels, overview
 from cranedyn.plots.marks import run_marks
 from cranedyn.plots.style import chart_figure, thinned
 from cranedyn.plots.sweeps import sweep_figure
-from cranedyn.report import tree
+from cranedyn.report.tree import chain_boxes
 from cranedyn.scenario.loader import from_document
 from machines import CASES, DRUM, HOIST, SCENARIOS, changed, inertia, run, scenario
 
@@ -114,13 +115,17 @@ def test_marks_follow_an_events_kind_and_not_its_wording():
     assert len(run_marks(result).marks) > 2
 
 
-def test_an_element_that_the_plots_do_not_know_gets_a_panel_and_a_box(monkeypatch):
+def test_an_element_that_declares_nothing_gets_a_panel_and_a_box(monkeypatch):
     result = run(HOIST)
-    monkeypatch.setattr(panels, "_USUAL", ())
-    monkeypatch.setattr(panels, "_LISTED_TYPES", set())
-    monkeypatch.setattr(tree, "_SHOWN", {})
-    assert ["rope.force"] in [panel.signals for panel in panels.main_panels(result)]
-    assert tree.chain_boxes(result.scenario.machine, "hoist")[-1].facts == ["mass 10 t"]
+    monkeypatch.setattr(Rope, "plotted", {})
+    monkeypatch.setattr(Load, "main_values", ())
+    assert ["rope.force"] in [panel.signals for panel in main_panels(result)]
+    assert chain_boxes(result.scenario.machine, "hoist")[-1].facts == ["mass 10 t"]
+
+
+def test_an_element_may_name_a_panel_of_its_own(monkeypatch):
+    monkeypatch.setattr(Rope, "plotted", {"stretch": "rope_stretch"})
+    assert main_panels(run(HOIST))[-1][:2] == ("Rope stretch", ["rope.stretch"])
 
 
 def test_the_animation_keeps_the_lengths_of_the_boom_and_of_both_ropes():

@@ -43,8 +43,9 @@ def views(result: Result) -> Iterator[View]:
     sway, depth = np.array(sways), np.array(depths)
     radius = np.abs(tip) if slews(result) else tip.real
     height = result.signals.get(f"{carrier.name}.height", zero)
-    if "height" in carrier.signals:
-        structure = np.array([zero + getattr(carrier, "pivot_radius", 0.0), radius + 1j * height])
+    if Role.LUFFING in carrier.roles:
+        pivot = machine.peers_of(machine.index(carrier.name))["boom"].pivot_radius
+        structure = np.array([zero + pivot, radius + 1j * height])
     else:
         structure = np.array([zero + min(radius.min(), 0.0), zero + radius.max()], complex)
     if slews(result):

@@ -10,7 +10,7 @@ from cranedyn.analysis.headlines import case_label
 from cranedyn.errors import InputError
 from cranedyn.files.documents import matching
 from cranedyn.plots.chart import COLOURS, GREY, STROKES, Axis, Chart, Floats, Line
-from cranedyn.plots.marks import RunMarks, main_events, run_marks
+from cranedyn.plots.marks import NO_MARKS, RunMarks, main_events, run_marks
 from cranedyn.plots.overlays import against_measurement
 from cranedyn.plots.panels import MOST_PANELS, Panel, history_chart, main_panels
 from cranedyn.plots.style import caption, chart_figure, literal
@@ -51,7 +51,7 @@ def compare(results: Sequence[Result], names: Sequence[str] = (), titled: bool =
     if not chosen:
         chosen = list(units) if len(units) <= MOST_PANELS else [panel.signals[0] for panel in main_panels(results[0])]
     first, columns = results[0], 1 if len(chosen) < 4 else 2
-    marks = RunMarks([], [], []) if results[1:] or first.is_sweep else run_marks(first)
+    marks = NO_MARKS if results[1:] or first.is_sweep else run_marks(first)
     charts = []
     for at, name in enumerate(chosen):
         curves = [curve for result in results if name in result.signals for curve in _curves(results, result, name)]

@@ -31,14 +31,17 @@ class RunMarks(NamedTuple):
     key: list[tuple[str, str]]
 
 
+NO_MARKS = RunMarks([], [], [])
+
+
 def main_events(result: Result) -> list[Event]:
     """The events worth a mark: the first of each kind that tends to repeat, and the first three of any other.
 
     In a run with steps, the steps' bands stand for the stops and the brakes' events until something goes wrong.
     """
     brakes = {event.element for event in result.events if event.kind in ("brake_closes", "brake_opens")}
-    upsets = [event.time for event in result.events if event.kind in ("trigger_fires", "shaft_breaks")]
-    routine_until = min(upsets, default=math.inf) if result.scenario.steps else 0.0
+    faults = [event.time for event in result.events if event.kind in ("trigger_fires", "shaft_breaks")]
+    routine_until = min(faults, default=math.inf) if result.scenario.steps else 0.0
     stops = [stop for stop in result.stops[:3] if stop.start > 0 and stop.start >= routine_until]
     found = [Event(stop.start, stop.drive, "is told to stop", kind="stop_command") for stop in stops]
     seen: Counter[tuple[str, str]] = Counter()

@@ -8,6 +8,7 @@ import numpy as np
 from cranedyn.analysis.summary import idle_elements
 from cranedyn.drives.drive import Drive
 from cranedyn.elements.base import MOTION, Element
+from cranedyn.elements.roles import Role
 from cranedyn.plots.chart import DASHED, Axis, Chart, numbered_line, varies
 from cranedyn.plots.marks import RunMarks
 from cranedyn.results.result import Result
@@ -18,14 +19,14 @@ _FEW_PANELS = 4
 _SLOW = 5
 """A brake behind this ratio has a panel of its own, because its torque is far larger than the motor's."""
 _LESSER = (
-    "Slewing friction",
-    "Travel speed",
-    "Boom angle",
-    "Shaft torque",
-    "Brake torque",
-    "Current",
-    "Tooth force",
-    "Speed",
+    "slewing_friction",
+    "travel_speed",
+    "boom_angle",
+    "shaft_torque",
+    "brake_torque",
+    "current",
+    "tooth_force",
+    "speed",
 )
 """The panels that are left out, in this order, where there are too many."""
 
@@ -38,56 +39,54 @@ class Panel(NamedTuple):
     shows_peak: bool = False
 
 
-class _Usual(NamedTuple):
-    """A panel that some signals of some types of element go into, written as "type.signal"."""
+class _Style(NamedTuple):
+    """A panel's label, and when it is shown."""
 
     label: str
-    signals: str
     shown: Literal["always", "if it varies", "if the drive lifts", "if there is room"] = "always"
     shows_peak: bool = False
 
 
-_USUAL = (
-    _Usual("Slewing speed", "jib.speed"),
-    _Usual("Travel position", "trolley.position"),
-    _Usual("Travel speed", "trolley.speed trolley.wheel_slip", "if it varies"),
-    _Usual("Force at the rail", "trolley.traction trolley.buffer_force", "if it varies", shows_peak=True),
-    _Usual("Boom angle", "boom.angle"),
-    _Usual("Radius", "boom.radius"),
-    _Usual("Current", "motor.current"),
-    _Usual("Pressure", "motor.pressure_a motor.pressure_b cylinder.pressure_a cylinder.pressure_b"),
-    _Usual("Valve opening", "motor.valve_opening cylinder.valve_opening", "if it varies"),
-    _Usual("Tooth force", "gear.tooth_force", shows_peak=True),
-    _Usual("Shaft torque", "shaft.torque mast.torque", shows_peak=True),
-    _Usual("Mast twist", "mast.twist"),
-    _Usual("Luffing rope force", "luffing_rope.force", shows_peak=True),
-    _Usual("Rope force", "rope.force rope.drum_force", "if the drive lifts", shows_peak=True),
-    _Usual("Deflection", "support.deflection", shows_peak=True),
-    _Usual("Height", "load.height deck.height vessel.height", "if the drive lifts"),
-    _Usual("Layer", "drum.layer", "if it varies"),
-    _Usual("Sway", "load.sway_tangential load.sway_radial", "if it varies"),
-    _Usual("Slewing friction", "slewing_ring.friction_torque pillar.friction_torque"),
-    _Usual("Friction torque", "drum.friction_torque wheel.friction_torque friction.torque", "if there is room"),
-)
-"""A type of element that is not named here gets a panel of its first own signal."""
-_LISTED_TYPES = {signal.partition(".")[0] for usual in _USUAL for signal in usual.signals.split()}
+_STYLES = {
+    "slewing_speed": _Style("Slewing speed"),
+    "travel_position": _Style("Travel position"),
+    "travel_speed": _Style("Travel speed", "if it varies"),
+    "rail_force": _Style("Force at the rail", "if it varies", shows_peak=True),
+    "boom_angle": _Style("Boom angle"),
+    "radius": _Style("Radius"),
+    "current": _Style("Current"),
+    "pressure": _Style("Pressure"),
+    "valve_opening": _Style("Valve opening", "if it varies"),
+    "tooth_force": _Style("Tooth force", shows_peak=True),
+    "shaft_torque": _Style("Shaft torque", shows_peak=True),
+    "mast_twist": _Style("Mast twist"),
+    "luffing_rope_force": _Style("Luffing rope force", shows_peak=True),
+    "rope_force": _Style("Rope force", "if the drive lifts", shows_peak=True),
+    "deflection": _Style("Deflection", shows_peak=True),
+    "height": _Style("Height", "if the drive lifts"),
+    "layer": _Style("Layer", "if it varies"),
+    "sway": _Style("Sway", "if it varies"),
+    "slewing_friction": _Style("Slewing friction"),
+    "friction_torque": _Style("Friction torque", "if there is room"),
+}
+"""The panels that elements name in `plotted`, in their order. Any other comes last, labelled by its identifier."""
 
 
 def main_panels(result: Result) -> list[Panel]:
     """The main signals of a run, drive by drive. Of a drive that stands still, only its load's sway is shown."""
     idle, panels = idle_elements(result), []
-    present = {name for name in result.signals if name.partition(".")[0] not in idle or ".sway" in name}
     for drive in result.scenario.drives.values():
-        for panel in [*_motor_panels(result, drive), *_element_panels(result, drive)]:
-            if kept := [name for name in panel.signals if name in present][:_MOST_LINES]:
-                panels.append(panel._replace(signals=kept))
-    spare = {usual.label for usual in _USUAL if usual.shown == "if there is room"}
-    if sum(panel.label not in spare for panel in panels) > _FEW_PANELS:
-        panels = [panel for panel in panels if panel.label not in spare]
-    for label in _LESSER:
+        for key, panel in (*_motor_panels(result, drive), *_element_panels(result, drive)):
+            present = [name for name in panel.signals if name in result.signals]
+            if kept := [name for name in present if key == "sway" or name.partition(".")[0] not in idle]:
+                panels.append((key, panel._replace(signals=kept[:_MOST_LINES])))
+    spare = {key for key, style in _STYLES.items() if style.shown == "if there is room"}
+    if sum(key not in spare for key, _ in panels) > _FEW_PANELS:
+        panels = [(key, panel) for key, panel in panels if key not in spare]
+    for lesser in _LESSER:
         if len(panels) > MOST_PANELS:
-            panels = [panel for panel in panels if panel.label != label]
-    return panels[:MOST_PANELS]
+            panels = [(key, panel) for key, panel in panels if key != lesser]
+    return [panel for _, panel in panels[:MOST_PANELS]]
 
 
 def history_chart(result: Result, panel: Panel, marks: RunMarks) -> Chart:
@@ -97,20 +96,16 @@ def history_chart(result: Result, panel: Panel, marks: RunMarks) -> Chart:
     return Chart(Axis(panel.label, result.units[panel.signals[0]]), lines, marks=marks.marks, bands=marks.bands)
 
 
-def motor_torques(drive: Drive) -> list[str]:
-    """The torque signals of a drive's sources, and of the brakes and clutches near them. A cylinder has a force."""
+def torque_panel(drive: Drive) -> Panel:
+    """The torques of a drive's sources, and of the brakes and clutches near them. A cylinder has a force instead."""
     near = {at: brake for at, brake in drive.brakes.items() if drive.ratio(at) < _SLOW}
-    efforts = [f"{source.name}.{source.effort_signal}" for source in drive.sources.values()]
-    return efforts + [f"{part.name}.torque" for part in (near | drive.clutches).values()]
+    signals = [f"{source.name}.{source.effort_signal}" for source in drive.sources.values()]
+    signals += [f"{part.name}.torque" for part in (near | drive.clutches).values()]
+    return Panel("Force" if drive.straight_start else "Torque", signals)
 
 
-def effort_title(signals: list[str]) -> str:
-    """ "Torque", or "Force" if the first of `motor_torques` is a cylinder's."""
-    return signals[0].rpartition(".")[2].capitalize() if signals else "Torque"
-
-
-def _motor_panels(result: Result, drive: Drive) -> Iterator[Panel]:
-    """The speeds of the fast shafts and of the slowest, and the torques that drive and brake."""
+def _motor_panels(result: Result, drive: Drive) -> Iterator[tuple[str, Panel]]:
+    """The speeds of the fast shafts and of the slowest, and the torques that drive and brake, with identifiers."""
     machine = drive.machine
     turning = [at for at in drive.indices if machine.elements[at].signals.get("speed") == MOTION["speed"]]
     heavy = [
@@ -120,37 +115,43 @@ def _motor_panels(result: Result, drive: Drive) -> Iterator[Panel]:
     firsts = [members[0] for members in groups if members]
     fast = [at for at in firsts if drive.ratio(at) == drive.ratio(firsts[0]) or at in drive.motors]
     references = [f"{motor.name}.reference" for motor in drive.motors.values()]
-    yield Panel("Speed", [f"{machine.elements[at].name}.speed" for at in fast] + references[:1])
+    yield "speed", Panel("Speed", [f"{machine.elements[at].name}.speed" for at in fast] + references[:1])
     # Behind a broken shaft or a clutch, the motor's speed no longer tells the speed of the last shaft.
     parted = drive.clutches or any(at in drive.indices and name == "broken" for at, name in result.scenario.faults)
     if (parted or not drive.actions) and firsts and firsts[-1] not in fast and not drive.swings_load:
         last = machine.elements[heavy[-1] if parted else firsts[-1]]
-        yield Panel(f"{_title(last)} speed", [f"{last.name}.speed"])
-    torques = motor_torques(drive)
-    yield Panel(effort_title(torques), torques)
-    yield Panel("Brake torque", [name for b in drive.brakes.values() if (name := f"{b.name}.torque") not in torques])
+        yield "last_speed", Panel(_in_words(f"{last.type}_speed"), [f"{last.name}.speed"])
+    torques, brakes = torque_panel(drive), [f"{brake.name}.torque" for brake in drive.brakes.values()]
+    yield "torque", torques
+    yield "brake_torque", Panel("Brake torque", [name for name in brakes if name not in torques.signals])
 
 
-def _element_panels(result: Result, drive: Drive) -> Iterator[Panel]:
-    elements = [drive.machine.elements[at] for at in drive.indices]
-    for usual in _USUAL:
-        wanted = [signal.split(".") for signal in usual.signals.split()]
-        names = [f"{element.name}.{signal}" for kind, signal in wanted for element in elements if element.type == kind]
+def _element_panels(result: Result, drive: Drive) -> Iterator[tuple[str, Panel]]:
+    """The panels of the signals that a drive's elements name, with their identifiers."""
+    signals: dict[str, list[str]] = {key: [] for key in _STYLES}
+    in_torque_panels = drive.sources.keys() | drive.brakes.keys() | drive.clutches.keys()
+    # A load's height comes before that of the vessel under the crane.
+    for at in sorted(drive.indices, key=lambda at: drive.machine.topology.has(at, Role.VESSEL)):
+        element = drive.machine.elements[at]
+        plotted = element.plotted if element.plotted or at in in_torque_panels else _first_own_signal(element)
+        for signal, key in plotted.items():
+            signals.setdefault(key, []).append(f"{element.name}.{signal}")
+    for key, names in signals.items():
+        style = _STYLES.get(key, _Style(_in_words(key)))
         names = [name for name in names if name in result.signals]
         names = [name for name in names if not name.endswith(".drum_force") or _differs_at_the_drum(result, name)]
-        if usual.shown == "if it varies":
+        if style.shown == "if it varies":
             names = [name for name in names if varies(result[name], result.units[name])]
-        elif usual.shown == "if there is room":
+        elif style.shown == "if there is room":
             names = [name for name in names if result[name].any()]
-        if usual.shown != "if the drive lifts" or drive.lifts:
-            yield Panel(usual.label, names, usual.shows_peak)
-    others: dict[str, list[str]] = {}
-    shown = drive.sources.keys() | drive.brakes.keys() | drive.clutches.keys()
-    for at, element in zip(drive.indices, elements, strict=True):
-        own = (name for name, signal in element.signals.items() if signal != MOTION.get(name))
-        if at not in shown and element.type not in _LISTED_TYPES and (name := next(own, None)):
-            others.setdefault(f"{_title(element)} {name.replace('_', ' ')}", []).append(f"{element.name}.{name}")
-    yield from (Panel(label, names) for label, names in others.items())
+        if style.shown != "if the drive lifts" or drive.lifts:
+            yield key, Panel(style.label, names, style.shows_peak)
+
+
+def _first_own_signal(element: Element) -> dict[str, str]:
+    """What stands for `plotted` in an element that has none."""
+    own = [name for name, signal in element.signals.items() if signal != MOTION.get(name)]
+    return {name: f"{element.type}_{name}" for name in own[:1]}
 
 
 def _differs_at_the_drum(result: Result, signal: str) -> bool:
@@ -159,5 +160,5 @@ def _differs_at_the_drum(result: Result, signal: str) -> bool:
     return bool(np.abs(result[signal] - at_hook).max() > 0.05 * np.abs(at_hook).max())
 
 
-def _title(element: Element) -> str:
-    return element.type.replace("_", " ").capitalize()
+def _in_words(key: str) -> str:
+    return key.replace("_", " ").capitalize()

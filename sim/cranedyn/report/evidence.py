@@ -11,8 +11,8 @@ from cranedyn.design.running import Finding, Outcome
 from cranedyn.drives.drive import Drive
 from cranedyn.errors import InputError, SimulationError
 from cranedyn.plots.chart import GREY, Axis, Chart, Line, Mark, level_line
-from cranedyn.plots.marks import RunMarks
-from cranedyn.plots.panels import Panel, effort_title, history_chart, motor_torques
+from cranedyn.plots.marks import NO_MARKS
+from cranedyn.plots.panels import Panel, history_chart, torque_panel
 from cranedyn.results.result import Result
 from cranedyn.scenario.scenario import Scenario
 from cranedyn.studies.simulate import simulate
@@ -34,10 +34,10 @@ def evidence_charts(outcome: Outcome, findings: Mapping[str, Finding]) -> list[C
     if run := runs[first.point]:
         drive = run.scenario.drives[outcome.drive]
         speeds = [f"{part.name}.speed" for part in (drive.motors or drive.brakes).values()][:1]
-        torques = motor_torques(drive)[:_MOST_LINES]
-        for panel in (Panel("Speed", speeds), Panel(effort_title(torques), torques)):
+        torques = torque_panel(drive)
+        for panel in (Panel("Speed", speeds), Panel(torques.label, torques.signals[:_MOST_LINES])):
             if any((signal, first.point) not in charts for signal in panel.signals):
-                chart = history_chart(run, panel, RunMarks([], [], []))
+                chart = history_chart(run, panel, NO_MARKS)
                 lines = [line._replace(label=line.label.rpartition(".")[0]) for line in chart.lines]
                 context.append(replace(chart, lines=lines, title=f"{drive.name}\n{_short(first.where)}"))
     return [*context, *charts.values()][:_MOST_PANELS]
@@ -90,7 +90,7 @@ def _stop_chart(check: Check, run: Result, drive: Drive) -> Chart | None:
     lines = [Line("", time, travel * np.sign(travel[-1] - travel[0]))]
     if math.isfinite(check.limit) and check.unit == run.units[signal]:
         lines.append(level_line("limit", time, check.limit))
-    marks = [Mark(stop.start, "told to stop", GREY), Mark(stop.start + duration, "at rest", GREY)]
+    marks = [Mark(stop.start, "stop command", GREY), Mark(stop.start + duration, "at rest", GREY)]
     axis = Axis(f"Travel of the {drive.end_name}", run.units[signal])
     return Chart(axis, lines, marks=marks if math.isfinite(stop.duration) else marks[:1])
 

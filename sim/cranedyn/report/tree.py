@@ -5,37 +5,9 @@ from typing import NamedTuple
 
 from cranedyn.description.machine import Machine
 from cranedyn.elements.base import Element
-from cranedyn.elements.rigging.load import Load
 from cranedyn.elements.roles import Role
 from cranedyn.elements.spec import quantities
-from cranedyn.elements.transmission.join import Join
 from cranedyn.results.display import quantity
-
-_INERTIA = ("", "rotating_inertia", "kg*m^2")
-_SHOWN = {
-    "inertia": [_INERTIA],
-    "gear": [("u = ", "ratio", "1"), ("η = ", "efficiency_forward", "1")],
-    "shaft": [("", "spring_rate", "N*m/rad"), ("play ", "backlash", "rad")],
-    "brake": [("", "torque", "N*m"), _INERTIA],
-    "backstop": [("", "torque", "N*m")],
-    "clutch": [("", "torque", "N*m")],
-    "friction": [("", "torque", "N*m")],
-    "motor": [("", "nominal_torque", "N*m"), _INERTIA],
-    "drum": [("⌀ ", "diameter", "m"), _INERTIA],
-    "wheel": [("⌀ ", "diameter", "m")],
-    "slewing_ring": [("⌀ ", "diameter", "m")],
-    "rope": [("", "length", "m"), ("falls: ", "falls", "1")],
-    "load": [("", "mass", "kg")],
-    "support": [("", "stiffness", "N/m"), ("sag ", "sag", "m"), ("span ", "span", "m"), ("", "moving_mass", "kg")],
-    "trolley": [("", "mass", "kg"), ("wheel ⌀ ", "wheel_diameter", "m")],
-    "motion": [("", "rated_speed", "rad/s")],
-    "boom": [("", "length", "m"), ("at ", "angle", "rad"), ("", "mass", "kg")],
-    "cylinder": [("bore ", "bore", "m"), ("stroke ", "stroke", "m")],
-    "luffing_rope": [("", "length", "m"), ("falls: ", "falls", "1")],
-    "mast": [("", "spring_rate", "N*m/rad")],
-    "jib": [("radius ", "radius", "m"), _INERTIA],
-}
-"""By type of element, the label, the attribute and the SI unit of each value under its symbol."""
 
 
 class Box(NamedTuple):
@@ -80,11 +52,11 @@ def chain_boxes(machine: Machine, drive: str) -> list[Box]:
 
 def drive_tree(machine: Machine, drive: str) -> Tree:
     """The lists under each other, each where it takes its power off or feeds it in."""
-    elements = machine.elements
+    elements, shape = machine.elements, machine.topology
     rows = [span for span in (machine.lists or machine.drives).values() if span[0] in machine.drives[drive]]
-    joins = {at: machine.index(part.to) for span in rows for at in span if isinstance(part := elements[at], Join)}
+    joins = {at: machine.index(elements[at].tied_to) for at in shape.having(Role.JOIN, machine.drives[drive])}
     # A join stands on the edge where its target's output is, or a load's hook.
-    beyond = {at: int(not isinstance(elements[target], Load)) for at, target in joins.items()}
+    beyond = {at: int(not shape.has(target, Role.LOAD)) for at, target in joins.items()}
     column = dict.fromkeys(machine.drives[drive], 0)
     for _ in range(2 * len(rows)):
         for span in rows:
@@ -122,17 +94,14 @@ def _last(machine: Machine, span: range) -> int:
 
 
 def _box(element: Element) -> Box:
-    """A type of element that has no entry in `_SHOWN` shows its first two given values."""
-    shown = _SHOWN.get(element.type)
-    if shown is None:
-        keys = [(name, kind) for name, kind in quantities(type(element)).items() if name in element.model_fields_set]
-        shown = [(f"{name.replace('_', ' ')} ", name, kind.dimension.unit or "1") for name, kind in keys if kind][:2]
-    values = [(label, getattr(element, name, None), unit) for label, name, unit in shown]
-    facts = [label + quantity(value, unit) for label, value, unit in values if isinstance(value, int | float) and value]
-    if locks := getattr(element, "locks", None):
-        facts.append(f"locks {locks}")
-    if valve := getattr(element, "counterbalance", None):
-        facts.append(f"valve {quantity(valve.setting, 'Pa')}")
-    if getattr(element, "winding", "") == "opposite":
-        facts.append("counterweight")
+    """An element with its `main_values`, or else its first two given keys. A value of zero or None is left out."""
+    keys = [(name, kind) for name, kind in quantities(type(element)).items() if name in element.model_fields_set]
+    first_keys = [(f"{name.replace('_', ' ')} ", name, kind.dimension.unit or "1") for name, kind in keys if kind][:2]
+    facts = []
+    for label, path, unit in element.main_values or first_keys:
+        value: object = element
+        for attribute in path.split("."):
+            value = value and getattr(value, attribute)
+        if value and isinstance(value, int | float | str):
+            facts.append(label + quantity(value, unit))
     return Box(element.type, element.name, facts)
