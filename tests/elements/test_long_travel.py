@@ -99,7 +99,7 @@ def test_a_bridge_s_wheels_share_the_trolley_and_the_load_by_the_lever_rule():
     expected = [G * (4000 + 10e3 * share) / 2 for share in (0.05, 0.95)]
     result = run(machine)
     assert [result[f"trolley.{name}_wheel_load.final"] for name in ("least", "greatest")] == pytest.approx(expected)
-    assert machine.drives["bench"].wheel_loads == pytest.approx(expected)
+    assert machine.drives["bench"].wheels.loads == pytest.approx(expected)
 
 
 @pytest.mark.parametrize(

@@ -48,6 +48,8 @@ CurvePoint = tuple[Annotated[float, not_negative(units.SPEED)], Annotated[float,
 class Service(Spec):
     """How hard the drives of one kind work, and what their parts can take."""
 
+    speed: Velocity | None = key("the working end's full speed", None)
+    distance: Length | None = key("the travel in the working cycle", None)
     ramp_time: Time = key("the time to full speed, for a source that has no ramp of its own", 2.0)
     cycles_per_hour: Factor | None = key("the working cycles in an hour", None)
     on_time: Part | None = key("the motor's on-time share, in place of `cycles_per_hour`; by default 40 %", None)
@@ -265,6 +267,6 @@ class Design(Spec):
         """Return only what differs from the defaults, since a single run uses none of it."""
         return self.model_dump(mode="json", exclude_defaults=True)
 
-    def service(self, kind: str) -> Service:
-        """Return the table for a kind of drive. A bare shaft has the defaults."""
-        return getattr(self, kind, None) or Service.parse({})
+    def service(self, name: str) -> Service:
+        """Return the table that is a drive's `design_table`. A bare shaft has none, and gets the defaults."""
+        return getattr(self, name, None) or Service.parse({})

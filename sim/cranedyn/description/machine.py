@@ -1,5 +1,6 @@
 """A machine: its elements, and what follows from how they are joined."""
 
+import math
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -13,6 +14,7 @@ from cranedyn.description.suspension import hanging_on, rope_share
 from cranedyn.description.topology import NOWHERE, Group, Step, Topology
 from cranedyn.description.wiring import topology_of
 from cranedyn.elements.base import Element, Mesh, Peers
+from cranedyn.elements.rigging.drum import Drum
 from cranedyn.elements.roles import Role
 from cranedyn.elements.sources.torque import Source
 from cranedyn.elements.spec import Rule
@@ -132,6 +134,17 @@ class Machine:
     def ropes_of(self, load: int) -> list[int]:
         """The ropes that a load hangs on."""
         return self.topology.ropes_of(load)
+
+    def drum_of(self, rope: int) -> Drum | None:
+        """The drum on which a rope lies, if it lies on one."""
+        return self.element_as(self.topology.anchors[rope], Drum) if self.topology.hoisting(rope) else None
+
+    def stored_travel(self, rope: int) -> float:
+        """The hook travel, in metres, that empties a rope's drum. It is infinite if that is unknown."""
+        drum, peers = self.drum_of(rope), self.peers_of(rope)
+        if drum is None or drum.wound_turns is None:
+            return math.inf
+        return float(drum.stored_length(drum.wound_turns, peers) / peers["rope"].reeving)
 
     def rope_share(self, rope: int) -> Value:
         """The part of its load's weight that a rope carries at rest: its part of their stiffness."""

@@ -12,14 +12,12 @@ from cranedyn.analysis.checks.check import identifier
 from cranedyn.description.commands import KEYS as COMMAND_KEYS
 from cranedyn.design.case import CYCLE, EMERGENCY, FAULT, OWN, SERVICE, TEST, LoadCase
 from cranedyn.design.checklist import requirements
-from cranedyn.design.checklist.luffing import LuffingPlanner
 from cranedyn.design.checklist.pick_up import PICK_UP
 from cranedyn.design.departures import departures
 from cranedyn.design.own_commands import with_own_commands
 from cranedyn.design.planner import Planner
 from cranedyn.design.preparation import has_radius, preparations, rated_load
 from cranedyn.design.requirement import Requirement
-from cranedyn.drives.luff import Luff
 from cranedyn.errors import InputError, located, quoted, suggestion
 from cranedyn.files.documents import Document, dotted, plain_key
 from cranedyn.scenario.documents import gather
@@ -31,8 +29,6 @@ from cranedyn.scenario.scenario import Scenario
 __all__ = ["LoadCase", "case_scenarios", "is_model", "load_cases"]
 
 WORKING_CYCLE = "working cycle"
-PLANNERS: dict[str, type[Planner]] = {Luff.kind: LuffingPlanner}
-"""The kinds of drive that place their cases in a way of their own."""
 _ORDER = (SERVICE, EMERGENCY, TEST, FAULT, CYCLE)
 
 
@@ -111,9 +107,8 @@ def planners(model: Scenario, trial: tuple[float, float] | None = None) -> list[
         values = {key: value for change in changes.values() for key, value in change.items()}
         placed = from_document(document, values, source=model.source, warn=False) if values else model
         greatest = point == heaviest and not (trial and trial[1] < rated_load(model).rated_mass)
-        for name, drive in model.drives.items():
-            planner = PLANNERS.get(drive.kind, Planner)
-            found.append(planner(placed, name, model, document, values, point[0] if point else None, greatest))
+        for name in model.drives:
+            found.append(Planner(placed, name, model, document, values, point[0] if point else None, greatest))
     return found
 
 

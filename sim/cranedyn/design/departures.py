@@ -6,7 +6,6 @@ from cranedyn.design.case import LoadCase
 from cranedyn.drives.drive import Drive
 from cranedyn.elements.rigging.reeving import ReevedRope
 from cranedyn.elements.spec import Spec
-from cranedyn.elements.structure.trolley import Trolley
 from cranedyn.elements.supports.slewing_ring import SlewingRing
 from cranedyn.elements.transmission.gear import Gear
 from cranedyn.scenario.scenario import Scenario
@@ -47,7 +46,7 @@ def departures(model: Scenario, dropped: Sequence[LoadCase]) -> list[str]:
         notes.append(
             f"Static load not judged, since no limit_curve and no stress_limit is given: {'; '.join(unrated)}."
         )
-    trolleys = [trolley for drive in model.drives.values() for trolley in drive.parts(Trolley).values()]
+    trolleys = [wheels.vehicle for drive in model.drives.values() if (wheels := drive.wheels)]
     if gripping := [trolley.name for trolley in trolleys if trolley.adhesion is None]:
         notes.append(f"Taken never to skid, since no driven_wheels and no adhesion are given: {'; '.join(gripping)}.")
     return notes

@@ -5,7 +5,6 @@ from typing import NamedTuple
 
 from cranedyn.design.case import CYCLE, EMERGENCY, SERVICE, TEST, LoadCase, written
 from cranedyn.design.planner import Manoeuvre, Planner, rounded_up
-from cranedyn.elements.structure.trolley import Trolley
 from cranedyn.files.documents import Document
 from cranedyn.scenario.envelope import feels_wind
 
@@ -35,14 +34,14 @@ def motions(plan: Planner) -> list[Motion]:
         if plan.rigging and plan.rigging.has_counterweight:
             # The counterweight pulls an empty car upward, which is a case of its own.
             groups = [("", tuple(load for load in plan.loads if load), -1), (", empty", (0.0,), 1)]
-        named = list(zip(drive.motions, (1, -1), strict=True))
+        named = list(zip(drive.directions, (1, -1), strict=True))
         return [
             Motion(words + suffix, direction, loads, *weather(plan, direction), direction == pulled)
             for suffix, loads, pulled in groups
             for words, direction in named
         ]
-    if trolley := next(iter(drive.parts(Trolley).values()), None):
-        forward, back = ("outward", "inward") if trolley.on else ("forward", "back")
+    if drive.directions:
+        forward, back = drive.directions
         return [Motion(words, way, plan.loads, *weather(plan, 1)) for words, way in ((forward, 1), (back, -1))]
     if drive.against(1) is None or not (plan.wind_speed or site.tilt):
         return [Motion("", 1, plan.loads, *weather(plan, 1))]
@@ -190,7 +189,7 @@ def dynamic_tests(plan: Planner) -> Iterator[LoadCase]:
 
 def has_cycle(plan: Planner) -> bool:
     """Return whether a drive is sized over a working cycle."""
-    return can_move(plan) and hasattr(plan.service, "distance") and not plan.model.design.duty_file
+    return can_move(plan) and bool(plan.drive.design_table) and not plan.model.design.duty_file
 
 
 def cycle_moves(plan: Planner) -> Iterator[LoadCase]:
@@ -200,7 +199,7 @@ def cycle_moves(plan: Planner) -> Iterator[LoadCase]:
     drive, distance, site = plan.drive, plan.cycle_distance, plan.model.site
     moves = [("out loaded", 1, 1.0), ("back empty", -1, 0.0)]
     if drive.lifts:
-        named, states = list(zip(drive.motions, (1, -1), strict=True)), (("loaded", 1.0), ("empty", 0.0))
+        named, states = list(zip(drive.directions, (1, -1), strict=True)), (("loaded", 1.0), ("empty", 0.0))
         moves = [(f"{words} {state}", way, share) for state, share in states for words, way in named]
     keys = [plan.key("distance")]
     keys += (

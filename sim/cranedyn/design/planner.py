@@ -6,23 +6,23 @@ from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from cranedyn.design.case import CYCLE, FAULT, TEST, WAIVED, Column, LoadCase, written
-from cranedyn.design.points import LENGTH, LOAD
+from cranedyn.design.points import LENGTH, LOAD, repeated
 from cranedyn.design.preparation import has_radius
 from cranedyn.design.service import DriveInService, fastest
 from cranedyn.elements.base import given
 from cranedyn.elements.rigging.rope import Rope
 from cranedyn.elements.spec import Spec
-from cranedyn.elements.structure.jib import Jib
-from cranedyn.elements.structure.trolley import Trolley
 from cranedyn.files.documents import Document
 from cranedyn.scenario import envelope
 from cranedyn.scenario.protection import Protection, disarmed
 from cranedyn.scenario.scenario import Scenario
 
 _SAMPLES = 4000
-_USUAL_TRAVEL = 10.0
+_POSITIONS = 5
+"""How many positions are tried where the loads change with them. The worst one may lie between the ends."""
 _SOLVER = {"rtol": 1e-6, "atol": 1e-8, "max_steps": 5e6}
 """A verdict needs four digits. These tolerances take under half the steps of a single run's defaults."""
 
@@ -88,48 +88,66 @@ class Planner(DriveInService):
     def columns(self, manoeuvre: Manoeuvre, loads: Sequence[float], kind: str) -> dict[str, Column]:
         """Return the usual points of a case: its loads, at the lengths of rope that leave it room."""
         rigging, design = self.rigging, self.model.design
+        if self.drive.travel_range.position_name:
+            return self._over_the_range(manoeuvre, loads)
         if rigging is None:
             return {}
         rise, fall = self.rise_and_fall(manoeuvre)
         lengths = rigging.start_lengths(rise, fall, int(design.rope_lengths))
-        if fall or (kind == TEST and self.drive.end in self._hooks):
+        if fall or (kind == TEST and self.drive.winds_load):
             # Motor and brake work hardest on the top layer. A snatch on so short a rope is left to `shortest_rope`.
             lengths = list(dict.fromkeys([*lengths, *rigging.layer_lengths(rise, fall)]))
         return rigging.columns(loads, lengths, rise, fall, design.rope_positions if self.varies_position else ())
 
     def cycle_columns(self, manoeuvre: Manoeuvre, share: float) -> dict[str, Column]:
         """Return the one point at which a move of the working cycle begins."""
+        found = self._at(np.array(self.drive.travel_range.start_positions(manoeuvre.direction, manoeuvre.travel)[:1]))
         if (rigging := self.rigging) is None:
-            return {}
+            return found
         rise, fall = self.rise_and_fall(manoeuvre)
         # Each lowering begins where the lifting has ended, so that the cycle stays inside the range of rope.
         bottom = rigging.start_lengths(rise + fall, 0.0, 0, envelope.top_length(self.model, self.name))[0]
-        return rigging.columns((share,), [max(bottom - fall, rigging.ends[0])], rise, fall)
+        return rigging.columns((share,), [max(bottom - fall, rigging.ends[0])], rise, fall) | found
+
+    def _over_the_range(self, manoeuvre: Manoeuvre, loads: Sequence[float]) -> dict[str, Column]:
+        """Return the points of a drive whose loads change with its own position, as a boom's do."""
+        low, high = self.drive.travel_range.start_positions(manoeuvre.direction, manoeuvre.travel)
+        positions = np.linspace(low, high, _POSITIONS if high > low else 1)
+        if (rigging := self.rigging) is None:
+            return self._at(positions)
+        # The rope's length matters less than the position, so only the two ends of its range are tried.
+        lengths = rigging.start_lengths(0.0, 0.0, min(2, int(self.model.design.rope_lengths)))
+        points = rigging.columns(loads, lengths[1:] or lengths, 0.0, 0.0)
+        count = len(next(iter(points.values())).values)
+        return repeated(points, len(positions)) | self._at(np.tile(positions, count))
+
+    def _at(self, positions: NDArray[np.float64]) -> dict[str, Column]:
+        own = self.drive.travel_range
+        settings = own.settings_at(positions).items()
+        return {key: Column(np.asarray(values), unit, own.position_name) for key, (values, unit) in settings}
 
     @property
     def cycle_distance(self) -> float:
         """The distance of one move of the working cycle, in the drive's unit."""
-        usual, rigging, jib = _USUAL_TRAVEL, self.rigging, self.model.machine.peer(self.drive.end, Jib)
-        if rigging and self.drive.end in self._hooks:
+        usual, rigging = self.drive.travel_range.usual_distance, self.rigging
+        if rigging and self.drive.winds_load:
             usual = min(rigging.lengths[1] - rigging.lengths[0], rigging.span_travel) / 2 or rigging.lengths[1] / 3
-        for trolley in self.drive.parts(Trolley).values():
-            track = given(trolley.greatest_position, usual) - given(trolley.least_position, -usual)
-            usual = min(usual, track or usual, jib.radius / 2 if jib and trolley.on else usual)
-        return float(given(getattr(self.service, "distance", None), usual))
+        return float(given(self.service.distance, usual))
 
     @property
     def varies_position(self) -> bool:
         """Whether the rope's place on the drum matters, and is free to be varied."""
-        drum = envelope.drum_of(self.model, self.drive.end) if self.drive.end in self._hooks else None
+        drum = self.model.machine.drum_of(self.drive.end)
         return drum is not None and drum.bearings is not None and drum.flange_position is None
 
     def room(self, manoeuvre: Manoeuvre, columns: Mapping[str, Column]) -> Document:
         """Return the overrides that move the ends of the travel out of a manoeuvre's way."""
-        return self._track(manoeuvre) | self._open_limits(manoeuvre, columns)
+        room = self.drive.travel_range.room(manoeuvre.direction, manoeuvre.travel)
+        return {key: written(*setting) for key, setting in room.items()} | self._open_limits(manoeuvre, columns)
 
     def rise_and_fall(self, manoeuvre: Manoeuvre) -> tuple[float, float]:
         """Return by how much a manoeuvre shortens the main rope, and by how much it lengthens it."""
-        travel = manoeuvre.travel if self.drive.end in self._hooks else 0.0
+        travel = manoeuvre.travel if self.drive.winds_load else 0.0
         return (travel, 0.0) if manoeuvre.direction > 0 else (0.0, travel)
 
     def case(
@@ -200,10 +218,6 @@ class Planner(DriveInService):
         blind = self.drive.lifts and (self.motor is None or self.motor.ideal_torque)
         return ("run_away", "rollback", "stall") if blind else ()
 
-    @property
-    def _hooks(self) -> Mapping[int, int]:
-        return self.model.machine.topology.hooks
-
     def _usual_keys(self, manoeuvre: Manoeuvre, loads: Sequence[float], *, searched: bool) -> list[str]:
         keys = ["design.radius"] if has_radius(self.original) else []
         if self.rigging is not None and self.drive.load is not None:
@@ -224,7 +238,7 @@ class Planner(DriveInService):
     def _step_columns(self, manoeuvre: Manoeuvre, columns: Mapping[str, Column], kind: str) -> dict[str, Column]:
         """Return the first step's numbers that follow the point: the speed, and the room that the rope has left."""
         rigging, load, action, found = self.rigging, self.drive.load, self._action(manoeuvre), {}
-        if rigging is None or load is None or action is None or self.drive.end not in self._hooks:
+        if rigging is None or load is None or action is None or not self.drive.winds_load:
             return {}
         step, lengths = manoeuvre.steps[0], columns[f"{rigging.rope.name}.length"].values
         at_full_speed = step.get("speed") == self.move(1, 1.0).get("speed") and not self.on_mains
@@ -251,19 +265,6 @@ class Planner(DriveInService):
             needed = columns[f"{rope.name}.length"].values.max() + 2 * manoeuvre.travel
             if rope.longest is not None and needed > rope.longest:
                 found[f"{rope.name}.longest"] = written(math.ceil(needed + 1), "m")
-        return found
-
-    def _track(self, manoeuvre: Manoeuvre) -> Document:
-        """Return the overrides that give a trolley the track that it needs, inside the design radius on a jib."""
-        room, found = rounded_up(2 * manoeuvre.travel + 0.5), {}
-        for index, trolley in self.drive.parts(Trolley).items():
-            for key, sign in (("least_position", -1), ("greatest_position", 1)):
-                if (end := getattr(trolley, key)) is not None and abs(end) < room:
-                    found[f"{trolley.name}.{key}"] = written(sign * room, "m")
-            if trolley.on and (jib := self.model.machine.peer(index, Jib)) is not None:
-                outward = max(jib.radius - manoeuvre.travel, min(jib.radius, 0.5))
-                start = outward if manoeuvre.direction > 0 else max(jib.radius, 1.2 * manoeuvre.travel + 0.5)
-                found[f"{jib.name}.radius"] = written(round(start, 3), "m")
         return found
 
 

@@ -11,7 +11,9 @@ from cranedyn.algebra.numeric import Value
 from cranedyn.description.machine import Machine
 from cranedyn.description.settings import Site
 from cranedyn.drives.holding import Holding, holding, side_by_side, through_clutches
+from cranedyn.drives.ranges import TravelRange
 from cranedyn.drives.rigid import RigidModel, speed_change_time
+from cranedyn.drives.wheels import Wheels
 from cranedyn.elements.base import Element
 from cranedyn.elements.hand_terms import HandTerms, Symbols
 from cranedyn.elements.rigging.drum import Drum
@@ -50,7 +52,9 @@ class Drive:
     site: Site
 
     kind: ClassVar[str] = "shaft"
-    """Names the drive's table in `[design]`. The working end's `drive_kind` selects the class by it."""
+    """The working end's `drive_kind` selects the class by this name."""
+    design_table: ClassVar[str] = ""
+    """The table in `[design]` that gives its speed and its working cycle. Several kinds may share one."""
     unit: ClassVar[str] = "rad"
     """Of the working end's travel: "m" or "rad"."""
     end_name: ClassVar[str] = "shaft"
@@ -63,6 +67,8 @@ class Drive:
     """The steps that move it."""
     lifts: ClassVar[bool] = False
     """Whether a weight hangs on it, so that it falls unless a motor or a brake holds it."""
+    winds_load: ClassVar[bool] = False
+    """Whether it winds the rope that its load hangs on, so that its travel changes that rope's length."""
     swings_load: ClassVar[bool] = False
     """Whether it moves the rope's upper end sideways, so that the load swings and the wind acts on it."""
     straight_end: ClassVar[str | None] = None
@@ -72,13 +78,18 @@ class Drive:
     stopping_keys: ClassVar[tuple[str, ...]] = ("stopping_angle",)
     """The keys of `[checks]` that may limit its stops, the most specific first."""
     rollback_key: ClassVar[str] = "rollback_angle"
+    slip_key: ClassVar[str] = "slip_angle"
     other_limit_keys: ClassVar[tuple[str, ...]] = ()
     """The further keys of `[checks]` that only this kind of drive uses."""
+
+    def __init_subclass__(cls) -> None:
+        if "kind" in vars(cls):
+            KINDS[cls.kind] = cls
 
     @classmethod
     def limit_keys(cls) -> tuple[str, ...]:
         """The keys of `[checks]` that apply to this kind of drive and not to every kind."""
-        return (*cls.other_limit_keys, *cls.stopping_keys, cls.rollback_key)
+        return (*cls.other_limit_keys, *cls.stopping_keys, cls.rollback_key, cls.slip_key)
 
     @property
     def indices(self) -> range:
@@ -114,9 +125,14 @@ class Drive:
         return {at: source for at, source in self.sources.items() if not source.ideal_torque} or self.sources
 
     @property
+    def effort_unit(self) -> str:
+        """The unit of a torque at its first shaft: "N*m", or "N" behind a cylinder."""
+        return next((source.effort_unit for source in self.sources.values()), "N*m")
+
+    @property
     def straight_start(self) -> bool:
         """Whether its "first shaft" is a cylinder's rod, so that speeds are in m/s and torques are forces in N."""
-        return any(source.effort_unit == "N" for source in self.sources.values())
+        return self.effort_unit == "N"
 
     @cached_property
     def brakes(self) -> dict[int, Brake]:
@@ -170,9 +186,20 @@ class Drive:
         """The travel from the start that puts the load at a radius; NaN if this drive cannot do that."""
         return np.nan
 
-    def radius_values(self, radius: float | None) -> dict[str, str]:
-        """The overrides of its own keys that put the load at a radius in metres, by default the greatest in service."""
-        return {}
+    @property
+    def travel_range(self) -> TravelRange:
+        """Where its working end can go."""
+        return TravelRange()
+
+    @property
+    def wheels(self) -> Wheels | None:
+        """Its wheels, if its working end runs on rails."""
+        return None
+
+    @property
+    def directions(self) -> tuple[str, ...]:
+        """What load cases call forward and back. It is empty if only the weather makes the two differ."""
+        return self.motions if self.lifts else ()
 
     def layer_growth(self, drum: int, wound: Value) -> Value:
         """A drum's radius after it has wound on a length of one line, over its radius at the start."""
@@ -317,3 +344,7 @@ class Drive:
         if not ropes or self.rope is None or self.load is None or not np.any(arm):
             return None
         return Swing(self.load, arm, ropes[0].pendulum_length, self.load.mass + ropes[0].rigging_mass)
+
+
+KINDS: dict[str, type[Drive]] = {Drive.kind: Drive}
+"""The kinds of drive by name. A subclass that has a `kind` of its own enters itself here."""

@@ -1,14 +1,16 @@
-"""The kinds of drive. A new one needs its file and a place in `KINDS`."""
+"""A machine's drives, each of the kind that its working end names. A new kind needs only its file in this folder."""
+
+import pkgutil
+from importlib import import_module
+from pathlib import Path
 
 from cranedyn.description.machine import Machine
 from cranedyn.description.settings import Site
+from cranedyn.drives.drive import KINDS as KINDS
 from cranedyn.drives.drive import Drive
-from cranedyn.drives.hoist import Hoist
-from cranedyn.drives.luff import Luff
-from cranedyn.drives.slew import Slew
-from cranedyn.drives.travel import Travel
 
-KINDS: dict[str, type[Drive]] = {kind.kind: kind for kind in (Hoist, Slew, Travel, Luff, Drive)}
+for _module in pkgutil.iter_modules([str(Path(__file__).parent)], "cranedyn.drives."):
+    import_module(_module.name)
 
 
 def drives_of(machine: Machine, site: Site | None = None) -> dict[str, Drive]:

@@ -1,17 +1,23 @@
 """A travel drive: it moves a trolley or a bridge along a rail or a jib."""
 
 import math
+from collections.abc import Iterator
+from dataclasses import dataclass
 from typing import ClassVar
 
 from cranedyn.algebra.numeric import Value
 from cranedyn.drives.drive import Drive, Swing
+from cranedyn.drives.ranges import USUAL_DISTANCE, Reach, Setting, TravelRange
+from cranedyn.drives.wheels import Wheels
+from cranedyn.elements.base import given
+from cranedyn.elements.structure.jib import Jib
 from cranedyn.elements.structure.trolley import Trolley
 
 
 class Travel(Drive):
     """Its travel is the trolley's, which on a jib is outward."""
 
-    kind = "travel"
+    kind = design_table = "travel"
     unit = "m"
     end_name = "trolley"
     requirement = "a trolley"
@@ -21,6 +27,7 @@ class Travel(Drive):
     usual_speed = 0.5
     stopping_keys: ClassVar = ("trolley_stopping_distance", "stopping_distance")
     rollback_key = "rollback"
+    slip_key = "slip"
 
     @property
     def trolley(self) -> Trolley:
@@ -28,17 +35,16 @@ class Travel(Drive):
         return self.machine.element_as(self.end, Trolley)
 
     @property
-    def wheel_loads(self) -> tuple[Value, Value]:
-        """The loads on the lightest and on the heaviest wheel at rest. A bridge has its trolley at one end."""
-        return self.trolley.wheel_loads(self.machine.peers_of(self.end))
+    def travel_range(self) -> "Track":
+        return Track(self.name, self.trolley, self.machine.peer(self.end, Jib) if self.trolley.on else None)
 
-    def traction(self, direction: Value, acceleration: Value) -> Value:
-        """The force along a motion that the driven wheels pass to the rail, while the load follows without swinging.
+    @property
+    def wheels(self) -> Wheels:
+        return Wheels(self.trolley, self.end, self.rigid)
 
-        `acceleration` is the trolley's, along that motion. What the rotors need never reaches the wheels.
-        """
-        own, radius = self.rigid.shaft_loads(direction)[self.end], self.trolley.travel_per_radian
-        return own.inertia / radius**2 * acceleration + direction * (own.load + own.friction) / radius
+    @property
+    def directions(self) -> tuple[str, ...]:
+        return ("outward", "inward") if self.trolley.on else ("forward", "back")
 
     @property
     def signals(self) -> tuple[str, str]:
@@ -50,3 +56,54 @@ class Travel(Drive):
 
     def against(self, direction: float) -> float:
         return math.pi if direction > 0 else 0.0
+
+
+@dataclass(frozen=True)
+class Track(TravelRange):
+    """The track of a drive's trolley, on the ground or on a jib."""
+
+    drive: str
+    trolley: Trolley
+    jib: Jib | None
+
+    check_id = "working_range"
+
+    @property
+    def limits(self) -> tuple[Value, Value]:
+        return given(self.trolley.least_position, -math.inf), given(self.trolley.greatest_position, math.inf)
+
+    def needed(self, radius: float | None) -> tuple[Value, Value]:
+        return 0.0, radius - self.jib.radius if self.jib and radius is not None else 0.0
+
+    def travel_at(self, signal: str, level: Value) -> tuple[int, Value] | None:
+        return (1, level - self.jib.radius) if self.jib and signal == f"{self.trolley.name}.radius" else None
+
+    @property
+    def usual_distance(self) -> float:
+        """No more than the track's length, nor than half the jib's radius."""
+        trolley, usual = self.trolley, USUAL_DISTANCE
+        length = given(trolley.greatest_position, usual) - given(trolley.least_position, -usual)
+        return float(min(usual, length or usual, self.jib.radius / 2 if self.jib else usual))
+
+    def reaches(self, distance: float | None, radius: float | None) -> Iterator[Reach]:
+        least, greatest = self.limits
+        if self.jib and self.trolley.least_position is None:
+            least = -self.jib.radius
+        if distance is not None and math.isfinite(greatest - least):
+            source = "The length of the track, against design.travel.distance"
+            yield Reach(self.drive, "working range", distance, greatest - least, "m", source)
+        if self.jib and radius is not None and math.isfinite(greatest):
+            source = "The radius at the track's end, against the design radius"
+            yield Reach(self.drive, "working range", radius, self.jib.radius + greatest, "m", source)
+
+    def room(self, direction: int, travel: float) -> dict[str, Setting]:
+        """On a jib, the move also stays inside the design radius."""
+        length, found = math.ceil(2 * travel + 0.5), {}
+        for key, sign in (("least_position", -1), ("greatest_position", 1)):
+            if (end := getattr(self.trolley, key)) is not None and abs(end) < length:
+                found[f"{self.trolley.name}.{key}"] = Setting(sign * length, "m")
+        if jib := self.jib:
+            outward = max(jib.radius - travel, min(jib.radius, 0.5))
+            start = outward if direction > 0 else max(jib.radius, 1.2 * travel + 0.5)
+            found[f"{jib.name}.radius"] = Setting(round(start, 3), "m")
+        return found

@@ -1,16 +1,11 @@
 """The working envelope of a model: the loads, rope lengths, radius and wind for which it is designed."""
 
-import math
-
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from cranedyn.elements.base import given
 from cranedyn.elements.rigging.drum import Drum
 from cranedyn.elements.rigging.rope import Rope
-from cranedyn.elements.structure.boom import Boom
-from cranedyn.elements.structure.jib import Jib
-from cranedyn.elements.structure.trolley import Trolley
 from cranedyn.scenario.scenario import Scenario
 
 USUAL_WIND = 15.0
@@ -62,16 +57,20 @@ def payout_rates(model: Scenario, drive: str) -> dict[int, float]:
     """Return, by index, each rope that moves with a drive's main rope, and what it pays out for a metre of that."""
     machine = model.machine
     main, hooks = machine.index(_main_rope(model, drive).name), machine.topology.hooks
-    if drum_of(model, main) is None:
+    if machine.drum_of(main) is None:
         return dict.fromkeys(machine.ropes_of(hooks[main]), 1.0)
-    hoisted = [at for at in machine.drives[machine.drive_of(main)] if at in hooks and drum_of(model, at)]
+    hoisted = [at for at in machine.drives[machine.drive_of(main)] if at in hooks and machine.drum_of(at)]
     return {at: float(machine.ratios[main] / machine.ratios[at]) for at in dict.fromkeys([main, *hoisted])}
 
 
 def drum_of(model: Scenario, rope: int) -> Drum | None:
-    """Return the drum on which the rope with an index lies, if it lies on one."""
-    anchor = model.machine.elements[model.machine.topology.anchors[rope]]
-    return anchor if isinstance(anchor, Drum) else None
+    """Return `Machine.drum_of`."""
+    return model.machine.drum_of(rope)
+
+
+def stored_travel(model: Scenario, rope: int) -> float:
+    """Return `Machine.stored_travel`."""
+    return model.machine.stored_travel(rope)
 
 
 def at_length(model: Scenario, drive: str, lengths: ArrayLike) -> dict[str, NDArray[np.float64]]:
@@ -83,7 +82,7 @@ def at_length(model: Scenario, drive: str, lengths: ArrayLike) -> dict[str, NDAr
     machine, values = model.machine, {}
     change = np.asarray(lengths, float) - _main_rope(model, drive).length
     for index, rate in payout_rates(model, drive).items():
-        rope, drum = machine.element_as(index, Rope), drum_of(model, index)
+        rope, drum = machine.element_as(index, Rope), machine.drum_of(index)
         values[f"{rope.name}.length"] = np.asarray(rope.length + change * rate)
         if drum is not None and drum.wound_turns is not None and rate > 0:
             turns = drum.turns_after(-change * rate * rope.reeving, machine.peers_of(index))
@@ -91,28 +90,10 @@ def at_length(model: Scenario, drive: str, lengths: ArrayLike) -> dict[str, NDAr
     return values
 
 
-def stored_travel(model: Scenario, rope: int) -> float:
-    """Return the hook travel, in metres, that empties a rope's drum. It is infinite if that is unknown."""
-    machine, drum = model.machine, drum_of(model, rope)
-    if drum is None or drum.wound_turns is None:
-        return math.inf
-    return float(drum.stored_length(drum.wound_turns, machine.peers_of(rope)) / machine.element_as(rope, Rope).reeving)
-
-
 def radius_values(model: Scenario, radius: float | None) -> dict[str, str]:
     """Return the overrides that put the load at a radius, in metres. By default a trolley goes to its track's end."""
-    values: dict[str, str] = {}
-    for drive in model.drives.values():
-        values |= drive.radius_values(radius)
-    for index, jib in (part for drive in model.drives.values() for part in drive.parts(Jib).items()):
-        trolley = model.machine.peer(index, Trolley)
-        outermost = jib.radius + (given(trolley.greatest_position, 0.0) if trolley else 0.0)
-        if jib.radius and not model.machine.peer(index, Boom) and (shift := given(radius, outermost) - jib.radius):
-            values[f"{jib.name}.radius"] = f"{jib.radius + shift:.9g} m"
-            for key, clip in (("least_position", min), ("greatest_position", max)):
-                if trolley and (end := getattr(trolley, key)) is not None:
-                    values[f"{trolley.name}.{key}"] = f"{clip(round(end - shift, 9), 0.0):.9g} m"
-    return values
+    ranges = (drive.travel_range for drive in model.drives.values())
+    return {key: value for own in ranges for key, value in own.radius_values(radius).items()}
 
 
 def _main_rope(model: Scenario, drive: str) -> Rope:

@@ -11,8 +11,6 @@ from cranedyn.algebra.numeric import Value
 from cranedyn.analysis.checks.check import Check, Detail
 from cranedyn.description.design import Design, Service
 from cranedyn.drives.drive import Drive
-from cranedyn.drives.luff import Luff
-from cranedyn.elements.base import given
 from cranedyn.elements.rigging.drum import Drum
 from cranedyn.scenario.envelope import at_length, design_wind, hook_mass, rope_range, top_length
 from cranedyn.scenario.protection import safety_brakes
@@ -91,8 +89,8 @@ class DriveDesign:
         if self.hoists:
             top = top_length(model, self.name) if shortest is None else shortest
             positions = np.linspace(rope_range(model, self.name)[1], top, _POSITIONS)
-        elif isinstance(drive, Luff):
-            positions = np.linspace(drive.boom.angle, given(drive.boom.greatest_angle, drive.boom.angle), _POSITIONS)
+        elif drive.travel_range.position_name:
+            positions = np.linspace(*drive.travel_range.rated_positions, _POSITIONS)
         sloped = drive.against(1.0) is not None and model.site.tilt > 0
         masses = [(hook_mass(model, self.name, share) if drive.load else np.nan, wind) for share, wind in loads]
         rows = product(masses, positions, (1.0, -1.0), (1.0, -1.0) if sloped else (1.0,))
@@ -100,8 +98,8 @@ class DriveDesign:
 
         values: dict[str, Value] = dict(at_length(model, self.name, position)) if self.hoists else {}
         place = ("rope length", position, "m")
-        if isinstance(drive, Luff):
-            values, place = drive.values_at(position), ("boom angle", position, "rad")
+        if name := drive.travel_range.position_name:
+            values, place = drive.travel_range.values_at(position), (name, position, drive.unit)
         if drive.against(1.0) is not None:
             for key, against in (("wind_direction", direction), ("tilt_direction", direction * uphill)):
                 values[f"site.{key}"] = np.array([drive.against(side) for side in against])
@@ -118,7 +116,7 @@ class DriveDesign:
 
 def hoists(drive: Drive) -> bool:
     """Whether a drive winds the rope that its load hangs on."""
-    return drive.lifts and drive.end in drive.machine.topology.hooks
+    return drive.winds_load
 
 
 def effort_unit(drive: Drive) -> str:

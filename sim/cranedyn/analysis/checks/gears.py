@@ -6,7 +6,7 @@ import numpy as np
 
 from cranedyn.analysis.checks.check import Check, Criterion, lacking, weigh
 from cranedyn.analysis.checks.drive_run import STILL, DriveRun
-from cranedyn.elements.structure.jib import Jib
+from cranedyn.elements.roles import Role
 from cranedyn.elements.transmission.gear import Gear
 
 TOOTH_FORCE = Criterion("tooth_force", "tooth force", signal="tooth_force")
@@ -17,7 +17,7 @@ def gear_checks(run: DriveRun) -> Iterator[Check]:
     shape, gears = run.scenario.machine.topology, run.drive.parts(Gear)
     for index, gear in gears.items():
         behind = set(shape.downstream(shape.outputs[index]))
-        on_ring = behind.isdisjoint(gears) and not behind.isdisjoint(run.drive.parts(Jib))
+        on_ring = behind.isdisjoint(gears) and bool(shape.having(Role.SLEWING, behind))
         needs = lacking(gear, gear.name, "pinion_diameter", "tooth_force_limit")
         if on_ring or len(needs) < 2:
             force = np.abs(run.extreme(gear.name, "tooth_force"))

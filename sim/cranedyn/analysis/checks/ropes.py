@@ -11,15 +11,14 @@ from cranedyn.analysis.checks.drive_design import DriveDesign
 from cranedyn.constants import GRAVITY
 from cranedyn.description.design import Design
 from cranedyn.drives.drive import Drive
-from cranedyn.drives.luff import Luff
 from cranedyn.drives.sharing import rope_share
-from cranedyn.elements.base import given, hanging
+from cranedyn.elements.base import hanging
 from cranedyn.elements.rigging.drum import Drum
 from cranedyn.elements.rigging.luffing_rope import LuffingRope
 from cranedyn.elements.rigging.reeving import ReevedRope
 from cranedyn.elements.rigging.rope import Rope
 from cranedyn.results.display import quantity
-from cranedyn.scenario.envelope import at_length, payout_rates, rope_range, stored_travel
+from cranedyn.scenario.envelope import at_length, payout_rates, rope_range
 from cranedyn.scenario.protection import guarding
 
 SAFETY_FACTOR = Criterion("safety_factor_zp", "safety factor Zp", at_least=True, measure="breaking force")
@@ -52,10 +51,8 @@ def drum_checks(design: DriveDesign) -> Iterator[Check]:
         lowest: dict[str, Value] = dict(at_length(model, design.name, _lowest_point(design)))
         rates = payout_rates(model, design.name)
         lifts = {index: rate * (longest - shortest) for index, rate in rates.items() if rate > 0 and index in wound}
-    elif isinstance(drive, Luff):
-        low, high = (given(end, drive.boom.angle) for end in (drive.boom.least_angle, drive.boom.greatest_angle))
-        lowest = drive.values_at(low)
-        lifts = dict.fromkeys(wound, drive.boom.pose_at(low).span - drive.boom.pose_at(high).span)
+    elif use := drive.travel_range.rope_use:
+        lifts, lowest = dict.fromkeys(wound, use[0]), use[1]
     else:
         return
     for index, lift in lifts.items():
@@ -143,7 +140,7 @@ def _turns(design: DriveDesign, rope: int, drum: Drum, left: Value) -> Check:
     def trouble(check: Check) -> str:
         cause = f"It keeps {left:.2g} turns at the lowest point" if left >= 0 else "It runs empty"
         if left < 0 and design.hoists and (main := design.drive.rope) is not None:
-            empty = main.length + stored_travel(model, rope) / payout_rates(model, design.name)[rope]
+            empty = main.length + model.machine.stored_travel(rope) / payout_rates(model, design.name)[rope]
             lengths = (quantity(length, "m", 3) for length in (empty, _lowest_point(design)))
             cause = "It is empty at {} of hanging rope, and the lowest point is at {}".format(*lengths)
         return f"{drum.name}: holds too little rope. {cause}. It {check.statement}."

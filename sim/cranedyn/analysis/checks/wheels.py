@@ -8,7 +8,7 @@ from cranedyn.algebra.numeric import Value
 from cranedyn.analysis.checks.check import Check, Criterion, Detail, lacking, weigh
 from cranedyn.analysis.checks.drive_design import DriveDesign, point_text
 from cranedyn.analysis.checks.drive_run import DriveRun
-from cranedyn.drives.travel import Travel
+from cranedyn.drives.drive import Drive
 from cranedyn.elements.base import given
 from cranedyn.elements.supports.wheel import STRESS_LIMIT
 
@@ -23,23 +23,24 @@ _BRAKING, _STARTING = "deceleration by the brakes", "acceleration by the motors"
 
 def adhesion(design: DriveDesign) -> Iterator[Check]:
     """The force at the driven wheels against their grip: starting and braking, loaded and empty, in wind and slope."""
-    if not isinstance(design.drive, Travel):
+    if design.drive.wheels is None:
         return
-    trolley = design.drive.trolley
+    trolley = design.drive.wheels.vehicle
     source = "The grip of the driven wheels, each with the load of the lightest wheel, against the force at the rail"
     if needs := lacking(trolley, trolley.name, "driven_wheels", "adhesion"):
         yield weigh(trolley.name, ADHESION, None, None, "N", source, needs)
         return
     points = design.points([(0.0, design.wind), (1.0, design.wind)])
     drive, direction = points.drive, points.direction
-    assert isinstance(drive, Travel)
+    wheels = drive.wheels
+    assert wheels
     # The wind opposes `direction`. So it hinders a start that way, and a stop from the other way.
     starting = _acceleration(design, drive, direction)
     stopping_time = drive.stop_time(-direction, 1.0, drive.brake_torque(-direction, design.service_brakes))
     braking = 1 / (stopping_time * np.abs(drive.travel_ratio))
-    forces = drive.traction(direction, starting), -drive.traction(-direction, -braking)
+    forces = wheels.traction(direction, starting), -wheels.traction(-direction, -braking)
     brakes_govern, force = forces[1] > forces[0], np.maximum(*forces)
-    lightest = drive.wheel_loads[0]
+    lightest = wheels.loads[0]
     grip = given(trolley.adhesion, 0.0) * given(trolley.driven_wheels, 0.0) * lightest
     empty, loaded = (np.max(half) for half in np.split(force / grip, 2))
     details: list[Detail] = [
@@ -57,7 +58,7 @@ def adhesion(design: DriveDesign) -> Iterator[Check]:
     yield weigh(trolley.name, ADHESION, force, grip, "N", source, (), details, trouble=trouble, formula=formula)
 
 
-def _acceleration(design: DriveDesign, drive: Travel, direction: Value) -> Value:
+def _acceleration(design: DriveDesign, drive: Drive, direction: Value) -> Value:
     """The trolley's acceleration under the motors' mean starting torque, or along their ramp if that is gentler."""
     torques = {index: motor.hand_figures(0.0)[0] or np.inf for index, motor in drive.motors.items()}
     with np.errstate(divide="ignore"):
@@ -74,29 +75,28 @@ def _acceleration(design: DriveDesign, drive: Travel, direction: Value) -> Value
 
 def wheel_stress(design: DriveDesign) -> Iterator[Check]:
     """Hertz's contact stress under the heaviest wheel, at rest with the rated load."""
-    if not isinstance(design.drive, Travel):
+    if design.drive.wheels is None:
         return
     points = design.points([(1.0, 0.0)])
-    drive, trolley = points.drive, design.drive.trolley
-    assert isinstance(drive, Travel)
-    lightest, heaviest = drive.wheel_loads
+    wheels, trolley = points.drive.wheels, design.drive.wheels.vehicle
+    assert wheels
+    lightest, heaviest = wheels.loads
     details: list[Detail] = [("heaviest wheel", heaviest, "N"), ("lightest wheel", lightest, "N"), points.details[0]]
     source = "Hertz's greatest contact pressure under the heaviest wheel"
     if trolley.rail is None:
         yield weigh(trolley.name, WHEEL_STRESS, None, None, "Pa", source, [f"{trolley.name}.rail"], details)
         return
-    stress = trolley.wheel_stress(drive.machine.peers_of(drive.end))
     if trolley.stress_limit is None:
         source += f", against the usual limit for hardened steel, since {trolley.name}.stress_limit is not given"
     limit = given(trolley.stress_limit, STRESS_LIMIT[trolley.rail])
-    yield weigh(trolley.name, WHEEL_STRESS, stress, limit, "Pa", source, (), details)
+    yield weigh(trolley.name, WHEEL_STRESS, wheels.stress, limit, "Pa", source, (), details)
 
 
 def wheel_checks(run: DriveRun) -> Iterator[Check]:
     """How far the wheels slipped in a run, and how its buffers stood an impact."""
-    if not isinstance(run.drive, Travel):
+    if run.drive.wheels is None:
         return
-    trolley = run.drive.trolley
+    trolley = run.drive.wheels.vehicle
     name, compression = trolley.name, run.of(trolley.name, "buffer_compression.max")
     hit = compression > 0
     if trolley.adhesion is not None:

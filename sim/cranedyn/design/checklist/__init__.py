@@ -5,7 +5,6 @@ from cranedyn.design.checklist import (
     inching,
     limit_switches,
     limiters,
-    luffing,
     motion,
     motors,
     omissions,
@@ -23,7 +22,7 @@ from cranedyn.design.requirement import Requirement
 
 SECTIONS: dict[str, list[Requirement]] = {
     "Model": [*omissions.LINES],
-    "Motion": [*speeds.LINES, *motion.LINES, *luffing.LINES],
+    "Motion": [*speeds.LINES, *motion.LINES],
     "Motors": [*two_speeds.LINES, *motors.LINES],
     "Brakes": [*brakes.LINES, *valves.LINES],
     "Ropes": [*ropes.LINES, *pick_up.LINES, *sea.LINES, *inching.LINES],

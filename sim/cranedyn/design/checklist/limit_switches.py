@@ -4,20 +4,14 @@ import math
 from collections.abc import Iterator
 from typing import NamedTuple
 
-import numpy as np
-
 from cranedyn.analysis.checks.check import Check, Criterion, weigh
 from cranedyn.design.case import FAULT, LoadCase
 from cranedyn.design.manoeuvres import RUNNING, can_move, weather
 from cranedyn.design.planner import Planner
 from cranedyn.design.requirement import CaseRun, Requirement, condition, fault_check, hoists
 from cranedyn.design.trips import WIRING, after_a_trip, stopped
-from cranedyn.drives.luff import Luff
 from cranedyn.elements.base import given
-from cranedyn.elements.structure.jib import Jib
-from cranedyn.elements.structure.trolley import Trolley
 from cranedyn.results.display import quantity
-from cranedyn.scenario import envelope
 from cranedyn.scenario.protection import Protection, disarmed, guarding, set_level, tripped, watched_drive
 from cranedyn.scenario.triggers import Trigger
 
@@ -53,53 +47,28 @@ def limit_switches(plan: Planner) -> list[Switch]:
 
 def _switch(plan: Planner, trigger: Trigger) -> Switch:
     """Translate a trigger's level into the working end's travel, in the model as it is written."""
-    model, level, side = plan.original, trigger.level, trigger.side
-    drive, machine = model.drives[plan.name], model.machine
-    places = {f"{plan.name}.travel": (side, level), drive.signals[0]: (side, level)}
-    if isinstance(drive, Luff):
-        places[f"{drive.boom.name}.angle"] = side, level - drive.boom.angle
-        reach = np.clip((level - drive.boom.pivot_radius) / drive.boom.length, -1.0, 1.0)
-        places[f"{drive.boom.name}.radius"] = -side, math.acos(reach) - drive.boom.angle
-    for trolley in drive.parts(Trolley).values():
-        if jib := machine.peer(drive.end, Jib):
-            places[f"{trolley.name}.radius"] = side, level - jib.radius
-    if hoists(plan) and (rope := drive.rope):
-        places[f"{rope.name}.length"] = -side, rope.length - level
-        if (drum := envelope.drum_of(model, drive.end)) and drum.wound_turns is not None:
-            stored = drum.stored_length(level, machine.peers_of(drive.end)) / rope.reeving
-            places[f"{drum.name}.turns"] = side, stored - envelope.stored_travel(model, drive.end)
-    direction, place = places.get(trigger.signal, (-side if trigger.signal.endswith(".length") else side, math.nan))
-    return Switch(trigger, direction, float(place))
+    drive, signal = plan.original.drives[plan.name], trigger.signal
+    sense, place = -1 if signal.endswith(".length") else 1, math.nan
+    if found := drive.travel_range.travel_at(signal, trigger.level):
+        sense, place = found
+    elif signal in (f"{plan.name}.travel", drive.signals[0]):
+        place = trigger.level
+    return Switch(trigger, sense * trigger.side, float(place))
 
 
 def _hard_end(plan: Planner, direction: int) -> float:
     """Return the travel at which a drive meets its stop, its buffer, its sheaves or the end of its rope."""
-    drive, ends = plan.original.drives[plan.name], (-math.inf, math.inf)
-    if isinstance(drive, Luff):
-        boom = drive.boom
-        low, high = given(boom.least_angle, -math.inf), given(boom.greatest_angle, math.inf)
-        ends = (low - boom.overtravel - boom.angle, high + boom.overtravel - boom.angle)
-    for trolley in drive.parts(Trolley).values():
-        ends = (given(trolley.least_position, -math.inf), given(trolley.greatest_position, math.inf))
-    if hoists(plan) and drive.rope:
-        ends = (-envelope.stored_travel(plan.original, drive.end), drive.rope.length)
-    return float(ends[direction > 0])
-
-
-def _needed_travel(plan: Planner, direction: int) -> float:
-    """Return the travel that a boom's range in service, or a trolley's stated radius, needs in a direction."""
-    drive, radius = plan.original.drives[plan.name], given(plan.radius, plan.model.design.radius)
-    if isinstance(drive, Luff):
-        return float(drive.angles[direction > 0] - drive.boom.angle)
-    jib = plan.original.machine.peer(drive.end, Jib) if drive.parts(Trolley) else None
-    return float(radius - jib.radius) if jib and radius is not None and direction > 0 else 0.0
+    return float(plan.original.drives[plan.name].travel_range.limits[direction > 0])
 
 
 def _places(plan: Planner) -> Iterator[Check]:
     switches, unit = [one for one in limit_switches(plan) if not math.isnan(one.place)], plan.drive.unit
+    needed = plan.original.drives[plan.name].travel_range.needed(given(plan.radius, plan.model.design.radius))
+    # A hoist's switches are held against its cycle in the line on the working range.
+    distance = plan.service.distance if plan.drive.travel_range.check_id and not hoists(plan) else None
     for trigger, direction, place in switches:
         trouble, beyond = "", direction * (place - _hard_end(plan, direction))
-        short = direction * (_needed_travel(plan, direction) - place)
+        short = direction * (needed[direction > 0] - place)
         opposite = [abs(place - other.place) for other in switches if other.direction != direction]
         if direction * place < 0:
             trouble = "is always tripped, since the model starts beyond it. Check its level, and `above` and `below`"
@@ -107,7 +76,7 @@ def _places(plan: Planner) -> Iterator[Check]:
             trouble = f"never trips, since it lies {quantity(beyond, unit, 3)} beyond the end of the travel"
         elif short > 1e-9:
             trouble = f"cuts {quantity(short, unit, 3)} off the range in service"
-        elif (distance := getattr(plan.service, "distance", None)) and plan.drive.parts(Trolley):
+        elif distance:
             room = min(opposite, default=abs(place - _hard_end(plan, -direction)))
             trouble = (
                 f"leaves {quantity(room, unit, 3)} of travel, less than the cycle needs" if room < distance else ""

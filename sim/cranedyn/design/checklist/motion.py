@@ -11,8 +11,6 @@ from cranedyn.design.planner import Planner
 from cranedyn.design.requirement import CaseRun, Requirement, fault_check, hoists, no_motor
 from cranedyn.elements.base import given
 from cranedyn.elements.rigging.rope import Rope
-from cranedyn.elements.structure.jib import Jib
-from cranedyn.elements.structure.trolley import Trolley
 from cranedyn.operation.failures import Failure
 from cranedyn.scenario import envelope
 from cranedyn.scenario.protection import guarding
@@ -44,7 +42,7 @@ def _reachable_lengths(plan: Planner) -> tuple[float, float]:
 
 
 def _working_range(plan: Planner) -> Iterator[Check]:
-    design, distance = plan.model.design, getattr(plan.service, "distance", None)
+    design, distance = plan.model.design, plan.service.distance
     if hoists(plan) and plan.rigging:
         (low, high), (shortest, longest) = _reachable_lengths(plan), plan.rigging.lengths
         shortest = given(design.shortest_rope, max(shortest, low))
@@ -56,16 +54,12 @@ def _working_range(plan: Planner) -> Iterator[Check]:
         if distance is not None:
             room = min(high, longest) - max(low, envelope.top_length(plan.model, plan.name))
             yield _range(plan, distance, room, f"The range of rope, against {plan.key('distance')}")
-    for index, trolley in plan.original.drives[plan.name].parts(Trolley).items():
-        jib = plan.original.machine.peer(index, Jib) if trolley.on else None
-        least = given(trolley.least_position, -jib.radius if jib else -math.inf)
-        greatest, radius = given(trolley.greatest_position, math.inf), given(plan.radius, design.radius)
-        if distance is not None and math.isfinite(greatest - least):
-            yield _range(plan, distance, greatest - least, f"The length of the track, against {plan.key('distance')}")
-        if jib and radius is not None and math.isfinite(greatest):
-            yield _range(
-                plan, radius, jib.radius + greatest, "The radius at the track's end, against the design radius"
-            )
+    own = plan.original.drives[plan.name].travel_range
+    for subject, name, needed, available, unit, source, missing, at_least in own.reaches(
+        distance, given(plan.radius, design.radius)
+    ):
+        criterion = Criterion(own.check_id, name, at_least, signal="travel")
+        yield weigh(subject, criterion, needed, available, unit, source, missing)
 
 
 def _covers_its_distance(run: CaseRun) -> Iterator[Check]:
@@ -86,7 +80,7 @@ def _stop_ends(run: CaseRun) -> Iterator[Check]:
 def _no_cycle(plan: Planner) -> str:
     if plan.model.design.duty_file:
         return "The duty in design.duty_file replaces the working cycle."
-    return no_motor(plan) or ("" if hasattr(plan.service, "distance") else "A bare shaft has no working cycle.")
+    return no_motor(plan) or ("" if plan.drive.design_table else "A bare shaft has no working cycle.")
 
 
 _STRONGER = "Choose a stronger motor, or change the gear ratio."
@@ -97,9 +91,20 @@ LINES = (
         "working range",
         "Move the limit switches, lengthen the track, or ask for a smaller range.",
         essential=True,
-        drives=lambda plan: hoists(plan) or bool(plan.drive.parts(Trolley)),
+        drives=lambda plan: plan.drive.travel_range.check_id == "working_range",
         by_hand=_working_range,
         unless="[design] asks for no range or distance that the model limits.",
+        tight=True,
+    ),
+    Requirement(
+        "luffing_range",
+        "luffing range",
+        "Widen the boom's range of angles, choose a cylinder with a longer stroke, or ask for another radius.",
+        essential=True,
+        drives=lambda plan: plan.drive.travel_range.check_id == "luffing_range",
+        by_hand=_working_range,
+        keys=("design.radius", "design.*.distance"),
+        unless="[design] asks for no radius and no distance.",
         tight=True,
     ),
     Requirement(

@@ -6,30 +6,29 @@ from cranedyn.design.case import FAULT, LoadCase, written
 from cranedyn.design.manoeuvres import emergency_stops, motions, starts, stops
 from cranedyn.design.planner import Manoeuvre, Planner, rounded_up
 from cranedyn.design.requirement import Requirement
-from cranedyn.drives.travel import Travel
 
 _GAP = 0.001
 """The distance, in metres, from the buffer at which a run into it starts."""
 _MORE_GRIP = "Drive more wheels, lower the brakes' torque, or start more gently: with a longer ramp or a flywheel."
 
 
-def _travels(plan: Planner) -> bool:
-    return isinstance(plan.drive, Travel)
+def _on_wheels(plan: Planner) -> bool:
+    return plan.drive.wheels is not None
 
 
 def _without_buffers(plan: Planner) -> str:
-    assert isinstance(plan.drive, Travel)
-    if plan.drive.trolley.buffer is None:
-        return f"{plan.drive.trolley.name}.buffer is not given."
+    assert plan.drive.wheels
+    if plan.drive.wheels.vehicle.buffer is None:
+        return f"{plan.drive.wheels.vehicle.name}.buffer is not given."
     return "" if plan.can_switch_off else "A prescribed motion cannot be stopped by a buffer."
 
 
 def buffer_runs(plan: Planner) -> Iterator[LoadCase]:
     """Yield a run into the buffer at each end of the track."""
     drive = plan.drive
-    if not isinstance(drive, Travel) or (buffer := drive.trolley.buffer) is None or _without_buffers(plan):
+    if drive.wheels is None or (buffer := drive.wheels.vehicle.buffer) is None or _without_buffers(plan):
         return
-    name, speed = drive.trolley.name, buffer.impact_speed * plan.speed
+    name, speed = drive.wheels.vehicle.name, buffer.impact_speed * plan.speed
     commands = {brake.name: 0 for brake in drive.brakes.values()}
     commands |= {f"{motor.name}.enable": 0 for motor in drive.motors.values() if "enable" in motor.channels}
     # The load swings on, and may push the buffer further in than the impact itself did.
@@ -57,24 +56,24 @@ def buffer_runs(plan: Planner) -> Iterator[LoadCase]:
 
 
 LINES = (
-    Requirement("adhesion", "adhesion", _MORE_GRIP, drives=_travels),
+    Requirement("adhesion", "adhesion", _MORE_GRIP, drives=_on_wheels),
     Requirement(
         "wheel_slip",
         "wheel slip",
         _MORE_GRIP,
-        drives=_travels,
+        drives=_on_wheels,
         cases=(starts, stops, emergency_stops),
-        needs="{drive.trolley.name}.adhesion",
+        needs="{drive.wheels.vehicle.name}.adhesion",
         consequence=True,
     ),
     Requirement(
-        "wheel_stress", "wheel contact stress", "Choose larger or more wheels, or a wider rail.", drives=_travels
+        "wheel_stress", "wheel contact stress", "Choose larger or more wheels, or a wider rail.", drives=_on_wheels
     ),
     Requirement(
         "buffer_stroke",
         "buffer stroke",
         "Choose buffers with a longer stroke, or stronger ones.",
-        drives=_travels,
+        drives=_on_wheels,
         exemption=_without_buffers,
         cases=(buffer_runs,),
     ),
@@ -82,7 +81,7 @@ LINES = (
         "buffer_deceleration",
         "deceleration at the buffer",
         "Choose softer buffers with a longer stroke.",
-        drives=_travels,
+        drives=_on_wheels,
         exemption=_without_buffers,
         cases=(buffer_runs,),
     ),
