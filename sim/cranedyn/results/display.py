@@ -74,6 +74,8 @@ class Sheet:
     headings: list[str]
     rows: list[list[str]] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
+    formulas: bool = False
+    """Whether its text holds symbols like T_min, which a report shows with subscripts."""
 
     def add(self, label: str, unit: str, *values: Any, digits: int = 4) -> None:
         """A row of values that share a unit."""
