@@ -7,13 +7,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cranedyn.analysis.checks.check import Check, Criterion, Detail, lacking, weigh
-from cranedyn.analysis.checks.motors import RMS_TORQUE, on_effort
-from cranedyn.analysis.repetition import Parts, Repetition, Samples, is_on, on_time, switch_ons
+from cranedyn.analysis.checks.check import Check, Criterion, Detail, weigh
+from cranedyn.analysis.checks.motors import RMS_TORQUE, lacking_rating, on_effort
+from cranedyn.analysis.repetition import Parts, Repetition, is_on, on_time, switch_ons, with_true_extremes
 from cranedyn.description.design import HOUR, Design, Service
+from cranedyn.drives.drive import Drive
 from cranedyn.elements.base import given
 from cranedyn.elements.sources.torque import Source
-from cranedyn.results.display import Sheet, number
+from cranedyn.files.channels import Floats
+from cranedyn.results.display import Sheet, finite_or_none, number
 from cranedyn.results.result import Result
 
 __all__ = ["DriveSizing", "MotorSizing", "Parts", "is_on", "on_time", "size_drive", "sizing_document", "sizing_sheet"]
@@ -44,10 +46,10 @@ class MotorSizing(NamedTuple):
     mean_braking_power: float
     """The mean over the time for which it brakes."""
     braking_share: float
-    speeds: Samples
-    torques: Samples
+    speeds: Floats
+    torques: Floats
     """The sizes of speed and torque at every sample."""
-    limit_curve: Samples | None
+    limit_curve: Floats | None
     """Speeds and permitted torques in two rows."""
     unit: str = "N*m"
     """The unit of its torques, which for a cylinder are forces."""
@@ -66,26 +68,41 @@ class DriveSizing:
 
 
 def size_drive(drive: str, parts: Parts, seconds: float, cycles: float, design: Design) -> DriveSizing:
-    """Size a drive for runs of one machine that make up so many `cycles` in so many `seconds`, pauses included."""
+    """Size a drive's motors, inverters, braking resistors and brakes.
+
+    Args:
+        drive: The drive's name.
+        parts: Runs of one machine, each with how often it occurs.
+        seconds: The time in which all of them occur, pauses included.
+        cycles: The number of working cycles that they make up.
+        design: The table with the parts' ratings.
+    """
     own = parts[0][0].scenario.drives[drive]
     service, table, sources = design.service(own.kind), f"design.{own.kind}", list(own.motors.values())
     work = Repetition(parts, seconds, cycles, [source.name for source in sources])
-    motors, checks = [], list[Check]()
-    for source in sources:
-        motors.append(motor := _motor(source, work, design, service))
-        checks += _motor_checks(motor, source, service, table)
-        checks += _overload_checks(source, work, design, service, table) if "enable" in source.channels else ()
-    braking = [source.name for source in sources if source.needs_resistor]
-    for names in [[name] for name in braking] if service.resistor_per_motor else filter(None, [braking]):
-        checks += _resistor_checks(drive if names[1:] else names[0], names, work, design, service, table)
-    heats = {b.name: work.total(f"{b.name}.loss.final") * HOUR / seconds for b in own.brakes.values()}
-    for name, heat in heats.items():
-        source_text, needs = "Friction work in an hour", lacking(service, table, "brake_heat_per_hour")
-        checks += [] if needs else [weigh(name, HEAT_AN_HOUR, heat, service.brake_heat_per_hour, "J", source_text)]
+    motors = [_motor(source, work, design, service) for source in sources]
+    checks: list[Check] = []
+    for motor, source in zip(motors, sources, strict=True):
+        checks += _motor_checks(motor, source, service)
+        if source.has_inverter and service.overload_factor is not None:
+            checks += _overload_checks(source, work, design, service, table)
+    for subject, names in resistors(own, service).items():
+        checks += _resistor_checks(subject, names, work, design, service, table)
+    heats = {brake.name: work.total(f"{brake.name}.loss.final") * HOUR / seconds for brake in own.brakes.values()}
+    if (limit := service.brake_heat_per_hour) is not None:
+        checks += [weigh(name, HEAT_AN_HOUR, heats[name], limit, "J", "Friction work in an hour") for name in heats]
     if sources and (share := on_time(parts, work.motors) / seconds) > 1 + 1e-6:
         trouble = f"{drive}: the moves do not fit into the time, of which they would need {100 * share:.0f} %."
-        checks.append(weigh(drive, ON_TIME_SHARE, share, 1.0, "%", "The motors' time on", trouble=lambda _: trouble))
+        checks.append(weigh(drive, ON_TIME_SHARE, share, 1.0, "%", "The motors' time on", trouble=trouble))
     return DriveSizing(drive, cycles * HOUR / seconds, motors, heats, checks)
+
+
+def resistors(drive: Drive, service: Service) -> dict[str, list[str]]:
+    """The motors that feed each braking resistor. A resistor goes by its motor's name, or if shared by the drive's."""
+    motors = [motor.name for motor in drive.motors.values() if motor.needs_resistor]
+    if len(motors) > 1 and not service.resistor_per_motor:
+        return {drive.name: motors}
+    return {name: [name] for name in motors}
 
 
 def sizing_sheet(sizing: DriveSizing, repeated: str = "cycles") -> Sheet:
@@ -113,11 +130,8 @@ def sizing_sheet(sizing: DriveSizing, repeated: str = "cycles") -> Sheet:
 
 def sizing_document(sizing: DriveSizing) -> dict[str, object]:
     """The values for JSON."""
-    names = MotorSizing._fields[1:-4]
-    motors = {
-        motor.name: {name: None if math.isnan(value := getattr(motor, name)) else value for name in names}
-        for motor in sizing.motors
-    }
+    names = MotorSizing._fields[1 : MotorSizing._fields.index("speeds")]
+    motors = {motor.name: {name: finite_or_none(getattr(motor, name)) for name in names} for motor in sizing.motors}
     return {"cycles_per_hour": sizing.cycles_per_hour, "motors": motors, "brake_heat": sizing.brake_heat}
 
 
@@ -125,7 +139,7 @@ def _motor(source: Source, work: Repetition, design: Design, service: Service) -
     name, parts, hourly = source.name, work.parts, HOUR / work.seconds
     on = on_time(parts, [name])
     # A long pause cools a part no further, so only so much of a cycle counts.
-    warm = max(min(work.seconds, work.cycles * design.motor_cycle), on)
+    heating_time = max(min(work.seconds, work.cycles * design.motor_cycle), on)
     squares = sum(count * run[f"{name}.rms_{source.effort_signal}"] ** 2 * run["run.end_time"] for run, count in parts)
     squares += work.integral(lambda run: _current(run, source) ** 2 - run[f"{name}.{source.effort_signal}"] ** 2)
     peak = mean = share = math.nan
@@ -137,8 +151,8 @@ def _motor(source: Source, work: Repetition, design: Design, service: Service) -
     speeds = np.abs(np.concatenate([run[f"{name}.speed"] for run, _ in parts]))
     return MotorSizing(
         name,
-        rms_torque=math.sqrt(squares / warm),
-        on_time=on / warm,
+        rms_torque=math.sqrt(squares / heating_time),
+        on_time=on / heating_time,
         starts=hourly * sum(count * switch_ons(run, source) for run, count in parts),
         drawn=hourly * work.total(f"{name}.drawn"),
         returned=hourly * work.total(f"{name}.returned"),
@@ -152,7 +166,7 @@ def _motor(source: Source, work: Repetition, design: Design, service: Service) -
     )
 
 
-def _motor_checks(motor: MotorSizing, source: Source, service: Service, table: str) -> Iterator[Check]:
+def _motor_checks(motor: MotorSizing, source: Source, service: Service) -> Iterator[Check]:
     name, rated = motor.name, source.nominal_torque
     idle = (motor.starts + motor.on_time == 0, "a run in which it drives")
     unit = source.effort_unit
@@ -161,7 +175,7 @@ def _motor_checks(motor: MotorSizing, source: Source, service: Service, table: s
     why = "The RMS of T·max(1, n/n_rated)" if np.any(source.current_factor(motor.speeds) > 1) else "The RMS"
     why += " over the whole cycle, pauses included"
     limit = None if rated is None else rated * math.sqrt(service.rated_on_time)
-    needs = [f"{name}.rated_{source.effort_signal}"] if rated is None else []
+    needs = lacking_rating(source)
     formula = "T_rms ≤ T_rated·√(rated on-time) = {T_rated} × √({rated on-time})"
     heating, at_speed = on_effort(RMS_TORQUE, source), on_effort(TORQUE_AT_SPEED, source)
     yield weigh(name, heating, motor.rms_torque, limit, unit, why, needs, details, untried=idle, formula=formula)
@@ -175,15 +189,13 @@ def _motor_checks(motor: MotorSizing, source: Source, service: Service, table: s
         speed = [("speed", motor.speeds[at], source.speed_unit)]
         yield weigh(name, at_speed, motor.torques[at], allowed[at], unit, why, (), speed, untried=idle)
 
-    why, needs = "How often it is switched on or reversed", lacking(service, table, "starts_per_hour")
-    yield from [] if needs else [weigh(name, STARTS, motor.starts, service.starts_per_hour, "1", why)]
+    if service.starts_per_hour is not None:
+        yield weigh(name, STARTS, motor.starts, service.starts_per_hour, "1", "How often it is switched on or reversed")
 
 
 def _overload_checks(source: Source, work: Repetition, design: Design, service: Service, table: str) -> Iterator[Check]:
     """The inverter's current is taken in proportion to the torque times the weakening of the field."""
     name, rated = source.name, given(service.inverter_torque, source.nominal_torque)
-    if service.overload_factor is None:
-        return
     peak = max(np.abs(_current(run, source, _torques(run, source))).max() for run, _ in work.parts)
     details = [("peak", peak, "N*m"), ("rated", rated, "N*m")]
     why = f"The greatest current over the inverter's rated current, against {table}.overload_factor"
@@ -197,7 +209,7 @@ def _overload_checks(source: Source, work: Repetition, design: Design, service: 
 def _resistor_checks(
     subject: str, motors: Sequence[str], work: Repetition, design: Design, service: Service, table: str
 ) -> Iterator[Check]:
-    def power(run: Result) -> Samples:
+    def power(run: Result) -> Floats:
         return np.asarray(np.maximum(-sum(run[f"{name}.power"] for name in motors), 0.0))
 
     whose = f"that {' and '.join(motors)} return together" if motors[1:] else "that it returns"
@@ -207,15 +219,13 @@ def _resistor_checks(
         yield weigh(subject, RESISTOR_PEAK, max(peak, 0.0), service.resistor_peak_power, "W", why)
     if service.resistor_mean_power is not None:
         window = min(design.resistor_cycle, work.seconds / work.cycles)
-        energy = work.worst_window(power, window)
+        energy, limit = work.worst_window(power, window), service.resistor_mean_power
         why = f"The mean power {whose} in the worst part of the cycle, against {table}.resistor_mean_power"
         details, formula = [("energy", energy, "J"), ("window", window, "s")], "P = E/t = {energy} / {window}"
-        yield weigh(
-            subject, RESISTOR_MEAN, energy / window, service.resistor_mean_power, "W", why, (), details, formula=formula
-        )
+        yield weigh(subject, RESISTOR_MEAN, energy / window, limit, "W", why, (), details, formula=formula)
 
 
-def _limit_curve(source: Source, service: Service, fastest: float) -> Samples | None:
+def _limit_curve(source: Source, service: Service, fastest: float) -> Floats | None:
     """The user's curve, or else `peak_torque`, which falls where an inverter weakens the field."""
     if service.limit_curve:
         return np.array(service.limit_curve).T
@@ -226,14 +236,11 @@ def _limit_curve(source: Source, service: Service, fastest: float) -> Samples | 
     return np.array([speeds, np.full_like(speeds, source.peak_torque) / source.current_factor(speeds)])
 
 
-def _current(run: Result, source: Source, torques: Samples | None = None) -> Samples:
+def _torques(run: Result, source: Source) -> Floats:
+    return with_true_extremes(run, f"{source.name}.{source.effort_signal}")
+
+
+def _current(run: Result, source: Source, torques: Floats | None = None) -> Floats:
     """The current at each sample, as the torque that it would give at the rated speed."""
     factor = source.current_factor(run[f"{source.name}.speed"])
     return np.asarray(factor * given(torques, run[f"{source.name}.{source.effort_signal}"]))
-
-
-def _torques(run: Result, source: Source) -> Samples:
-    """The samples of a torque, with its true extremes in place of the sampled ones."""
-    values = np.array(run[signal := f"{source.name}.{source.effort_signal}"])
-    values[[values.argmax(), values.argmin()]] = run[f"{signal}.max"], run[f"{signal}.min"]
-    return values

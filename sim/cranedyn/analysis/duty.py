@@ -9,10 +9,12 @@ from typing import Annotated, Any, NamedTuple
 import numpy as np
 import rainflow
 
-from cranedyn.analysis.checks import Check, collective
+from cranedyn.analysis.checks import ENDS_AT_A_LIMIT, Check, collective
+from cranedyn.analysis.checks.check import check_document
 from cranedyn.analysis.checks.ring import Collective, life_checks
-from cranedyn.analysis.drive_sizing import DriveSizing, Parts, size_drive, sizing_sheet
-from cranedyn.analysis.mechanism import Mechanism, classify, mechanism_sheet, running_spectrum, start_acceleration
+from cranedyn.analysis.drive_sizing import DriveSizing, size_drive, sizing_document, sizing_sheet
+from cranedyn.analysis.mechanism import Mechanism, classify_runs, mechanism_document, mechanism_sheet
+from cranedyn.analysis.repetition import Parts, with_true_extremes
 from cranedyn.analysis.torque_spectra import TorqueSpectrum, torque_spectra
 from cranedyn.description.design import HOUR, Time
 from cranedyn.description.settings import Checks
@@ -99,6 +101,21 @@ class Duty:
     """The torque classes of each gear and shaft."""
     note: str = ""
 
+    def document(self) -> Document:
+        """Return the duty for JSON, in SI units."""
+        spectra = {
+            one.signal: one._asdict() | {"ranges": one.ranges.tolist(), "counts": one.counts.tolist()}
+            for one in self.spectra
+        }
+        return {
+            "reference_cycles": self.reference_cycles,
+            "spectra": spectra,
+            "torque_spectra": [spectrum.document() for spectrum in self.torque_spectra],
+            "checks": list(map(check_document, self.checks)),
+            "sizing": {sizing.drive: sizing_document(sizing) for sizing in self.sizings},
+            "groups": {group.drive: mechanism_document(group) for group in self.mechanisms},
+        }
+
 
 def cycles(values: Floats) -> list[tuple[float, float]]:
     """The ranges and counts of a history that repeats. Starting it at its peak closes every cycle."""
@@ -154,10 +171,15 @@ def assess_duty(path: str | os.PathLike[str], *, machine: Document | None = None
     for result, _ in occurring:
         if result.status == ENDED:
             trouble, source = f"{result.title}: the run {result.message}", "A run must reach its end"
-            checks.append(Check(result.title, "ends at a limit", 1.0, 0.0, "1", source, trouble=trouble))
-    named = [(r.title + "".join(f", {k} {v}" for k, v in dotted(run.set or {}).items()), n) for run, r, n in parts]
+            name, check_id = ENDS_AT_A_LIMIT.name, ENDS_AT_A_LIMIT.id
+            checks.append(Check(result.title, name, 1.0, 0.0, "1", source, trouble=trouble, id=check_id))
+    named = [(_run_title(run, result), count) for run, result, count in parts]
     title, classes = duty.title or file.stem, torque_spectra(occurring)
     return Duty(title, named, duty.reference_cycles, spectra, checks, sizings, mechanisms, paced, classes, duty.note)
+
+
+def _run_title(run: Run, result: Result) -> str:
+    return ", ".join([result.title, *(f"{name} {value}" for name, value in dotted(run.set or {}).items())])
 
 
 def _range_spectra(
@@ -167,13 +189,12 @@ def _range_spectra(
     machines = [result.scenario.machine for _, result, _ in parts]
     names = dict.fromkeys(machine.elements[at].name for machine in machines for at in machine.topology.having(role))
     for signal in (f"{name}.{quantity}" for name in names):
-        having = [(run, result, count) for run, result, count in parts if signal in result.signals]
-        found = [
-            (size, number * count)
-            for run, result, count in having
-            if count
-            for size, number in cycles(_history(result, signal, run))
-        ]
+        found = []
+        for run, result, count in parts:
+            if count and signal in result.signals:
+                values = with_true_extremes(result, signal)
+                history = np.append(values, 0.0) if run.unloaded else values
+                found += [(size, repeats * count) for size, repeats in cycles(history)]
         ranges, counts = np.array(sorted(found, reverse=True)).reshape(-1, 2).T
         equivalent = equivalent_range(ranges, counts, exponent, reference_cycles)
         yield Spectrum(signal, "N" if role == Role.ROPE else "N*m", ranges, counts, exponent, equivalent)
@@ -188,10 +209,8 @@ def _ring_checks(parts: Parts) -> Iterator[Check]:
                 rings.setdefault(ring.name, (ring, result.scenario.checks))
     for ring, settings in rings.values():
         turning = [(result, count) for result, count in parts if f"{ring.name}.moment" in result.signals]
-        turns = sum(count * float(np.sum(collective(result, ring.name).angles)) for result, count in turning) / (
-            2 * np.pi
-        )
-        yield from ring_life(ring, settings.with_value(["ring_turns"], turns or None), turning)
+        angle = sum(count * float(np.sum(collective(result, ring.name).angles)) for result, count in turning)
+        yield from ring_life(ring, settings.with_value(["ring_turns"], angle / (2 * np.pi) or None), turning)
 
 
 def ring_life(ring: SlewingRing, settings: Checks, parts: Parts) -> Iterator[Check]:
@@ -199,29 +218,30 @@ def ring_life(ring: SlewingRing, settings: Checks, parts: Parts) -> Iterator[Che
     turning = [(collective(result, ring.name), count) for result, count in parts]
     columns = zip(*((one.axial, one.moment, one.angles * count) for one, count in turning), strict=True)
     axial, moment, angles = map(np.concatenate, columns)
-    return life_checks(ring, settings, Collective(axial, moment, angles, sum(o.seconds * n for o, n in turning)))
+    seconds = sum(one.seconds * count for one, count in turning)
+    return life_checks(ring, settings, Collective(axial, moment, angles, seconds))
 
 
 def _drives(duty: DutyFile, parts: Parts) -> tuple[list[DriveSizing], list[Mechanism]]:
     """Size and classify each drive that works in the duty. Its ratings are those of the first run that has it."""
     runs = sum(count for _, count in parts)
-    seconds = duty.hours or sum(count * result["run.end_time"] for result, count in parts)
-    seconds = runs * HOUR / duty.runs_per_hour if duty.runs_per_hour else seconds
+    if duty.runs_per_hour:
+        seconds = runs * HOUR / duty.runs_per_hour
+    else:
+        seconds = duty.hours or sum(count * result["run.end_time"] for result, count in parts)
     by_drive: dict[tuple[str, ...], list[tuple[Result, float]]] = {}
     for result, count in parts:
-        for drive, span in (machine := result.scenario.machine).drives.items():
+        machine = result.scenario.machine
+        for drive, span in machine.drives.items():
             by_drive.setdefault((drive, *(machine.elements[at].name for at in span)), []).append((result, count))
     sizings, mechanisms = [], []
     for (drive, *_), own in by_drive.items():
-        design = own[0][0].scenario.design
-        sizing = size_drive(drive, own, seconds, runs, design)
+        scenario = own[0][0].scenario
+        sizing = size_drive(drive, own, seconds, runs, scenario.design)
         if any(motor.on_time for motor in sizing.motors):
             sizings.append(sizing)
-        if own[0][0].scenario.drives[drive].lifts and (spectrum := running_spectrum(drive, own))[0]:
-            masses = [hook.mass if (hook := run.scenario.drives[drive].load) else 0.0 for run, _ in own]
-            machine = own[int(np.argmax(masses))][0].scenario.machine
-            heaviest = [part for part, mass in zip(own, masses, strict=True) if mass >= spectrum[2]]
-            mechanisms.append(classify(machine, drive, design, *spectrum[:2], start_acceleration(drive, heaviest)))
+        if scenario.drives[drive].lifts and (mechanism := classify_runs(drive, own, scenario.design)):
+            mechanisms.append(mechanism)
     return sizings, mechanisms
 
 
@@ -238,9 +258,8 @@ def duty_sheets(duty: Duty) -> list[Sheet]:
         if largest:
             sheet = Sheet(f"Spectrum of {signal}", ["Range up to", "Cycles", "Share of the damage"])
             damage = counts * (ranges / largest) ** exponent
-            (totals, edges), (damages, _) = (
-                np.histogram(ranges, _CLASSES, (0, largest), weights=w) for w in (counts, damage)
-            )
+            totals, edges = np.histogram(ranges, _CLASSES, (0, largest), weights=counts)
+            damages, _ = np.histogram(ranges, _CLASSES, (0, largest), weights=damage)
             for edge, total, share in zip(edges[:0:-1], totals[::-1], damages[::-1] / damage.sum(), strict=True):
                 sheet.rows.append([quantity(edge, unit, 4, largest), number(total), f"{100 * share:.1f} %"])
             sheets.append(sheet)
@@ -273,13 +292,8 @@ def _result(run: Run, folder: Path, machine: Document | None) -> Result:
             document = merged(machine, manoeuvre(path))
         document["solver"] = {"engine": "compiled"} | document["solver"]
         source = from_document(document, dotted(run.set or {}), source=str(path), warn=False)
-    if (source.is_sweep or source.status == FAILED) if isinstance(source, Result) else source.sweep:
-        raise InputError(f"{path}: is a sweep or has failed. A duty takes single runs.")
-    return replace(source, summary=completed_summary(source)) if isinstance(source, Result) else simulate(source)
-
-
-def _history(result: Result, signal: str, run: Run) -> Floats:
-    """Return the samples, with the true extremes in place of the sampled ones."""
-    values = np.array(result[signal])
-    values[[values.argmax(), values.argmin()]] = result[f"{signal}.max"], result[f"{signal}.min"]
-    return np.append(values, 0.0) if run.unloaded else values
+    if isinstance(source, Scenario) and not source.sweep:
+        return simulate(source)
+    if isinstance(source, Result) and not source.is_sweep and source.status != FAILED:
+        return replace(source, summary=completed_summary(source))
+    raise InputError(f"{path}: is a sweep or has failed. A duty takes single runs.")

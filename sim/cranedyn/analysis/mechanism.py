@@ -10,12 +10,13 @@ import numpy as np
 from cranedyn.analysis.checks.check import Check
 from cranedyn.analysis.checks.drive_design import DriveDesign
 from cranedyn.analysis.checks.ropes import SAFETY_FACTOR, group_checks, wound_ropes
-from cranedyn.analysis.drive_sizing import Parts
+from cranedyn.analysis.repetition import Parts
 from cranedyn.description.design import HOUR, Design
 from cranedyn.description.machine import Machine
 from cranedyn.drives.kinds import drives_of
 from cranedyn.elements.base import given
 from cranedyn.elements.rigging.drum import Drum
+from cranedyn.files.channels import Floats
 from cranedyn.results.display import Sheet, number
 from cranedyn.results.result import Result
 from cranedyn.scenario.envelope import hook_mass, rope_range
@@ -88,7 +89,7 @@ def classify(
     Args:
         machine: The machine with its greatest load. Its rope lengths may be arrays.
         drive: The hoist's name.
-        design: Its keys go before `seconds` and `factor`.
+        design: The `[design]` table. Where it states the hours or the spectrum, they replace the next two.
         seconds: The running time in the hoist's life, if known.
         factor: The spectrum factor k_m.
         acceleration: The hook's acceleration in a start, in m/s².
@@ -103,12 +104,25 @@ def classify(
         use = _class_of(seconds if design.hours else seconds * near, design.class_hours)
         if use > _class_of(seconds / near, design.class_hours) and not design.hours:
             notes.append(f"{number(seconds / HOUR)} h {within}, so the higher class T{use} is taken")
-    group = int(design.group[1]) if design.group else None if use is None else _group(use, spectrum)
+    group = int(design.group[1]) if design.group else None
+    if use is not None:
+        group = _group(use, spectrum)
     checks = {
         (check.subject, check.id): replace(check, source=". ".join([check.source, *notes]) if group else check.source)
         for check in group_checks(drives_of(machine)[drive], design, group, acceleration)
     }
     return Mechanism(drive, seconds, factor, use, spectrum, group, list(checks.values()), notes)
+
+
+def classify_runs(drive: str, parts: Parts, design: Design) -> Mechanism | None:
+    """Classify a hoist by the runs of its duty, with the heaviest load among them. It is None if it never moves."""
+    seconds, factor, greatest = running_spectrum(drive, parts)
+    if not seconds:
+        return None
+    masses = [load.mass if (load := run.scenario.drives[drive].load) else 0.0 for run, _ in parts]
+    machine = parts[int(np.argmax(masses))][0].scenario.machine
+    heaviest = [part for part, mass in zip(parts, masses, strict=True) if mass >= greatest]
+    return classify(machine, drive, design, seconds, factor, start_acceleration(drive, heaviest))
 
 
 def design_group_checks(design: DriveDesign) -> list[Check]:
@@ -160,7 +174,7 @@ def mechanism_document(found: Mechanism) -> dict[str, object]:
     }
 
 
-def _hook_speed(run: Result, name: str) -> np.ndarray:
+def _hook_speed(run: Result, name: str) -> Floats:
     drive = run.scenario.drives[name]
     index, drum = next(iter(drive.parts(Drum).items()))
     return np.asarray(run[f"{drum.name}.speed"] / drive.motor_ratio(index))

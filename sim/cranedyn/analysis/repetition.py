@@ -7,17 +7,17 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from cranedyn.elements.sources.torque import Source
+from cranedyn.files.channels import Floats
 from cranedyn.results.result import Result
 
 Parts = Sequence[tuple[Result, float]]
 """Runs, each with how often it occurs."""
-Samples = NDArray[np.float64]
 Signal = Callable[[Result], ArrayLike]
 """A function that gives one value for each sample of a run."""
 
 _OFF = 1e-6
 """Under this share of its peak, a torque or a command counts as none."""
-_UNDER_WAY = 0.5
+_RUNNING = 0.5
 """The share of a run's highest speed from which a motor counts as running, rather than rocking in its backlash."""
 _POSITIONING = 0.1
 """A move that stays under this share of a run's highest speed is final positioning, and no start."""
@@ -58,9 +58,9 @@ class Repetition:
         periods, rest = divmod(window, times[len(moves)][-1] or window)
         return float(periods * totals[len(moves)][-1] + _greatest_rise(np.hstack(times), np.hstack(totals), rest))
 
-    def _accumulated(self, run: Result, signal: Signal) -> tuple[Samples, Samples]:
+    def _accumulated(self, run: Result, signal: Signal) -> tuple[Floats, Floats]:
         """The time and the signal's integral, from when the first motor is switched on until the last is off."""
-        on = np.flatnonzero(np.any([is_on(run, name) for name in self.motors], axis=0))
+        on = np.flatnonzero(_any_on(run, self.motors))
         span = slice(max(on[0] - 1, 0), on[-1] + 2) if len(on) else slice(1)
         time, values = run.time[span] - run.time[span][0], np.asarray(signal(run), float)[span]
         return time, np.cumsum([0.0, *(np.diff(time) * (values[1:] + values[:-1]) / 2)])
@@ -73,8 +73,14 @@ def is_on(result: Result, source: str) -> NDArray[np.bool_]:
 
 def on_time(parts: Parts, sources: Sequence[str]) -> float:
     """The seconds for which any of some sources is on."""
-    work = Repetition(parts, 1.0, 1.0, sources)
-    return work.integral(lambda run: np.any([is_on(run, name) for name in sources], axis=0))
+    return Repetition(parts, 1.0, 1.0, sources).integral(lambda run: _any_on(run, sources))
+
+
+def with_true_extremes(run: Result, signal: str) -> Floats:
+    """A signal's samples, with the extremes of the continuous solution in place of the sampled ones."""
+    values = np.array(run[signal])
+    values[[values.argmax(), values.argmin()]] = run[f"{signal}.max"], run[f"{signal}.min"]
+    return values
 
 
 def switch_ons(run: Result, source: Source) -> int:
@@ -86,16 +92,20 @@ def switch_ons(run: Result, source: Source) -> int:
         directions = np.sign(reference) * _not_zero(reference)
         moves = np.split(reference, np.flatnonzero(np.diff(directions)) + 1)[int(abs(speed[0]) >= _OFF) :]
         return sum(bool(np.abs(move).max() > _POSITIONING * np.abs(reference).max()) for move in moves)
-    on, running = is_on(run, source.name), np.abs(speed) > _UNDER_WAY * top
+    on, running = is_on(run, source.name), np.abs(speed) > _RUNNING * top
     begins = on & ~running & np.concatenate([[abs(speed[0]) < _OFF], ~on[:-1]])
     periods, directions = np.cumsum(begins)[on & running], np.sign(speed[on & running])
     return int(np.count_nonzero(begins) + np.count_nonzero((np.diff(directions) != 0) & (np.diff(periods) == 0)))
 
 
-def _not_zero(values: Samples) -> NDArray[np.bool_]:
+def _any_on(run: Result, sources: Sequence[str]) -> NDArray[np.bool_]:
+    return np.asarray(np.any([is_on(run, name) for name in sources], axis=0))
+
+
+def _not_zero(values: Floats) -> NDArray[np.bool_]:
     return np.asarray(np.abs(values) > _OFF * np.abs(values).max(initial=0.0))
 
 
-def _greatest_rise(time: Samples, total: Samples, window: float) -> float:
+def _greatest_rise(time: Floats, total: Floats, window: float) -> float:
     starts = np.concatenate([time, time - window])
     return float(np.max(np.interp(starts + window, time, total) - np.interp(starts, time, total)))

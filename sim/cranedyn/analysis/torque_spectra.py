@@ -8,20 +8,19 @@ import os
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
+from cranedyn.analysis.repetition import Parts
 from cranedyn.description.design import HOUR
 from cranedyn.elements.roles import Role
 from cranedyn.errors import InputError
 from cranedyn.files.channels import Floats
+from cranedyn.files.documents import Document
 from cranedyn.results.display import Sheet, number, quantity, scale
 from cranedyn.results.export import write_csv
 from cranedyn.results.result import Result
-
-Runs = Sequence[tuple[Result, float]]
-"""Single runs, each with the number of times that it occurs."""
 
 _MOST_CLASSES = 16
 _FLANKS = {"forward": 1, "reverse": -1}
@@ -65,7 +64,7 @@ class TorqueSpectrum:
     basis: str
     """What the revolutions and hours are counted over, such as "the whole duty"."""
 
-    def document(self) -> dict[str, Any]:
+    def document(self) -> Document:
         """Return the spectrum for JSON, in SI units."""
         return vars(self) | {"classes": [one._asdict() | {"mean_speed": one.mean_speed} for one in self.classes]}
 
@@ -80,7 +79,7 @@ class _History(NamedTuple):
     repeats: float
 
 
-def torque_spectra(runs: Runs, basis: str = "the whole duty", drive: str | None = None) -> list[TorqueSpectrum]:
+def torque_spectra(runs: Parts, basis: str = "the whole duty", drive: str | None = None) -> list[TorqueSpectrum]:
     """Sort the torque of each gear and shaft into classes.
 
     Args:
@@ -105,7 +104,7 @@ def torque_spectra(runs: Runs, basis: str = "the whole duty", drive: str | None 
     return [TorqueSpectrum(*key, *_classified(own), basis) for key, own in histories.items()]
 
 
-def cycle_spectra(drive: str, moves: Runs, life: float | None) -> list[TorqueSpectrum]:
+def cycle_spectra(drive: str, moves: Parts, life: float | None) -> list[TorqueSpectrum]:
     """Return the spectra of a drive's working cycle, repeated until the drive has run for `life` seconds.
 
     Without a `life`, they are those of 1000 cycles.

@@ -46,8 +46,7 @@ def design_checks(result: Result, *, hand_methods: bool = True) -> list[Check]:
     figures = completed_summary(result, lambda: repeated(result, {})) if hand_methods else result.summary
     checks = list(scenario_checks(result.scenario, figures, result))
     if result.status == ENDED:
-        trouble = f"The run {result.message}"
-        checks.insert(0, weigh("run", ENDS_AT_A_LIMIT, 1, 0, "1", _MUST_FINISH, trouble=lambda _: trouble))
+        checks.insert(0, weigh("run", ENDS_AT_A_LIMIT, 1, 0, "1", _MUST_FINISH, trouble=f"The run {result.message}"))
     return in_order([*checks, *(hand_method_errors(result) if hand_methods else ())])
 
 
@@ -119,9 +118,8 @@ def _worst_cases(result: Result) -> list[Check]:
     worst: dict[tuple[str, str], Check] = {}
     for cases, scenario, figures in _judged_groups(result):
         for check in scenario_checks(scenario, figures):
-            check = replace(
-                check, case=None if check.case is None or math.isnan(check.demand) else int(cases[check.case])
-            )
+            case = None if check.case is None or math.isnan(check.demand) else int(cases[check.case])
+            check = replace(check, case=case)
             key = (check.subject, check.id)
             worst[key] = max(worst.get(key, check), check, key=severity)
     return [c if c.case is None else replace(c, case_values=case_label(result, c.case)) for c in worst.values()]
@@ -136,4 +134,4 @@ def _unfinished_cases(result: Result) -> Iterator[Check]:
         if len(cases := np.flatnonzero(statuses == status)):
             first = f"case {cases[0]} ({case_label(result, cases[0])}): {messages[cases[0]]}"
             trouble = f"{len(cases)} of {len(statuses)} cases {words}. The first is {first}"
-            yield replace(weigh("sweep", criterion, len(cases), 0, "1", source), trouble=trouble)
+            yield weigh("sweep", criterion, len(cases), 0, "1", source, trouble=trouble)

@@ -11,7 +11,7 @@ import numpy as np
 
 from cranedyn.algebra.numeric import Condition, Value
 from cranedyn.files.documents import plain_key
-from cranedyn.results.display import Sheet, number, quantity
+from cranedyn.results.display import Sheet, finite_or_none, number, quantity
 
 PASSES, FAILS, NO_DATA, INFORMATION, NOT_APPLICABLE = "passes", "FAILS", "no data", "information", "does not apply"
 CAVEAT = "These checks support a design and certify nothing."
@@ -40,7 +40,7 @@ class Criterion(NamedTuple):
 
 
 def identifier(name: str) -> str:
-    """The identifier that a name spells: "RMS torque" is rms_torque, and "static load, INA" is static_load_ina."""
+    """The identifier for a name: "RMS torque" is rms_torque, and "static load, INA" is static_load_ina."""
     return re.sub(r"[^\w]", "", plain_key(name))
 
 
@@ -64,7 +64,7 @@ class Check:
     informs: bool = False
     """True for a value that is shown for information, and neither passes nor fails."""
     id: str = ""
-    """The identifier of its `Criterion`. By default it is the one that the name spells."""
+    """The identifier of its `Criterion`. By default it is made from the name."""
     at_least: bool = False
     consequence: bool = False
     signal: str = ""
@@ -80,11 +80,18 @@ class Check:
         object.__setattr__(self, "id", self.id or identifier(self.name))
 
     @property
+    def title(self) -> str:
+        """The subject and the name, like "rope: strength"."""
+        return f"{self.subject}: {self.name}"
+
+    @property
     def utilisation(self) -> float:
         """The demand over the limit."""
         if self.needs or math.isnan(self.demand + self.limit):
             return math.nan
-        return self.demand / self.limit if self.limit > 0 else math.inf if self.demand > 0 else 0.0
+        if self.limit > 0:
+            return self.demand / self.limit
+        return math.inf if self.demand > 0 else 0.0
 
     @property
     def verdict(self) -> str:
@@ -93,18 +100,20 @@ class Check:
             return NOT_APPLICABLE
         if self.informs:
             return INFORMATION
-        return NO_DATA if math.isnan(self.utilisation) else PASSES if self.utilisation <= 1 + _EQUAL else FAILS
+        if math.isnan(self.utilisation):
+            return NO_DATA
+        return PASSES if self.utilisation <= 1 + _EQUAL else FAILS
 
     @property
     def statement(self) -> str:
         """The two values in words, like "has 75 N·m, needs at least 92 N·m". An unknown value is left out."""
-        has, bound = (self.limit, self.demand) if self.at_least else (self.demand, self.limit)
-        texts = self.cells()[1::-1] if self.at_least else self.cells()[:2]
-        if self.measure:
-            texts[0] += f" of {self.measure}"
-        words = ("has", "needs at least" if self.at_least else "may have at most")
-        parts = zip(words, texts, (has, bound), strict=True)
-        return ", ".join(f"{word} {text}" for word, text, value in parts if not math.isnan(value))
+        demand, limit, _ = self.cells()
+        measure = f" of {self.measure}" if self.measure else ""
+        if self.at_least:
+            parts = [(self.limit, f"has {limit}{measure}"), (self.demand, f"needs at least {demand}")]
+        else:
+            parts = [(self.demand, f"has {demand}{measure}"), (self.limit, f"may have at most {limit}")]
+        return ", ".join(text for value, text in parts if not math.isnan(value))
 
     @property
     def working(self) -> str:
@@ -117,7 +126,7 @@ class Check:
         """A sentence that says why the check fails. It is empty for any other verdict."""
         if self.verdict != FAILS:
             return ""
-        text = self.trouble or f"{self.subject}: {self.name}: {self.statement}."
+        text = self.trouble or f"{self.title}: {self.statement}."
         return text if self.case is None else f"{text} Worst in case {self.case} ({self.case_values})."
 
     def shown(self, label: str) -> str:
@@ -128,7 +137,9 @@ class Check:
     def explanation(self) -> str:
         """The missing data, the source, the hand formula and the other values behind the check, as sentences."""
         parts = [self.not_applicable, f"Needs {', '.join(self.needs)}" if self.needs else "", self.source, self.working]
-        rest = ", ".join(f"{d[0]} {_text(*d[1:])}" for d in self.details if f"{{{d[0]}}}" not in self.formula)
+        rest = ", ".join(
+            f"{label} {_text(value, unit)}" for label, value, unit in self.details if f"{{{label}}}" not in self.formula
+        )
         case = "" if self.case is None else f"Worst in case {self.case} ({self.case_values})"
         parts.append(f"{case or 'Here'}: {rest}" if rest else case)
         return ". ".join(filter(None, parts)) + "."
@@ -155,6 +166,11 @@ def known(value: Value | None) -> Value:
     return np.nan if value is None else value
 
 
+def where_true(condition: Condition, value: Value) -> Value:
+    """The value in the cases where a condition is true, and NaN in the others. A detail that is NaN is not shown."""
+    return np.where(condition, value, np.nan)
+
+
 def lacking(owner: object, prefix: str, *keys: str) -> list[str]:
     """Those of a table's keys that were left out, as a file would name them."""
     return [f"{prefix}.{key}" for key in keys if getattr(owner, key) is None]
@@ -171,10 +187,10 @@ def weigh(
     details: Sequence[Detail] = (),
     *,
     untried: tuple[Condition, str] = (False, ""),
-    trouble: Callable[[Check], str] | None = None,
+    trouble: Callable[[Check], str] | str = "",
     formula: str = "",
 ) -> Check:
-    """Hold a demand against its limit. Given one value for each case of a sweep, it returns the worst case.
+    """Compare a demand with its limit. Given one value for each case of a sweep, it returns the worst case.
 
     Args:
         subject: The name of the element or the drive.
@@ -184,7 +200,7 @@ def weigh(
         needs: The keys that are missing.
         details: Further values to show.
         untried: A mask of the cases that did not exercise the check, and the kind of run that would.
-        trouble: Words a failure.
+        trouble: The sentence that reports a failure, or a function that makes it from the failed check.
         formula: The hand formula, in which a detail's label in braces stands for its value.
     """
     criterion = Criterion(identifier(name), name) if isinstance(name, str) else name
@@ -211,7 +227,9 @@ def weigh(
         case=worst if demand.ndim else None,
         formula=formula,
     )
-    return replace(check, trouble=trouble(check)) if trouble and check.verdict == FAILS else check
+    if check.verdict != FAILS:
+        return check
+    return replace(check, trouble=trouble(check) if callable(trouble) else trouble)
 
 
 def not_applicable(subject: str, criterion: Criterion, reason: str) -> Check:
@@ -219,15 +237,8 @@ def not_applicable(subject: str, criterion: Criterion, reason: str) -> Check:
     return replace(weigh(subject, criterion, None, None, "1", ""), not_applicable=reason)
 
 
-def in_the_mildest_class(check: Check, mildest: Check, assumed: str) -> Check:
-    """A check that lacks its class, or else the same check in the mildest class if even that fails."""
-    if not check.needs or mildest.verdict != FAILS:
-        return check
-    return replace(mildest, source=f"{mildest.source}. No class is given, so the mildest is taken: {assumed}")
-
-
 def waive(check: Check, names: Iterable[str]) -> Check:
-    """The check as information only, if one of the names spells its identifier."""
+    """The check as information only, if one of the names gives its identifier."""
     if check.waived or check.id not in map(identifier, names):
         return check
     return replace(check, informs=True, waived=True, trouble="", source=f"Waived by checks.waived. {check.source}")
@@ -262,7 +273,7 @@ def check_sheet(checks: list[Check]) -> Sheet:
     """The checks as a table, with each one's details and source under it."""
     sheet = Sheet("Design checks", ["", "Check", "Demand", "Limit", "Use", "Verdict"], notes=[tally(checks)])
     for count, check in enumerate(checks, 1):
-        sheet.rows.append([str(count), f"{check.subject}: {check.name}", *check.cells(), check.verdict])
+        sheet.rows.append([str(count), check.title, *check.cells(), check.verdict])
         sheet.notes.append(f"{count}. {check.explanation}")
     sheet.notes.append(CAVEAT)
     return sheet
@@ -271,10 +282,9 @@ def check_sheet(checks: list[Check]) -> Sheet:
 def check_document(check: Check) -> dict[str, object]:
     """A check for JSON, in SI. A value that is unknown or infinite is None."""
     texts = ("id", "subject", "name", "verdict", "waived", "unit", "source", "statement", "working", "needs", "case")
-    numbers = {name: getattr(check, name) for name in ("demand", "limit", "utilisation")}
     return {
         **{name: getattr(check, name) for name in texts},
-        **{name: value if math.isfinite(value) else None for name, value in numbers.items()},
-        "details": {label: value if math.isfinite(value) else None for label, value, _ in check.details},
+        **{name: finite_or_none(getattr(check, name)) for name in ("demand", "limit", "utilisation")},
+        "details": {label: finite_or_none(value) for label, value, _ in check.details},
         "finding": check.finding or None,
     }

@@ -42,6 +42,14 @@ class DriveRun:
         high, low = self.of(owner, f"{signal}.max"), self.of(owner, f"{signal}.min")
         return np.where(high >= -low, high, low)
 
+    def peak(self, owner: str, signal: str) -> Value:
+        """A signal's greatest size, without its sign."""
+        return np.abs(self.extreme(owner, signal))
+
+    def turns_at_the_end(self, owner: str) -> Condition:
+        """Whether an element's shaft has not come to rest when the run ends."""
+        return np.abs(self.of(owner, "speed.final")) > STILL
+
     @property
     def drive(self) -> Drive:
         """What the drive is and what it can do."""
@@ -58,7 +66,7 @@ class DriveRun:
         return any(not source.ideal_torque for source in self.drive.sources.values())
 
     def waives(self, *criteria: Criterion) -> bool:
-        """Whether `checks.waived` names all of some criteria, so that costly work on them may be spared."""
+        """Whether `checks.waived` names all of some criteria, so that costly work on them can be left out."""
         return {criterion.id for criterion in criteria} <= set(map(identifier, self.scenario.checks.waived))
 
     def command(self, index: int) -> Command | None:
@@ -85,12 +93,12 @@ class DriveRun:
     @property
     def moved(self) -> Condition:
         """Whether its working end ever moved."""
-        return any_of(np.abs(self.extreme(name, "speed")) > STILL for name in self.ends)
+        return any_of(self.peak(name, "speed") > STILL for name in self.ends)
 
     @property
     def moves_at_the_end(self) -> Condition:
         """Whether its working end has not come to rest."""
-        return any_of(np.abs(self.of(name, "speed.final")) > STILL for name in self.ends)
+        return any_of(map(self.turns_at_the_end, self.ends))
 
     @property
     def landed(self) -> Condition:
@@ -117,14 +125,15 @@ class DriveRun:
         return any_of(self.of(clutch.name, "loss.final") > STILL for clutch in self.drive.clutches.values())
 
     def fault_time(self, *channels: str) -> Value:
-        """When a command or a step first brings one of some faults on the drive or its load; NaN if none does."""
+        """When a command or a step first causes one of some faults in the drive or its load; NaN if none does."""
         times: list[Value] = [np.nan]
         for (index, channel), command in self.scenario.commands.items():
             if channel in channels and index in self._neighbours and command.values.any():
                 before = max(int(np.argmax(command.values > 0)) - 1, 0)
                 times.append(0.0 if command.values[0] > 0 else command.times[before])
         for step, commands in self.scenario.work.commands.items():
-            times += [self.of(f"step.{step + 1}", "start")] if self._among(commands, channels) else []
+            if self._among(commands, channels):
+                times.append(self.of(f"step.{step + 1}", "start"))
         return reduce(np.fmin, times)
 
     def has_fault(self, *channels: str) -> bool:

@@ -18,8 +18,8 @@ DYNAMIC_FACTOR = Criterion("dynamic_factor", "dynamic factor", signal="force")
 _BETA_2 = {"hc1": 0.17, "hc2": 0.34, "hc3": 0.51, "hc4": 0.68}
 _PHI_2_MIN = {"hc1": 1.05, "hc2": 1.10, "hc3": 1.15, "hc4": 1.20}
 # v_h as a share of the full speed. A class that is not listed takes the creep speed.
-_REGULAR = {"hd1": 1.0, "hd4": 0.5, "hd5": 0.0}
-_EXCEPTIONAL = _REGULAR | {"hd2": 1.0, "hd4": 1.0, "hd5": 0.5}
+_REGULAR_SHARES = {"hd1": 1.0, "hd4": 0.5, "hd5": 0.0}
+_EXCEPTIONAL_SHARES = _REGULAR_SHARES | {"hd2": 1.0, "hd4": 1.0, "hd5": 0.5}
 
 
 def hoisting_factor(hoisting_class: str, drive_class: str, speed: Value) -> Value:
@@ -33,7 +33,7 @@ def hoisting_speed(run: DriveRun) -> Value:
     checks, drive = run.scenario.checks, run.drive
     if checks.hoisting_speed is not None:
         return checks.hoisting_speed
-    share = (_EXCEPTIONAL if checks.exceptional else _REGULAR).get(checks.drive_class or "hd1")
+    share = (_EXCEPTIONAL_SHARES if checks.exceptional else _REGULAR_SHARES).get(checks.drive_class or "hd1")
     if share is None:
         slow = [m.fixed_speeds[0] / drive.motor_ratio(at) for at, m in drive.motors.items() if m.fixed_speeds[1:]]
         return given(checks.creep_speed, slow[0] if slow else np.nan)
@@ -82,7 +82,11 @@ def _dynamic_factor(run: DriveRun, subject: str, rope: int) -> Check:
 
 
 def _lifts_off(run: DriveRun, rope: int, too_high: Condition) -> Condition:
-    """A load that was set down may have been picked up since. Where a summary leaves that open, `too_high` counts."""
+    """Whether the run lifts a rope's load off the ground.
+
+    The summary does not always show whether a load that was set down was picked up again. It is then taken to have
+    been, if the dynamic factor is `too_high`.
+    """
     machine, initial = run.scenario.machine, run.scenario.initial
     name = machine.peers_of(rope)["load"].name
     load = machine.index(name)

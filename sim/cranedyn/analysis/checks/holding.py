@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from cranedyn.algebra.numeric import Value
-from cranedyn.analysis.checks.check import Check, Criterion, Detail, not_applicable, weigh
+from cranedyn.analysis.checks.check import Check, Criterion, Detail, not_applicable, weigh, where_true
 from cranedyn.analysis.checks.drive_design import DriveDesign, effort_unit, point_text, service_brakes
 from cranedyn.analysis.checks.drive_run import DriveRun
 from cranedyn.drives.drive import Drive
@@ -22,6 +22,7 @@ _NEARLY_LOCKING = 0.25
 """If the load drives back with less than this share of the lifting torque, the gear's friction does most of the
 holding. That friction falls with vibration, so such a gear is treated like a self-locking one. This is our own rule."""
 _NEVER_SLIPS = 1e30
+_MARGIN = "margin = T_held/T_load = {T_held} / {T_load}"
 _WITHOUT_CLUTCH = "held without the clutch"
 
 
@@ -40,39 +41,31 @@ def design_holding(design: DriveDesign) -> Iterator[Check]:
         yield _holding_force(drive, given(required, design.design.holding_factor), points.details)
     elif drive.lifts:
         yield from _margins(drive, service, required, points.details)
-        back, lifting = (np.max(drive.holding(service, lifting=way).load_torque) for way in (False, True))
-        if required is None or back < _NEARLY_LOCKING * lifting:
+        driving_back = np.max(drive.holding(service).load_torque)
+        lifting = np.max(drive.holding(service, lifting=True).load_torque)
+        if required is None or driving_back < _NEARLY_LOCKING * lifting:
             yield from _holding_torques(design, drive, points.details, locking=required is not None)
     elif drive.against(1.0) is not None and (design.wind or design.model.site.tilt):
-        holding, factor = drive.holding(service), design.design.wind_holding_factor
-        details = [("factor", factor, "1"), *_torques(drive, holding), *points.details]
-        source = "The service brakes' torque, against that of the wind and the slope with no help from friction"
-
-        def trouble(check: Check) -> str:
-            what = f"{_who(drive, service, check)} cannot hold it against the wind and the slope"
-            return (
-                f"{drive.name}: {what if service else 'has no service brake'}. It {check.statement}{point_text(check)}."
-            )
-
-        demand, formula = factor * holding.load_torque, "T = factor·T_load = {factor} × {T_load}"
-        yield weigh(
-            drive.name,
-            WIND_HOLDING,
-            demand,
-            holding.torque,
-            "N*m",
-            source,
-            (),
-            details,
-            trouble=trouble,
-            formula=formula,
-        )
+        yield _wind_holding(drive, service, design.design.wind_holding_factor, points.details)
     elif drive.swings_load:
         yield not_applicable(drive.name, WIND_HOLDING, "Nothing has a wind_area in a wind, and site.tilt is zero")
 
 
 def _on_a_cylinder(drive: Drive) -> bool:
     return drive.lifts and not drive.brakes and not drive.parts(Drum)
+
+
+def _wind_holding(drive: Drive, service: list[int], factor: float, where: list[Detail]) -> Check:
+    def trouble(check: Check) -> str:
+        cause = f"{_weakest_part(drive, service, check)} cannot hold it against the wind and the slope"
+        return f"{drive.name}: {cause if service else 'has no service brake'}. It {check.statement}{point_text(check)}."
+
+    holding = drive.holding(service)
+    demand, held = factor * holding.load_torque, holding.torque
+    details = [("factor", factor, "1"), *_torques(drive, holding), *where]
+    source = "The service brakes' torque, against that of the wind and the slope with no help from friction"
+    formula = "T = factor·T_load = {factor} × {T_load}"
+    return weigh(drive.name, WIND_HOLDING, demand, held, "N*m", source, (), details, trouble=trouble, formula=formula)
 
 
 def _holding_force(drive: Drive, factor: float, where: list[Detail]) -> Check:
@@ -95,13 +88,13 @@ def _margins(drive: Drive, service: list[int], required: Value | None, where: li
     def trouble(check: Check) -> str:
         if not service:
             return f"{drive.name}: has no service brake, so nothing holds the load."
-        who = _who(drive, best.brakes, check)
+        who = _weakest_part(drive, best.brakes, check)
         return f"{drive.name}: the holding margin of {who} is too low. It {check.statement}{point_text(check)}."
 
-    demand = np.maximum(required, 1.0) if required is not None else None if needs else 1.0
-    details, formula = [*_torques(drive, best), *where], "margin = T_held/T_load = {T_held} / {T_load}"
+    demand = None if needs else np.maximum(given(required, 1.0), 1.0)
+    details = [*_torques(drive, best), *where]
     yield weigh(
-        drive.name, HOLDING_MARGIN, demand, best.margin, "1", source, needs, details, trouble=trouble, formula=formula
+        drive.name, HOLDING_MARGIN, demand, best.margin, "1", source, needs, details, trouble=trouble, formula=_MARGIN
     )
     if len(every := drive.brake_sets()) > 1 or (required is None and falls):
         yield from (_alone(drive, holding, where) for holding in every)
@@ -115,17 +108,17 @@ def _alone(drive: Drive, holding: Holding, where: list[Detail]) -> Check:
         cause = "the clutch slips" if check.shown(_WITHOUT_CLUTCH) else "too weak"
         return f"{names}: {cause}, and alone would hold only {check.limit:.2f} of the load{point_text(check)}."
 
-    formula = "margin = T_held/T_load = {T_held} / {T_load}"
-    return weigh(names, HOLDING_ALONE, 1.0, holding.margin, "1", source, (), details, trouble=trouble, formula=formula)
+    return weigh(names, HOLDING_ALONE, 1.0, holding.margin, "1", source, (), details, trouble=trouble, formula=_MARGIN)
 
 
 def _holding_torques(design: DriveDesign, drive: Drive, where: list[Detail], *, locking: bool) -> Iterator[Check]:
     """OSHA's rule: 125 % of the torque that lifts the full load, or 100 % each for brakes in series."""
     service, keys = design.service_brakes, design.design
     sets = [holding.brakes for holding in drive.brake_sets(service)] or [[]]
-    factors = [keys.holding_factor if len(sets) == 1 else keys.holding_factor_each] * len(sets)
-    others = [holding.brakes for holding in drive.brake_sets([at for at in drive.brakes if at not in service])]
-    for brakes, factor in (*zip(sets, factors, strict=True), *((one, keys.holding_factor_each) for one in others)):
+    service_factor = keys.holding_factor if len(sets) == 1 else keys.holding_factor_each
+    safety = drive.brake_sets([at for at in drive.brakes if at not in service])
+    factors = [(brakes, service_factor) for brakes in sets] + [(one.brakes, keys.holding_factor_each) for one in safety]
+    for brakes, factor in factors:
         holding = drive.holding(brakes, lifting=True)
         source = f"{100 * factor:g} % of the full-load hoisting torque at the first shaft, after OSHA 1910.179"
         if locking:
@@ -141,7 +134,7 @@ def _torques(drive: Drive, holding: Holding, *, lifting: bool = False) -> list[D
     if drive.clutches:
         locked = drive.with_values({f"{clutch.name}.torque": _NEVER_SLIPS for clutch in drive.clutches.values()})
         torque = locked.holding(holding.brakes, lifting=lifting).torque
-        details.append((_WITHOUT_CLUTCH, np.where(holding.torque < 0.999 * torque, torque, np.nan), "N*m"))
+        details.append((_WITHOUT_CLUTCH, where_true(holding.torque < 0.999 * torque, torque), "N*m"))
     return details
 
 
@@ -149,6 +142,6 @@ def _names(drive: Drive, brakes: Sequence[int]) -> str:
     return " and ".join(drive.brakes[index].name for index in brakes)
 
 
-def _who(drive: Drive, brakes: Sequence[int], check: Check) -> str:
+def _weakest_part(drive: Drive, brakes: Sequence[int], check: Check) -> str:
     """The part that limits what is held."""
     return "the clutch that the load hangs on" if check.shown(_WITHOUT_CLUTCH) else _names(drive, brakes)

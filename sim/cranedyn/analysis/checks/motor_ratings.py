@@ -5,14 +5,16 @@ from collections.abc import Iterator
 import numpy as np
 
 from cranedyn.algebra.numeric import Value
-from cranedyn.analysis.checks.check import Check, Criterion, Detail, known, not_applicable, weigh
+from cranedyn.analysis.checks.check import Check, Criterion, Detail, known, not_applicable, weigh, where_true
 from cranedyn.analysis.checks.drive_design import DriveDesign, Points, effort_unit, point_text
-from cranedyn.analysis.checks.motors import speed_limit
+from cranedyn.analysis.checks.motors import lacking_rating, speed_limit
 from cranedyn.analysis.checks.stalls import STARTING_TORQUE
 from cranedyn.drives.drive import Drive
 
 STEADY_POWER = Criterion("steady_power", "steady power", at_least=True, measure="rated power at this speed")
 REQUIRED_SPEED = Criterion("required_speed", "required speed")
+
+_WITHOUT_CLUTCH = "motors without the clutch"
 
 
 def starting_torque(design: DriveDesign) -> Iterator[Check]:
@@ -24,36 +26,21 @@ def starting_torque(design: DriveDesign) -> Iterator[Check]:
     points = design.points([(1.0, design.wind), (design.design.dynamic_test, 0.0), (0.0, design.wind)])
     drive, direction = points.drive, points.direction
     # Each winding of a motor on the mains must be able to start the load.
-    torques = {
-        index: np.min([motor.standstill_torque(step + 1) for step in range(len(motor.fixed_speeds) or 1)], axis=0)
-        for index, motor in drive.motors.items()
-    }
+    torques = {index: motor.weakest_standstill_torque for index, motor in drive.motors.items()}
     needed = np.maximum(drive.rigid.breakaway_torque(direction), 0.0)
     has, referred = drive.motor_torque(direction, torques=torques), drive.rigid.torque_ratios(direction)
     own = sum(np.abs(referred[index]) * torque for index, torque in torques.items())
-    details = [*_hand_terms(points, needed), *points.details]
-    details.append(("motors without the clutch", np.where(has < 0.999 * own, own, np.nan), effort_unit(drive)))
+    unit, without_clutch = effort_unit(drive), where_true(has < 0.999 * own, own)
+    details = [*_hand_terms(points, needed), *points.details, (_WITHOUT_CLUTCH, without_clutch, unit)]
 
     def trouble(check: Check) -> str:
-        cause = "the clutch slips" if check.shown("motors without the clutch") else "the motor is too weak"
-        return (
-            f"{design.name}: {cause}, so the drive cannot start. Starting torque: {check.statement}{point_text(check)}."
-        )
+        cause = "the clutch slips" if check.shown(_WITHOUT_CLUTCH) else "the motor is too weak"
+        values = f"{check.statement}{point_text(check)}"
+        return f"{design.name}: {cause}, so the drive cannot start. Starting torque: {values}."
 
     source = "The motors' torque at a standstill, through any clutch, against the torque to break away"
     formula = "T = F/(i·η) = {F} / ({i} × {η})"
-    yield weigh(
-        design.name,
-        STARTING_TORQUE,
-        needed,
-        has,
-        effort_unit(drive),
-        source,
-        (),
-        details,
-        trouble=trouble,
-        formula=formula,
-    )
+    yield weigh(design.name, STARTING_TORQUE, needed, has, unit, source, (), details, trouble=trouble, formula=formula)
 
 
 def steady_power(design: DriveDesign) -> Iterator[Check]:
@@ -64,9 +51,7 @@ def steady_power(design: DriveDesign) -> Iterator[Check]:
     points = design.points([(1.0, 0.0), (0.0, 0.0)])
     drive, direction = points.drive, points.direction
     travel_speed = design.full_speed(drive)
-    needs = [
-        f"{motor.name}.rated_{motor.effort_signal}" for motor in drive.motors.values() if motor.nominal_torque is None
-    ]
+    needs = [key for motor in drive.motors.values() for key in lacking_rating(motor)]
     if np.all(np.isnan(travel_speed)):
         needs.append(f"design.{drive.kind}.speed")
     speed = np.nan_to_num(travel_speed * np.abs(drive.travel_ratio))
@@ -75,10 +60,11 @@ def steady_power(design: DriveDesign) -> Iterator[Check]:
         known(motor.nominal_torque) / motor.current_factor(speed / drive.ratio(index)) * speed / drive.ratio(index)
         for index, motor in drive.motors.items()
     )
-    details = [*_hand_terms(points, torque)[::2], ("v", travel_speed, _speed_unit(drive)), *points.details]
+    force, _, efficiency = _hand_terms(points, torque)
+    details = [force, efficiency, ("v", travel_speed, _speed_unit(drive)), *points.details]
     subject = next(iter(drive.motors.values())).name if len(drive.motors) == 1 else design.name
     source = "The rated power, which falls in proportion below the rated speed, against the power at the full speed"
-    power, rated = (np.where(speed > 0, value, np.nan) for value in (torque * speed, rated))
+    power, rated = where_true(speed > 0, torque * speed), where_true(speed > 0, rated)
     formula = "P = F·v/η = {F} × {v} / {η}"
     yield weigh(subject, STEADY_POWER, power, rated, "W", source, needs, details, formula=formula)
 
@@ -92,20 +78,11 @@ def required_speed(design: DriveDesign) -> Iterator[Check]:
     for index, motor in drive.motors.items():
         if motor.max_speed is not None or motor.top_speed is not None:
             ratio = np.max(drive.motor_ratio(index))
-            limit, source = speed_limit(motor, max(stated) * ratio)
+            speed, unit = max(stated) * ratio, motor.speed_unit
+            limit, origin = speed_limit(motor, speed)
             details = [("v", max(stated), _speed_unit(drive)), ("i", ratio, _ratio_unit(drive))]
-            source, formula = f"The speed that the design calls for, against {source}", "n = v·i = {v} × {i}"
-            yield weigh(
-                motor.name,
-                REQUIRED_SPEED,
-                max(stated) * ratio,
-                limit,
-                motor.speed_unit,
-                source,
-                (),
-                details,
-                formula=formula,
-            )
+            source, formula = f"The speed that the design calls for, against {origin}", "n = v·i = {v} × {i}"
+            yield weigh(motor.name, REQUIRED_SPEED, speed, limit, unit, source, (), details, formula=formula)
 
 
 def _hand_terms(points: Points, torque: Value) -> list[Detail]:

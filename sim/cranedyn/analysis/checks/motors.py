@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from cranedyn.algebra.numeric import Value
-from cranedyn.analysis.checks.check import Check, Criterion, known, weigh
+from cranedyn.analysis.checks.check import Check, Criterion, known, weigh, where_true
 from cranedyn.analysis.checks.drive_run import STILL, DriveRun
 from cranedyn.elements.sources.torque import Source
 from cranedyn.equations.observers import OPPOSING_SHARE
@@ -16,7 +16,7 @@ RMS_TORQUE = Criterion("rms_torque", "RMS torque", signal="torque")
 PEAK_TORQUE = Criterion("peak_torque", "peak torque", signal="torque")
 LOAD_SHARING = Criterion("load_sharing", "load sharing")
 
-_OVERSPEED, _NEVER_OVER = 1.5, 2.0
+_OVERSPEED, _MOST_OVERSPEED = 1.5, 2.0
 """The default `max_speed` over a motor's rated or commanded speed, and at most over its rated speed."""
 _LONGEST_OPPOSING = 1.0
 """The seconds for which motors may pull against each other, as they do while backlash closes. This is our choice."""
@@ -47,7 +47,7 @@ def usual_speed(run: DriveRun, index: int) -> Value:
     """A source's rated or commanded speed, whichever is greater. It is NaN if the source has neither."""
     source = run.drive.sources[index]
     asked = np.fmax(commanded_speed(run, index, 1.0), commanded_speed(run, index, -1.0))
-    return np.fmax(known(source.top_speed), np.where(asked > 0, asked, np.nan))
+    return np.fmax(known(source.top_speed), where_true(asked > 0, asked))
 
 
 def speed_limit(source: Source, commanded: Value) -> tuple[Value, str]:
@@ -55,8 +55,9 @@ def speed_limit(source: Source, commanded: Value) -> tuple[Value, str]:
     key, rated = f"{source.name}.max_speed", known(source.top_speed)
     if source.max_speed is not None:
         return source.max_speed, key
-    default = f"{_OVERSPEED:g} times the rated or commanded speed, and at most {_NEVER_OVER:g} times the rated"
-    return np.fmin(_OVERSPEED * np.fmax(rated, commanded), _NEVER_OVER * rated), f"{key}. Our own default is {default}"
+    limit = np.fmin(_OVERSPEED * np.fmax(rated, commanded), _MOST_OVERSPEED * rated)
+    rule = f"{_OVERSPEED:g} times the rated or commanded speed, and at most {_MOST_OVERSPEED:g} times the rated"
+    return limit, f"{key}. Our own default is {rule}"
 
 
 def _speed(run: DriveRun, index: int) -> Iterator[Check]:
@@ -81,24 +82,27 @@ def on_effort(criterion: Criterion, source: Source) -> Criterion:
     return criterion._replace(name=criterion.name.replace("torque", source.effort_signal), signal=source.effort_signal)
 
 
+def lacking_rating(source: Source) -> list[str]:
+    """The key of a source's rated torque, if the model does not give that torque."""
+    return [f"{source.name}.rated_{source.effort_signal}"] if source.nominal_torque is None else []
+
+
 def _torques(run: DriveRun, motor: Source) -> Iterator[Check]:
     name, rated, permitted = motor.name, motor.nominal_torque, motor.peak_torque
     effort, unit = motor.effort_signal, motor.effort_unit
-    largest, plain = np.abs(run.extreme(name, effort)), run.of(name, f"rms_{effort}")
-    rms = np.fmax(plain, run.of(name, "rms_current_torque"))
-    idle, driving = (largest <= STILL) | (np.abs(run.extreme(name, "speed")) <= STILL), "a run in which it drives"
+    largest, plain_rms = run.peak(name, effort), run.of(name, f"rms_{effort}")
+    rms = np.fmax(plain_rms, run.of(name, "rms_current_torque"))
+    idle, driving = (largest <= STILL) | (run.peak(name, "speed") <= STILL), "a run in which it drives"
 
-    needs = [f"{name}.rated_{effort}"] if rated is None else []
     source = f"Root mean square over the whole run, pauses included, against the rated {effort}"
-    if np.any(rms > 1.001 * plain):
+    if np.any(rms > 1.001 * plain_rms):
         source += ". In the weakened field the torque counts n/n_rated times, as its current does"
-    details, untried = [("taken over", run.of("run", "end_time"), "s")], (idle & ~(rms > known(rated)), driving)
+    needs, details = lacking_rating(motor), [("taken over", run.of("run", "end_time"), "s")]
+    untried = (idle & ~(rms > known(rated)), driving)
     yield weigh(name, on_effort(RMS_TORQUE, motor), rms, rated, unit, source, needs, details, untried=untried)
 
-    source, needs = (
-        "Peak in the run, against the permitted peak",
-        [f"{name}.peak_{effort}"] if permitted is None else [],
-    )
+    source = "Peak in the run, against the permitted peak"
+    needs = [f"{name}.peak_{effort}"] if permitted is None else []
     details = [(f"over the rated {effort}", largest / known(rated), "1")]
     untried = (idle & ~(largest > known(permitted)), driving)
     yield weigh(name, on_effort(PEAK_TORQUE, motor), largest, permitted, unit, source, needs, details, untried=untried)
@@ -117,8 +121,8 @@ def _load_sharing(run: DriveRun) -> Check:
         return f"{run.name}: {' and '.join(names)} pull against each other for {check.cells()[0]}.{ends} {cure}."
 
     source = f"The longest time with opposite torques of over {100 * OPPOSING_SHARE:g} % of the motors' rating"
-    untried = (~run.moved & ~(run["opposing_time"] > 0), "a run in which they drive")
     time = run["opposing_time"]
+    untried = (~run.moved & ~(time > 0), "a run in which they drive")
     return weigh(
         run.name, LOAD_SHARING, time, _LONGEST_OPPOSING, "s", source, (), details, untried=untried, trouble=trouble
     )

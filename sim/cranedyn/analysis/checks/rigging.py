@@ -25,11 +25,12 @@ def rigging_checks(run: DriveRun) -> Iterator[Check]:
     checks, drive = run.scenario.checks, run.drive
     for index, rope in drive.parts(ReevedRope).items():
         yield _strength(run, rope, index)
-    for support in drive.parts(Support).values() if checks.deflection is not None else ():
+    if checks.deflection is not None:
         source = "The greatest deflection in the run, from the unloaded structure"
-        yield weigh(support.name, DEFLECTION, run.of(support.name, "deflection.max"), checks.deflection, "m", source)
-    for load in drive.parts(Load).values() if checks.residual_sway is not None else ():
-        if f"{load.name}.residual_sway" in run.figures:
+        for name in (support.name for support in drive.parts(Support).values()):
+            yield weigh(name, DEFLECTION, run.of(name, "deflection.max"), checks.deflection, "m", source)
+    for load in drive.parts(Load).values():
+        if checks.residual_sway is not None and f"{load.name}.residual_sway" in run.figures:
             sway, source = run.of(load.name, "residual_sway"), "The amplitude of the swing that is left at the end"
             untried = (run.of(load.name, "sway.max") <= STILL, "a run in which the load swings")
             yield weigh(load.name, RESIDUAL_SWAY, sway, checks.residual_sway, "m", source, untried=untried)

@@ -1,12 +1,13 @@
 """Checks of a slewing ring, from typed or simulated loads."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
 from cranedyn.algebra.numeric import Value
-from cranedyn.analysis.checks.check import Check, Criterion, Detail, in_the_mildest_class, known, lacking, weigh
+from cranedyn.analysis.checks.check import FAILS, Check, Criterion, Detail, known, lacking, weigh
 from cranedyn.bearings import ratings, rings
 from cranedyn.bearings.hertz import allowed_load
 from cranedyn.description.settings import Checks
@@ -24,7 +25,7 @@ ROLLER_END_STRESS = Criterion("roller_end_stress", "roller-end stress", signal="
 BOLTS = Criterion("bolts", "bolts", at_least=True, signal="moment")
 
 _MILDEST = {"duty": "mobile", "application_factor": 1.0, "radial_factor": 1.0}
-_MILDEST_TEXT = 'the duty "mobile", and f_A = f_R = 1'
+_MILDEST_TEXT = 'No class is given, so the mildest is taken: the duty "mobile", and f_A = f_R = 1'
 _THESIS = "Lviv Polytechnic's thesis on cross-roller rings"
 
 
@@ -57,22 +58,24 @@ def static_points(ring: SlewingRing, checks: Checks, loads: RingLoads) -> dict[s
 
 
 def static_checks(ring: SlewingRing, checks: Checks, loads: RingLoads) -> Iterator[Check]:
-    """The checks that need no history. Without the makers' factors, what would fail with the mildest ones fails."""
-    mildest = _limit_curve_checks(ring, _mildest(checks), loads)
-    for check, mild in zip(_limit_curve_checks(ring, checks, loads), mildest, strict=True):
-        yield in_the_mildest_class(check, mild, _MILDEST_TEXT)
+    """The checks that need only the extreme loads. Where a maker's factors are missing, the mildest are tried."""
+    yield from _or_in_the_mildest_class(checks, lambda settings: _limit_curve_checks(ring, settings, loads))
     yield from _contacts(ring, checks, loads)
     yield _bolts(ring, loads)
 
 
 def life_checks(ring: SlewingRing, checks: Checks, collective: Collective | None) -> Iterator[Check]:
     """The life from the dynamic rating, and the duty's equivalent loads against the service life curve."""
-    own, mildest = (_life_checks(ring, keys, collective) for keys in (checks, _mildest(checks)))
-    return (in_the_mildest_class(check, mild, _MILDEST_TEXT) for check, mild in zip(own, mildest, strict=True))
+    return _or_in_the_mildest_class(checks, lambda settings: _life_checks(ring, settings, collective))
 
 
-def _mildest(checks: Checks) -> Checks:
-    return checks.model_copy(update={key: value for key, value in _MILDEST.items() if getattr(checks, key) is None})
+def _or_in_the_mildest_class(checks: Checks, judge: Callable[[Checks], Iterator[Check]]) -> Iterator[Check]:
+    """The checks that `judge` gives. One that lacks its class still fails if it fails in the mildest class."""
+    mildest = checks.model_copy(update={key: value for key, value in _MILDEST.items() if getattr(checks, key) is None})
+    for check, mild in zip(judge(checks), judge(mildest), strict=True):
+        if check.needs and mild.verdict == FAILS:
+            check = replace(mild, source=f"{mild.source}. {_MILDEST_TEXT}")
+        yield check
 
 
 def _limit_curve_checks(ring: SlewingRing, checks: Checks, loads: RingLoads) -> Iterator[Check]:
@@ -94,8 +97,10 @@ def _life_checks(ring: SlewingRing, checks: Checks, collective: Collective | Non
     if collective is None or not np.sum(collective.angles) > 0:
         needs.append("a single run in which the ring turns")
     else:
-        combined = collective.axial + 4 * collective.moment / ring.diameter
-        combined = combined if checks.load_factor is None else checks.load_factor * collective.axial
+        if checks.load_factor is None:
+            combined = collective.axial + 4 * collective.moment / ring.diameter
+        else:
+            combined = checks.load_factor * collective.axial
         axial, moment, load = (
             ratings.equivalent_load(values, collective.angles, ring.ball) for values in (*collective[:2], combined)
         )
@@ -107,9 +112,8 @@ def _life_checks(ring: SlewingRing, checks: Checks, collective: Collective | Non
         ("at a mean", speed, "rad/s"),
     ]
     source = "Gašić et al.: the turns required, against L = (C/F)^p million, with F = (Σ share·F^p)^(1/p) by angle"
-    yield weigh(
-        ring.name, LIFE, turns, life, "turns", source, needs + lacking(ring, ring.name, "dynamic_rating"), details
-    )
+    no_rating = lacking(ring, ring.name, "dynamic_rating")
+    yield weigh(ring.name, LIFE, turns, life, "turns", source, needs + no_rating, details)
 
     factor = ratings.life_factor(turns, ring.ball)
     factor = ratings.DUTIES[checks.duty].life_factor if checks.duty and not checks.ring_turns else factor
@@ -128,7 +132,7 @@ def _against_curve(
     needs: list[str],
     *details: Detail,
 ) -> Check:
-    """The better of the points, as its moment against the curve's on the same ray, or else its force."""
+    """Compare the more favourable point with the curve, by its moment. With no moment, its force is compared."""
     uses = np.array([ratings.curve_utilisation(curve, *point) if not needs else np.nan * point[0] for point in points])
     best = np.argmin(np.nan_to_num(uses), axis=0)
     axial, moment, use = (np.choose(best, list(values)) for values in (*zip(*points, strict=True), uses))

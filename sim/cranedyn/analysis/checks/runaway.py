@@ -13,13 +13,14 @@ from cranedyn.elements.sources.torque import Source
 RUN_AWAY = Criterion("run_away", "run-away", consequence=True, signal="travel")
 MOVES_AS_TOLD = Criterion("moves_as_told", "moves as told")
 
-_STILL_GOING = {"m": 0.01, "rad": 0.02}
-"""The uncommanded travel that makes a run-away if it goes on at the end of the run."""
-_FAR = {"m": 0.1, "rad": 0.2}
+_UNCAUGHT_TRAVEL = {"m": 0.01, "rad": 0.02}
+"""The uncommanded travel that makes a run-away if the drive still moves at the end of the run."""
+_CAUGHT_TRAVEL = {"m": 0.1, "rad": 0.2}
 """The uncommanded travel that makes a run-away although it is caught, unless the rollback has a limit."""
 _OVER_COMMAND, _OVER_RATED = 1.1, 0.05
 """A motor has lost control beyond this many times its commanded speed, plus this share of its usual speed."""
-_NEARLY = 0.98
+_AT_LIMIT = 0.98
+"""From this share of its greatest torque on, a motor counts as being at its limit."""
 
 
 def runaway_checks(run: DriveRun) -> Iterator[Check]:
@@ -40,20 +41,20 @@ def runaway_travel(run: DriveRun) -> Value:
     # An ideal torque on a drive that lifts nothing may be braking or reversing, so it gives no direction.
     if not (drive.lifts or run.has_motors):
         return np.float64(0)
-    going = np.where(run["runaway"] > _STILL_GOING[drive.unit], run["runaway"], 0.0)
+    going = np.where(run["runaway"] > _UNCAUGHT_TRAVEL[drive.unit], run["runaway"], 0.0)
     if run.has_fault("broken"):
-        dropped = (run["drop"] > _STILL_GOING[drive.unit]) & ~run.caught
+        dropped = (run["drop"] > _UNCAUGHT_TRAVEL[drive.unit]) & ~run.caught
         return np.maximum(going, np.where(dropped, run["drop"], 0.0))
     if run.rollback_limit is not None:
         return going
     # A rebound from a buffer is no run-away. The buffer has checks of its own.
     rebounds = run.of(run.ends[0], "buffer_compression.max") > 0
-    far = np.where((run["rollback"] > _FAR[drive.unit]) & ~rebounds, run["rollback"], 0.0)
-    return np.maximum(np.maximum(going, far), 0.0 if drive.lifts else _drift(run))
+    far = np.where((run["rollback"] > _CAUGHT_TRAVEL[drive.unit]) & ~rebounds, run["rollback"], 0.0)
+    return np.maximum(np.maximum(going, far), 0.0 if drive.lifts else _backward_travel(run))
 
 
-def _drift(run: DriveRun) -> Value:
-    """How far behind its start a drive got, if all its commands point one way. It may drift before the first."""
+def _backward_travel(run: DriveRun) -> Value:
+    """How far a drive moved back from its start, if all its commands have one direction. This includes any drift."""
     scenario, sources = run.scenario, run.drive.sources
     written = [command for index in sources if (command := run.command(index))]
     directions = {np.sign(value) for one in written for value in (one.values.min(), one.values.max())} - {0.0}
@@ -62,7 +63,7 @@ def _drift(run: DriveRun) -> Value:
         return np.float64(0)
     signal = "position" if run.drive.unit == "m" else "angle"
     behind = -run.of(run.ends[0], f"{signal}.min") if directions == {1.0} else run.of(run.ends[0], f"{signal}.max")
-    return np.where((behind > _FAR[run.drive.unit]) & run.starts_at_rest, behind, 0.0)
+    return np.where((behind > _CAUGHT_TRAVEL[run.drive.unit]) & run.starts_at_rest, behind, 0.0)
 
 
 def _uncommanded(run: DriveRun, travel: Value) -> Check:
@@ -134,7 +135,7 @@ def _too_weak(run: DriveRun, direction: float, speed: Value, moving: Condition) 
 
 
 def _cannot_brake(run: DriveRun, motor: Source, direction: float, speed: Value, told: Value) -> Condition:
-    """Whether a motor has braked with all that it has at a speed, or a clutch has slipped."""
+    """Whether a motor has braked with its greatest torque at a speed, or a clutch has slipped."""
     most, rising = motor.available_torque(speed), np.False_
     if not motor.speed_controlled:
         # Leakage and slip also let it run faster, but then its braking torque still rises with the speed.
@@ -142,4 +143,4 @@ def _cannot_brake(run: DriveRun, motor: Source, direction: float, speed: Value, 
         most, faster = (np.abs(motor.steady_torque(direction * speed * more, command)) for more in (1.0, 1.01))
         rising = faster > most
     braked = -direction * run.of(motor.name, f"{motor.effort_signal}.{'min' if direction > 0 else 'max'}")
-    return (braked >= _NEARLY * most) & ~rising | run.clutch_slipped
+    return (braked >= _AT_LIMIT * most) & ~rising | run.clutch_slipped

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from cranedyn.algebra.numeric import Condition, Value
-from cranedyn.analysis.checks.check import Check, Criterion, Detail, weigh
+from cranedyn.analysis.checks.check import Check, Criterion, Detail, weigh, where_true
 from cranedyn.analysis.checks.drive_design import effort_unit
 from cranedyn.analysis.checks.drive_run import STILL, DriveRun, any_of
 from cranedyn.analysis.checks.runaway import runaway_travel
@@ -14,61 +14,72 @@ from cranedyn.results.display import quantity
 STARTING_TORQUE = Criterion("starting_torque", "starting torque", at_least=True, signal="travel")
 STALL = Criterion("stall", "stall", consequence=True, signal="travel")
 
-_NEVER_STARTS, _TOO_WEAK = 0.25, 0.02
+_TIME_IF_NEVER_STARTED, _TIME_IF_TOO_WEAK = 0.25, 0.02
 """The seconds without progress that make a stall if the drive never starts, and if its torque is also too low."""
-_ON_THE_MAINS, _CONTROLLED = 1.0, 3.0
+_TIME_ON_THE_MAINS, _TIME_IF_CONTROLLED = 1.0, 3.0
 """The same if the drive then starts. A motor that is given its speed may be creeping through its backlash."""
 
 
 def stall_checks(run: DriveRun) -> Iterator[Check]:
     """The torque to break away against the torque at a standstill, and a stall for any other reason by its time."""
-    drive, motors = run.drive, run.has_motors
+    drive, motors, unit = run.drive, run.has_motors, effort_unit(run.drive)
     if not drive.sources or any(source.prescribes_motion for source in drive.sources.values()):
         return
     lasted, never_starts = run["stall_time"], run["stall_overcome"] != 1
-    if run.waives(STARTING_TORQUE) and not np.any(lasted > _TOO_WEAK):
+    if run.waives(STARTING_TORQUE) and not np.any(lasted > _TIME_IF_TOO_WEAK):
         return
-    patience = _ON_THE_MAINS if any(source.fixed_speeds for source in drive.sources.values()) else _CONTROLLED
+    on_the_mains = any(source.fixed_speeds for source in drive.sources.values())
+    starts_late = lasted > (_TIME_ON_THE_MAINS if on_the_mains else _TIME_IF_CONTROLLED)
     went_forward = any_of(run.of(name, "speed.max") > STILL for name in run.ends)
-    stuck = (lasted > _TOO_WEAK) & never_starts | (lasted > patience)
+    stuck = never_starts & (lasted > _TIME_IF_TOO_WEAK) | starts_late
     direction = np.where(stuck, run["stall_way"], np.where(went_forward, 1.0, -1.0))[()]
-    needed, (has, gave) = drive.rigid.breakaway_torque(direction), _standstill_torques(run, direction)
+    needed = drive.rigid.breakaway_torque(direction)
+    has, gave = _standstill_torques(run, direction)
 
-    stalled = never_starts & (lasted > np.where(needed > has, _TOO_WEAK, _NEVER_STARTS)) | motors & (lasted > patience)
-    stalled = stalled & ~_protected(run)
-    weak, held = stalled & (needed > has), stalled & (needed <= has) & (runaway_travel(run) == 0)
-    # An ideal torque may be braking, holding or reversing, so only plain cases count.
-    held = held & (motors or run.has_fault("snagged") or run.moves_load & ~run.moved)
+    allowed_time = np.where(needed > has, _TIME_IF_TOO_WEAK, _TIME_IF_NEVER_STARTED)
+    stalled = (never_starts & (lasted > allowed_time) | motors & starts_late) & ~_protected(run)
+    details: list[Detail] = [
+        ("from", where_true(stalled, run["stall_start"]), "s"),
+        ("for", where_true(stalled, lasted), "s"),
+    ]
+    weak = stalled & (needed > has)
     if motors and not drive.lifts:
         # The wind or the load's swing may drag along a drive whose motors, at their limit, could never start it.
         weak = weak | (needed > has) & (gave > 0.99 * has) & run.starts_at_rest
     started = motors & run.moved & (needed > 0) & (needed <= has) & (gave > 0)
-    details: list[Detail] = [
-        ("from", np.where(stalled, run["stall_start"], np.nan), "s"),
-        ("for", np.where(stalled, lasted, np.nan), "s"),
-    ]
     if np.any(weak | started):
+
+        def too_weak(check: Check) -> str:
+            return f"{_stall_words(check)}. {_torque_words(run, check.limit, check.demand)}."
+
         source = "The torque that it needs to break away with the brakes open, against the motors' at a standstill"
+        untried = (~(weak | started), "a start")
         yield weigh(
-            *(run.name, STARTING_TORQUE, needed, has, effort_unit(run.drive), source, (), details),
-            untried=(~(weak | started), "a start"),
-            trouble=lambda check: f"{_stall_words(check)}. {_torque_words(run, check.limit, check.demand)}.",
+            run.name, STARTING_TORQUE, needed, has, unit, source, (), details, untried=untried, trouble=too_weak
         )
-    if np.any(held):
+
+    blocked = stalled & (needed <= has) & (runaway_travel(run) == 0)
+    # An ideal torque may be braking, holding or reversing, so only plain cases count.
+    blocked = blocked & (motors or run.has_fault("snagged") or run.moves_load & ~run.moved)
+    if np.any(blocked):
+        details += [("torque", gave, unit), ("needed", np.maximum(needed, 0.0), unit)]
+        yield _blocked(run, np.where(blocked, lasted, 0.0), details)
+
+
+def _blocked(run: DriveRun, time: Value, details: list[Detail]) -> Check:
+    """The stall of a drive whose motors are strong enough. The last two details are their torque and the needed one."""
+    if run.has_fault("snagged"):
+        cause = "The snagged load holds it, and no limiter trips"
+    elif np.all(run.of(run.ends[0], "buffer_compression.final") > 0):
+        cause = "It stands at a buffer"
+    else:
         cause = "Look for a closed brake, a slipping clutch, a lost enable or the wind"
-        cause = "It stands at a buffer" if np.all(run.of(run.ends[0], "buffer_compression.final") > 0) else cause
-        cause = "The snagged load holds it, and no limiter trips" if run.has_fault("snagged") else cause
 
-        def trouble(check: Check) -> str:
-            torques = _torque_words(run, *(value for _, value, _ in check.details[-2:]))
-            return f"{_stall_words(check)} for {check.shown('for')}. {torques} with nothing in the way. {cause}."
+    def trouble(check: Check) -> str:
+        torques = _torque_words(run, *(value for _, value, _ in check.details[-2:]))
+        return f"{_stall_words(check)} for {check.shown('for')}. {torques} with nothing in the way. {cause}."
 
-        details += [
-            ("torque", gave, effort_unit(run.drive)),
-            ("needed", np.maximum(needed, 0.0), effort_unit(run.drive)),
-        ]
-        time, source = np.where(held, lasted, 0.0), "The longest time without progress"
-        yield weigh(run.name, STALL, time, 0.0, "s", source, (), details, trouble=trouble)
+    return weigh(run.name, STALL, time, 0.0, "s", "The longest time without progress", (), details, trouble=trouble)
 
 
 def _standstill_torques(run: DriveRun, direction: Value) -> tuple[Value, Value]:

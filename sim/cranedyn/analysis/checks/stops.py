@@ -1,4 +1,4 @@
-"""Checks of how far a drive goes on when it should stand: in a stop, as a brake opens, and after a break."""
+"""Checks of how far a drive moves when it should stand: in a stop, as a brake opens, and after a break."""
 
 from collections.abc import Iterator
 from functools import reduce
@@ -7,7 +7,7 @@ import numpy as np
 
 from cranedyn.algebra.numeric import Condition, Value
 from cranedyn.analysis.checks.brakes import slipped_travel
-from cranedyn.analysis.checks.check import Check, Criterion, Detail, lacking, weigh
+from cranedyn.analysis.checks.check import Check, Criterion, Detail, lacking, weigh, where_true
 from cranedyn.analysis.checks.drive_run import STILL, DriveRun, any_of
 from cranedyn.analysis.checks.runaway import runaway_travel
 from cranedyn.elements.transmission.brake import FULLY_CLOSED
@@ -19,7 +19,7 @@ STOPPING = {
 ROLLBACK = Criterion("rollback", "rollback", consequence=True, signal="travel")
 DROP = Criterion("drop", "drop", consequence=True, signal="travel")
 
-_NOTICED = {"m": 1e-4, "rad": 1e-3}
+_NOTICEABLE = {"m": 1e-4, "rad": 1e-3}
 """The rollback from which it is shown although no limit is set."""
 
 
@@ -35,11 +35,12 @@ def stop_checks(run: DriveRun) -> Iterator[Check]:
 
 def rollback(run: DriveRun) -> Value:
     """The largest uncommanded travel, if it is worth showing and is not part of a run-away, and else 0."""
-    return np.where((run["rollback"] > _NOTICED[run.drive.unit]) & (runaway_travel(run) == 0), run["rollback"], 0.0)
+    noticeable = run["rollback"] > _NOTICEABLE[run.drive.unit]
+    return np.where(noticeable & (runaway_travel(run) == 0), run["rollback"], 0.0)
 
 
 def stopping_key(run: DriveRun) -> str:
-    """The key of `[checks]` that limits a drive's stops. It falls back on a general key that no other kind claims."""
+    """The key of `[checks]` that limits a drive's stops: its own, or else a general one that no other kind uses."""
     own, *general = run.drive.stopping_keys
     claimed = {drive.stopping_keys[0] for drive in run.scenario.drives.values()}
     keys = [own, *(key for key in general if key not in claimed)]
@@ -55,7 +56,7 @@ def _longest_stop(run: DriveRun) -> Check:
     # A swinging load may pull the closed brakes on after the first standstill, and that belongs to the stop.
     slip = reduce(np.fmax, (slipped_travel(run, brake.name) for brake in run.drive.brakes.values()), 0.0)
     pulled = np.minimum(run["longest_overrun"] - travel, slip)
-    details.append(("of which after the first standstill", np.where(pulled > STILL, pulled, np.nan), run.drive.unit))
+    details.append(("of which after the first standstill", where_true(pulled > STILL, pulled), run.drive.unit))
     travel = travel + np.where(pulled > STILL, pulled, 0.0)
     if limit is None and np.any(gaining := np.isinf(travel) & _gains_speed(run)):
         travel, limit, needs = np.where(gaining, np.inf, 0.0), 0.0, []
@@ -70,8 +71,7 @@ def _longest_stop(run: DriveRun) -> Check:
 def _gains_speed(run: DriveRun) -> Condition:
     """Whether a drive that lifts is at its fastest as the run ends."""
     return run.drive.lifts & any_of(
-        np.abs(run.of(name, "speed.final")) > np.maximum(0.999 * np.abs(run.extreme(name, "speed")), STILL)
-        for name in run.ends
+        np.abs(run.of(name, "speed.final")) > np.maximum(0.999 * run.peak(name, "speed"), STILL) for name in run.ends
     )
 
 

@@ -2,9 +2,7 @@
 
 from collections.abc import Iterator
 
-import numpy as np
-
-from cranedyn.analysis.checks.check import Check, Criterion, Detail, weigh
+from cranedyn.analysis.checks.check import Check, Criterion, weigh, where_true
 from cranedyn.analysis.checks.drive_design import DriveDesign, point_text
 from cranedyn.analysis.checks.drive_run import DriveRun
 from cranedyn.elements.sources.counterbalance import HUNTING_CYCLES, HUNTING_SHARE
@@ -20,9 +18,9 @@ def hunting(run: DriveRun) -> Iterator[Check]:
         if source.counterbalance is None:
             continue
         time = run.of(source.name, "hunting_time")
-        details: list[Detail] = [
-            (label, np.where(time > 0, run.of(source.name, f"hunting_{label}"), np.nan), unit)
-            for label, unit in (("frequency", "Hz"), ("amplitude", source.speed_unit))
+        details = [
+            ("frequency", where_true(time > 0, run.of(source.name, "hunting_frequency")), "Hz"),
+            ("amplitude", where_true(time > 0, run.of(source.name, "hunting_amplitude")), source.speed_unit),
         ]
         rule = (
             f"The time for which the lowering speed swings by over {100 * HUNTING_SHARE:g} % and hardly dies away "
@@ -48,24 +46,14 @@ def valve_setting(design: DriveDesign) -> Iterator[Check]:
     drive = points.drive
     # Sources side by side have one pressure.
     load = drive.holding([]).load_torque / sum(source.area_a / drive.ratio(at) for at, source in sources.items())
+    rule = "The valve's setting, against the pressure with which the rated load drives the train back"
+    formula = "p = margin·p_load = {margin} × {p_load}"
     for source in sources.values():
         if valve := source.counterbalance:
-            pressure = source.load_pressure(load * source.area_a)
+            name, pressure = source.name, source.load_pressure(load * source.area_a)
+            demand, limit = valve.setting_margin * pressure, valve.setting
             details = [("margin", valve.setting_margin, "1"), ("p_load", pressure, "Pa"), *points.details]
-            rule = "The valve's setting, against the pressure with which the rated load drives the train back"
-            demand, formula = valve.setting_margin * pressure, "p = margin·p_load = {margin} × {p_load}"
-            yield weigh(
-                source.name,
-                VALVE_SETTING,
-                demand,
-                valve.setting,
-                "Pa",
-                rule,
-                (),
-                details,
-                trouble=_low,
-                formula=formula,
-            )
+            yield weigh(name, VALVE_SETTING, demand, limit, "Pa", rule, (), details, trouble=_low, formula=formula)
 
 
 def _low(check: Check) -> str:
