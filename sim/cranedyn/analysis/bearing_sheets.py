@@ -1,9 +1,12 @@
 """Loads, contacts and friction of each bearing, with no time run."""
 
-from typing import Any, NamedTuple
+from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 
+from cranedyn.analysis.checks.check import Check, check_document
+from cranedyn.analysis.checks.ring import RingLoads, static_checks
 from cranedyn.analysis.roller_sheets import Roller, RollerStudy, roller_document, roller_sheet, study_roller
 from cranedyn.bearings import radial, rings, wheels
 from cranedyn.bearings.hertz import Contact
@@ -15,11 +18,14 @@ from cranedyn.elements.supports.pillar import LINES, Pillar
 from cranedyn.elements.supports.radial_bearings import Bearings
 from cranedyn.elements.supports.slewing_ring import SlewingRing
 from cranedyn.elements.supports.wheel import Wheel
+from cranedyn.files.documents import Document
 from cranedyn.results.display import Sheet, quantity
 from cranedyn.scenario.scenario import Scenario
 
 Loads = tuple[float, float, float]
 """An axial force, a radial force and a moment."""
+_Row = tuple[str, str, str, Sequence[float | None]]
+"""A key for JSON, a label, a unit, and one value for each column."""
 
 
 class Typed(NamedTuple):
@@ -43,16 +49,23 @@ class Findings:
     def __init__(self, name: str) -> None:
         self.name = name
         self.sheets: list[Sheet] = []
-        self.data: dict[str, Any] = {}
+        self.data: Document = {}
         self.roller: RollerStudy | None = None
+        self.ring: tuple[SlewingRing, Loads] | None = None
+        """The element and its loads, if it is a slewing ring."""
+        self.checks: list[Check] = []
 
-    def table(self, key: str, title: str, columns: list[str], rows: list[tuple[str, str, str, Any]]) -> Sheet:
-        """Rows of a key, a label, a unit, and one value for each column."""
+    def document(self) -> Document:
+        """The numbers and any checks, for JSON."""
+        return self.data | ({"checks": list(map(check_document, self.checks))} if self.checks else {})
+
+    def table(self, key: str, title: str, columns: list[str], rows: Sequence[_Row]) -> Sheet:
+        """Add a table, and its numbers under a key of `data`."""
         sheet = Sheet(f"{self.name}: {title}", ["", *(column.replace("_", " ") for column in columns)])
         for _, label, unit, values in rows:
             sheet.add(label, unit, *(None if value is None else float(value) for value in values))
         self.data[key] = {
-            column: {name: float(values[at]) for name, _, _, values in rows if values[at] is not None}
+            column: {name: float(value) for name, _, _, values in rows if (value := values[at]) is not None}
             for at, column in enumerate(columns)
         }
         self.sheets.append(sheet)
@@ -99,9 +112,11 @@ def examine_bearings(scenario: Scenario, typed: Typed) -> list[Findings]:
             loads = [sheaves.bearing_load(pull)] * int(sheaves.bearings_per_sheave)
             _radial_bodies(findings, "bearing", "a sheave's bearing", sheaves.bearings, loads[0])
             _radial_roller(findings, sheaves.bearings, loads[0])
-            _laws(findings, sheaves.bearings, loads, 2 * pull, pull * sheaves.diameter / 2, 1.0)
+            _friction_laws(findings, sheaves.bearings, loads, 2 * pull, pull * sheaves.diameter / 2, 1.0)
         elif isinstance(element, SlewingRing):
-            _ring(findings, element, typed.over(peers["jib"].static_loads(peers)), typed.stress)
+            axial, side, moment = typed.over(peers["jib"].static_loads(peers))
+            _ring(findings, element, (axial, side, moment), typed.stress)
+            findings.checks += static_checks(element, scenario.checks, RingLoads(axial, side, moment, axial))
         elif isinstance(element, Pillar):
             _pillar(findings, element, typed.over(peers["jib"].static_loads(peers)), typed.stress)
         elif isinstance(element, Wheel):
@@ -113,7 +128,7 @@ def examine_bearings(scenario: Scenario, typed: Typed) -> list[Findings]:
     return found
 
 
-def _contact_rows(*contacts: Contact) -> list[tuple[str, str, str, Any]]:
+def _contact_rows(*contacts: Contact) -> list[_Row]:
     rows = [("load", "Load", "N"), ("half_width", "Half-width b", "m"), ("stress", "Contact stress", "Pa")]
     rows += [("arm", "Rolling arm k", "m"), ("resistance", "Resistance W", "N")]
     return [(name, label, unit, [getattr(contact, name) for contact in contacts]) for name, label, unit in rows]
@@ -124,7 +139,7 @@ def _drum(findings: Findings, drum: Drum, bearings: Bearings, pull: float, a: fl
         _radial_bodies(findings, f"bearing_{key}", f"bearing {key.upper()}", bearings, float(load))
     _radial_roller(findings, bearings, max(a, b))
     convention = bearings.quoted(a, b)
-    sheet = _laws(findings, bearings, [a, b], pull, pull * drum.diameter / 2, convention)
+    sheet = _friction_laws(findings, bearings, [a, b], pull, pull * drum.diameter / 2, convention)
     sheet.notes.insert(0, f"At a pull of {quantity(pull, 'N')} and rope position {drum.rope_position:g}.")
     if bearings.published:
         sheet.notes.append(f"The published convention multiplies each torque by {convention:.4g}.")
@@ -148,22 +163,22 @@ def _radial_roller(findings: Findings, bearings: Bearings, load: float) -> None:
         findings.pressure(bearings, Roller._make([*map(float, sizes), geometry.material]))
 
 
-def _laws(
+def _friction_laws(
     findings: Findings, bearings: Bearings, loads: list[float], force: float, moment: float, scale: float
 ) -> Sheet:
-    """Both races and both laws, for bearings that carry `force` and pass `moment`."""
+    """Add the friction by Tabor's law for each race and by the makers' law. `force` and `moment` give μ and η."""
     bore = bearings.journal_diameter
-    races = [
-        np.sum([radial.tabor_friction(bearings.geometry, q, race, bearings.sliding_friction) for q in loads], axis=0)
-        * scale
-        for race in ("inner", "outer")
-    ]
+    races = []
+    for race in ("inner", "outer"):
+        each = [radial.tabor_friction(bearings.geometry, load, race, bearings.sliding_friction) for load in loads]
+        races.append(radial.Friction(*np.sum(each, axis=0) * scale))
     makers = radial.journal_torque(sum(loads), bore, bearings.catalogue_coefficient) * scale
-    torques = [*(race[2] + race[3] for race in races), makers]
+    torques = [*(race.torque for race in races), makers]
+    resistances = [race.inner_resistance + race.outer_resistance for race in races]
     rows = [
-        ("resistance", "Rolling resistance W", "N", [*(race[0] + race[1] for race in races), None]),
-        ("rolling_torque", "Rolling torque", "N*m", [*(race[2] for race in races), None]),
-        ("sliding_torque", "Sliding torque", "N*m", [*(race[3] for race in races), None]),
+        ("resistance", "Rolling resistance W", "N", [*resistances, None]),
+        ("rolling_torque", "Rolling torque", "N*m", [*(race.rolling_torque for race in races), None]),
+        ("sliding_torque", "Sliding torque", "N*m", [*(race.sliding_torque for race in races), None]),
         ("torque", "Friction torque", "N*m", torques),
         ("friction_coefficient", "μ at the bore", "1", [t / (force * bore / 2) if force else None for t in torques]),
         ("efficiency", "η", "1", [1 - t / moment if moment else None for t in torques]),
@@ -179,15 +194,15 @@ def _loads_table(findings: Findings, loads: Loads) -> None:
 
 
 def _ring(findings: Findings, ring: SlewingRing, loads: Loads, stress: float | None) -> None:
+    findings.ring = ring, loads
     _loads_table(findings, loads)
     usable = {"tabor": ring.has_geometry, "catalogue": True, "measured": bool(ring.measured)}
     laws = [law for law, has_data in usable.items() if has_data]
-    rows: list[tuple[str, str, str, Any]] = []
+    rows: list[_Row] = []
     if ring.has_geometry:
         friction = rings.tabor_friction(ring.geometry, *loads, ring.acting_sliding_friction)
-        findings.bodies(
-            "bodies", f"{ring.count:g} {ring.rolling_elements}s", *rings.contacts(ring.geometry, friction.loads)
-        )
+        title = f"{ring.count:g} {ring.rolling_elements}s"
+        findings.bodies("bodies", title, *rings.contacts(ring.geometry, friction.loads))
         if not ring.ball:
             diameter, raceway = ring.geometry.body_diameter, ring.diameter / (2 * np.sin(ring.contact_angle))
             sizes = (friction.loads.max(), diameter / 2, ring.roller_length or diameter, raceway)
@@ -219,13 +234,8 @@ def _pillar(findings: Findings, pillar: Pillar, loads: Loads, stress: float | No
     rollers, (axial, side, moment) = pillar.rollers, loads
     reaction = moment / pillar.support_distance + side
     if rollers.mounting == "moving":
-        shares = dict(
-            zip(
-                ("middle_roller", "side_roller"),
-                wheels.moving_roller_shares(rollers.count, rollers.spread),
-                strict=True,
-            )
-        )
+        middle, outer = wheels.moving_roller_shares(rollers.count, rollers.spread)
+        shares = {"middle_roller": middle, "side_roller": outer}
     else:
         angles = np.arange(0, np.pi / 2 - 1e-9, 2 * np.pi / rollers.count)
         shares = {f"roller_at_{np.degrees(angle):.0f}°": 4 / rollers.count * np.cos(angle) for angle in angles}

@@ -2,24 +2,27 @@
 
 import math
 import os
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from cranedyn.analysis.measurement import Deviation, MeasuredRun, Trace, deviation, deviation_sheet, measured_run
 from cranedyn.errors import InputError, located
 from cranedyn.files.channels import Floats
+from cranedyn.files.documents import Document
 from cranedyn.files.notices import collected_warnings, warn_user
-from cranedyn.results.display import Sheet, quantity
+from cranedyn.results.display import Sheet, finite_or_none, quantity
 from cranedyn.results.result import OK, Result
 from cranedyn.scenario.scenario import Scenario
 from cranedyn.scenario.sizes import check_size
+from cranedyn.studies.simulate import simulate
 
 _MOST_SAMPLES = 200_000
 _LEAST_CYCLES = 2
-_PLACE = ("file", "sheet", "start", "start_clock")
+_PLACE_KEYS = ("file", "sheet", "start", "start_clock")
+"""The keys of `[measurement]` that say which part of which file is read."""
 
 
 class Pair(NamedTuple):
@@ -38,9 +41,14 @@ class Pair(NamedTuple):
         """The error divided by the measured value."""
         return self.error / (self.measured or math.nan)
 
+    @property
+    def error_text(self) -> str:
+        """The relative error in per cent, for a table."""
+        return quantity(round(self.relative_error, 5), "%", 3)
+
 
 class Agreement(NamedTuple):
-    """One signal. Both sides are taken at the measured times, so that neither sees more than the other."""
+    """One signal. The measurement and the simulation are both taken at the measured times."""
 
     deviation: Deviation
     rms: Pair
@@ -65,11 +73,11 @@ class Comparison:
         """Each signal's errors against time."""
         return [agreement.deviation for agreement in self.signals.values()]
 
-    def document(self) -> dict[str, Any]:
+    def document(self) -> Document:
         """Return the values for JSON, in SI, with None for what is undefined."""
-        signals = {}
+        signals: dict[str, Document] = {}
         for name, (found, *pairs) in self.signals.items():
-            figures = {
+            values = {
                 "from": found.trace.time[0],
                 "to": found.trace.time[-1],
                 "rms_error": found.rms,
@@ -77,11 +85,10 @@ class Comparison:
                 "largest_error": np.abs(found.errors).max(),
                 "mean_error": found.errors.mean(),
             }
-            signals[name] = {"unit": found.trace.unit, "points": len(found.errors)} | finite(figures)
+            signals[name] = {"unit": found.trace.unit, "points": len(found.errors)} | finite(values)
             for label, pair in zip(Agreement._fields[1:], pairs, strict=True):
-                signals[name][label] = finite(
-                    pair._asdict() | {"error": pair.error, "relative_error": pair.relative_error}
-                )
+                errors = {"error": pair.error, "relative_error": pair.relative_error}
+                signals[name][label] = finite(pair._asdict() | errors)
         return {
             "measurement": self.run.label,
             "status": self.result.status,
@@ -99,14 +106,13 @@ class Comparison:
         short = self.result["run.end_time"] < (self.run.scenario.duration or math.inf) * (1 - 1e-9)
         if self.result.status != OK and short:
             errors.notes.append(f"The run {self.result.message}")
-        figures = Sheet("Values of both", ["Signal", "Value", "Measured", "Simulated", "Error"])
+        both = Sheet("Values of both", ["Signal", "Value", "Measured", "Simulated", "Error"])
         for name, (found, *pairs) in self.signals.items():
             rows = (("RMS value", found.trace.unit), ("Peak", found.trace.unit), ("Main frequency", "Hz"))
             for (label, unit), pair in zip(rows, pairs, strict=True):
-                figures.add(label, unit, *pair)
-                error = quantity(round(pair.relative_error, 5), "%", 3)
-                figures.rows[-1] = [name if pair is pairs[0] else "", *figures.rows[-1], error]
-        return [errors, figures]
+                both.add(label, unit, *pair)
+                both.rows[-1] = [name if pair is pairs[0] else "", *both.rows[-1], pair.error_text]
+        return [errors, both]
 
 
 def compare(
@@ -134,12 +140,12 @@ def compare(
     return compare_run(run, warn=True)
 
 
-def compare_result(result: Result, keys: dict[str, Any], signals: Sequence[str] = ()) -> Comparison:
+def compare_result(result: Result, keys: Document, signals: Sequence[str] = ()) -> Comparison:
     """Compare a finished run with a measurement, with `keys` of `[measurement]` changed."""
     if result.is_sweep:
         raise InputError("a measurement is compared with a single run, and this is a sweep. Run one of its cases.")
     scenario = replace(result.scenario, measurement=result.scenario.measurement.with_keys(keys))
-    moved = any(getattr(scenario.measurement, key) != getattr(result.scenario.measurement, key) for key in _PLACE)
+    moved = any(getattr(scenario.measurement, key) != getattr(result.scenario.measurement, key) for key in _PLACE_KEYS)
     warnings = []
     if moved and any(command.origin and command.origin.keys for command in scenario.commands.values()):
         warnings.append(
@@ -153,8 +159,6 @@ def compare_result(result: Result, keys: dict[str, Any], signals: Sequence[str] 
 
 def compare_run(run: MeasuredRun, *, warn: bool = False) -> Comparison:
     """Run the scenario, on the compiled engine unless it names one, and compare it with the traces."""
-    from cranedyn.studies.simulate import simulate
-
     with located(run.scenario.source):
         check_size(run.scenario)
     scenario = sampled_for(run.scenario, run.compared())
@@ -197,9 +201,9 @@ def main_frequency(time: Floats, values: Floats) -> float:
     return float(frequencies[1] * (at + 1 + between))
 
 
-def finite(figures: dict[str, Any]) -> dict[str, Any]:
-    """Numbers as strict JSON takes them."""
-    return {name: float(value) if math.isfinite(value) else None for name, value in figures.items()}
+def finite(figures: Mapping[str, float]) -> dict[str, float | None]:
+    """Return numbers for strict JSON, with None for those that are infinite or NaN."""
+    return {name: finite_or_none(value) for name, value in figures.items()}
 
 
 def _compared(run: MeasuredRun, result: Result, warn: bool) -> Comparison:

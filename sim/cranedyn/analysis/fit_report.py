@@ -3,7 +3,6 @@
 from collections.abc import Sequence
 from pathlib import Path
 from statistics import median
-from typing import Any
 
 import tomli_w
 
@@ -29,8 +28,8 @@ def fit_sheets(found: Fit, fitted: Sequence[Comparison], predicted: Sequence[Pre
             keys = ", ".join(one.key for one in own)
             sheet.notes.append(f"Each run's own {keys} came from the time before its compared part.")
         for signal, (middle, worst) in left_out_errors(predicted).items() if predicted[1:] else ():
-            figures = f"median {quantity(middle, '%', 3)}, worst {quantity(worst, '%', 3)}"
-            sheet.notes.append(f"{signal}, RMS over range: {figures}.")
+            values = f"median {quantity(middle, '%', 3)}, worst {quantity(worst, '%', 3)}"
+            sheet.notes.append(f"{signal}, RMS over range: {values}.")
         sheets.append(sheet)
     return sheets
 
@@ -81,11 +80,11 @@ def write_fitted(found: Fit, path: Path, *, model: bool) -> None:
     sheet = fit_sheet(found)
     notes += [f"{name}: {value}, from {low} to {high}" for name, _, value, low, high in sheet.rows] + sheet.notes
     comments = "".join(f"# {''.join(c if c.isprintable() else ' ' for c in note)}\n" for note in notes)
-    drives = "".join(
-        f"\n[[{tomli_w.dumps({'drive': {name: {}}}).strip()[1:-1]}]]\n" + "".join(map(_line, element.items()))
-        for name, elements in document.pop("drive").items()
-        for element in elements
-    )
+    drives = ""
+    for name, elements in document.pop("drive").items():
+        heading = tomli_w.dumps({"drive": {name: {}}}).strip()  # It is [drive.name], with any quotes that it needs.
+        for element in elements:
+            drives += f"\n[{heading}]\n{_lines(element)}"
     write_text(path, f"{comments}\n{tomli_w.dumps(document)}{drives}")
 
 
@@ -95,17 +94,20 @@ def is_fitted(path: Path) -> bool:
         return read_bytes(path, limits.TOML_BYTES).startswith(f"# {_MARK}".encode())
 
 
-def _line(pair: tuple[str, Any], prefix: str = "") -> str:
-    """Return an element's key, with dotted keys for an inner table, as people write models."""
-    name, value = pair
-    if isinstance(value, dict) and value:
-        return "".join(_line(inner, f"{prefix}{name}.") for inner in value.items())
-    return f"{prefix}{name} = {{}}\n" if value == {} else prefix + tomli_w.dumps({name: value})
+def _lines(table: Document, prefix: str = "") -> str:
+    """Return an element's keys as TOML, with dotted keys for an inner table, as people write models."""
+    text = ""
+    for name, value in table.items():
+        if isinstance(value, dict):
+            text += _lines(value, f"{prefix}{name}.") or f"{prefix}{name} = {{}}\n"
+        else:
+            text += prefix + tomli_w.dumps({name: value})
+    return text
 
 
 def _row(estimate: Estimate) -> Document:
-    figures = {name: getattr(estimate, name) for name in ("start", "value", "low", "high")}
-    return {"unit": estimate.unit} | finite(figures) | {"at_bound": estimate.at_bound}
+    values = {name: getattr(estimate, name) for name in ("start", "value", "low", "high")}
+    return {"unit": estimate.unit} | finite(values) | {"at_bound": estimate.at_bound}
 
 
 def _errors(title: str, comparisons: Sequence[Comparison]) -> Sheet:
@@ -113,8 +115,7 @@ def _errors(title: str, comparisons: Sequence[Comparison]) -> Sheet:
     sheet = Sheet(f"{title}: errors", headings)
     for number, comparison in enumerate(comparisons, 1):
         for signal, (found, _, peak, frequency) in comparison.signals.items():
-            shares = found.over_range, round(peak.relative_error, 5), round(frequency.relative_error, 5)
             span = f"{found.trace.time[0]:.4g} to {found.trace.time[-1]:.4g} s"
             row = [f"{number}: {comparison.run.label}", signal, span, quantity(found.rms, found.trace.unit)]
-            sheet.rows.append([*row, *(quantity(share, "%", 3) for share in shares)])
+            sheet.rows.append([*row, quantity(found.over_range, "%", 3), peak.error_text, frequency.error_text])
     return sheet

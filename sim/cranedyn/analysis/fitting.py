@@ -19,7 +19,7 @@ from cranedyn.scenario.scenario import Scenario
 from cranedyn.scenario.sizes import check_size
 
 LEAD_IN = 0.2
-"""The share of a run that is left out from which its own keys are taken, unless a time is given."""
+"""A run that is left out of a fit gets its own keys from this share of its time, unless a time is given."""
 
 
 class Estimate(NamedTuple):
@@ -44,7 +44,7 @@ class Fit:
     traces: list[Trace]
     converged: bool
     serial_correlation: float
-    """Between neighbouring residuals. The intervals assume that there is none."""
+    """The correlation between neighbouring residuals. The intervals assume that there is none."""
     runs: list[MeasuredRun] = field(default_factory=list)
     """Every run, with the estimates put in."""
     owners: list[int | None] = field(default_factory=list)
@@ -89,7 +89,7 @@ def fit_runs(runs: Sequence[MeasuredRun], keys: Sequence[str], each: Sequence[st
     unknowns = unknowns_of(runs, keys, each)
     owners = [one.runs[0] if _is_own(one, runs[0], each) else None for one in unknowns]
     # An initial value that was not given must exist before it can be varied.
-    runs = [_with_estimates(run, at, unknowns, [one.start for one in unknowns]) for at, run in enumerate(runs)]
+    runs = _with_estimates(runs, unknowns, [one.start for one in unknowns])
     residuals = _residuals(runs, runs, unknowns)
     best = search.find_minimum(residuals)
     if best is None:
@@ -100,9 +100,7 @@ def fit_runs(runs: Sequence[MeasuredRun], keys: Sequence[str], each: Sequence[st
 
     if any(one.role == "shift" for one in unknowns):
         # A shift moves some points out of the run, and others into it.
-        residuals = _residuals(
-            runs, [_with_estimates(run, at, unknowns, values(best.x)) for at, run in enumerate(runs)], unknowns
-        )
+        residuals = _residuals(runs, _with_estimates(runs, unknowns, values(best.x)), unknowns)
         best = search.descend(residuals, best.x)
     if sum(len(run.traces) for run in runs) > 1:
         residuals.weigh_by_noise(best.x)
@@ -115,7 +113,7 @@ def fit_runs(runs: Sequence[MeasuredRun], keys: Sequence[str], each: Sequence[st
             unknowns, values(best.x), found.at_bound, values(found.low), values(found.high), strict=True
         )
     ]
-    runs = [_with_estimates(run, at, unknowns, values(best.x)) for at, run in enumerate(runs)]
+    runs = _with_estimates(runs, unknowns, values(best.x))
     # Of a perfect fit only the integrator's error is left, and that is smooth.
     serial = float(errors[1:] @ errors[:-1] / (errors @ errors)) if np.mean(errors**2) > 1e-10 else 0.0
     diagnoses = found.determined.tolist(), found.at_threshold.tolist()
@@ -180,12 +178,14 @@ def _is_own(one: Unknown, run: MeasuredRun, each: Sequence[str]) -> bool:
     return one.always_own or one.key in (unknown(run, key, 0).key for key in each)
 
 
-def _with_estimates(run: MeasuredRun, at: int, unknowns: list[Unknown], values: list[float]) -> MeasuredRun:
-    return with_values(run, {one: value for one, value in zip(unknowns, values, strict=True) if at in one.runs})
+def _with_estimates(runs: Sequence[MeasuredRun], unknowns: list[Unknown], values: list[float]) -> list[MeasuredRun]:
+    """Return the runs, each with the values of its own unknowns and of the shared ones."""
+    pairs = list(zip(unknowns, values, strict=True))
+    return [with_values(run, {one: value for one, value in pairs if at in one.runs}) for at, run in enumerate(runs)]
 
 
 def _residuals(runs: Sequence[MeasuredRun], shifted: Sequence[MeasuredRun], unknowns: list[Unknown]) -> Residuals:
-    """Of the points of `runs` that lie in the window once they are `shifted`."""
+    """Return the residuals at those measured points of `runs` that lie in the window once the runs are `shifted`."""
     parts = []
     for at, (run, moved) in enumerate(zip(runs, shifted, strict=True)):
         traces = []

@@ -2,18 +2,19 @@
 
 import math
 from collections.abc import Callable
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import sympy
 
+from cranedyn.algebra.functions import Expr
 from cranedyn.drives.kinds import drives_of
 from cranedyn.drives.rigid import speed_change_time
 from cranedyn.equations.reduction import FLOWS, STRAIGHT, Formula, Reduction
-from cranedyn.results.display import Sheet, number, quantity
+from cranedyn.files.documents import Document
+from cranedyn.results.display import Sheet, finite_or_none, number, quantity
 from cranedyn.scenario.scenario import Scenario
 
 HANDBOOK_FACTORS = (1.1, 1.2)
-_NO_STOP = ("– (it has no brake)", "never: the brake is too weak")
 _LABELS = {
     "inertia": ("Inertia", "Mass"),
     "stiffness": ("Stiffness", "Stiffness"),
@@ -32,6 +33,24 @@ class Time(NamedTuple):
     time: float
     by_manoeuvre: float
     """With the driving inertia for every start and the braking one for every stop, as Volianiuk et al. have it."""
+
+
+class _Manoeuvre(NamedTuple):
+    """A start or a stop in a direction. Its `id` is its key in JSON."""
+
+    id: str
+    name: str
+    starting: bool
+    direction: int = 1
+
+
+_LEVEL = (_Manoeuvre("start", "Start", True), _Manoeuvre("stop", "Stop", False))
+_UP_AND_DOWN = (
+    _Manoeuvre("start_lifting", "Start, lifting", True),
+    _Manoeuvre("stop_lifting", "Stop, lifting", False),
+    _Manoeuvre("start_lowering", "Start, lowering", True, -1),
+    _Manoeuvre("stop_lowering", "Stop, lowering", False, -1),
+)
 
 
 class Basis(NamedTuple):
@@ -54,34 +73,34 @@ def basis(scenario: Scenario, drive: str, torque: float | None = None, speed: fl
         speed = speed or (own_speed and own_speed * ratio)
     stalls = tuple(sign for sign in (1, -1) if mean and not torque and at_rest < whole.rigid.breakaway_torque(sign))
     first = machine.steps(drive)[0].element
-    return Basis(
-        torque or mean or None, speed or abs(scenario.initial_speeds()[first] * machine.ratios[first]) or None, stalls
-    )
+    speed = speed or abs(scenario.initial_speeds()[first] * machine.ratios[first])
+    return Basis(torque or mean or None, speed or None, stalls)
 
 
 def times(model: Reduction, given: Basis) -> list[Time]:
-    """t = J·ω/(T ∓ T_static), with the values for the way that power flows.
+    """t = J·ω/(T ∓ T_static), with the values for the direction in which power flows.
 
     A hoist's rope stays taut, so its meshes drive whenever it lifts and brake whenever it lowers.
     """
-    if given.speed is None:
-        return []
-    moves = [("lifting", 1), ("lowering", -1)] if model.lifts else [("", 1)]
-    found = []
-    for move, direction in moves:
-        for action, starting in (("Start", True), ("Stop", False)):
-            flow = FLOWS[direction < 0] if model.lifts else FLOWS[not starting]
-            if not model.lifts and not starting and _stop_drives_load(model):
-                flow = "driving"
-            values = {name: formula.value for name, formula in getattr(model, flow).items()}
-            resisting = direction * values["static_torque"] + values["friction_torque"]
-            own = given.torque if starting else values["brake_torque"]
-            if own is not None:
-                net = own - resisting if starting else own + resisting
-                net = 0.0 if starting and direction in given.stalls else net
-                inertias = (values["inertia"], getattr(model, FLOWS[not starting])["inertia"].value)
-                name = f"{action}, {move}" if move else action
-                found.append(Time(name, flow, *(float(speed_change_time(j, given.speed, net)) for j in inertias)))
+    return list(_times(model, given).values())
+
+
+def _times(model: Reduction, given: Basis) -> dict[_Manoeuvre, Time]:
+    found = {}
+    for manoeuvre in _UP_AND_DOWN if model.lifts else _LEVEL:
+        _, name, starting, direction = manoeuvre
+        drives = direction > 0 if model.lifts else starting or _stop_drives_load(model)
+        flow = "driving" if drives else "braking"
+        values = {key: formula.value for key, formula in getattr(model, flow).items()}
+        own = given.torque if starting else values["brake_torque"]
+        if own is None or given.speed is None:
+            continue
+        resisting = direction * values["static_torque"] + values["friction_torque"]
+        net = own - resisting if starting else own + resisting
+        if starting and direction in given.stalls:
+            net = 0.0
+        inertias = values["inertia"], (model.driving if starting else model.braking)["inertia"].value
+        found[manoeuvre] = Time(name, flow, *(float(speed_change_time(j, given.speed, net)) for j in inertias))
     return found
 
 
@@ -98,14 +117,10 @@ def handbook_inertia(model: Reduction, flow: str) -> list[float]:
     return [factor * model.first_shaft_inertia + load for factor in HANDBOOK_FACTORS]
 
 
-def reduction_document(model: Reduction, given: Basis) -> dict[str, Any]:
+def reduction_document(model: Reduction, given: Basis) -> Document:
     """What `reduce --json` prints for a drive, in SI. An infinite value is null."""
-
-    def finite(value: float) -> float | None:
-        return value if math.isfinite(value) else None
-
     flows = {
-        flow: {name: finite(formula.value) for name, formula in getattr(model, flow).items()}
+        flow: {name: finite_or_none(formula.value) for name, formula in getattr(model, flow).items()}
         | {"handbook_inertia": handbook_inertia(model, flow)}
         for flow in FLOWS
     }
@@ -116,17 +131,17 @@ def reduction_document(model: Reduction, given: Basis) -> dict[str, Any]:
         "basis": {"torque": given.torque, "speed": given.speed},
         "stalls": list(given.stalls),
         "times": {
-            time.name.lower().replace(", ", "_"): {
+            manoeuvre.id: {
                 "flow": time.flow,
-                "time": finite(time.time),
-                "by_manoeuvre": finite(time.by_manoeuvre),
+                "time": finite_or_none(time.time),
+                "by_manoeuvre": finite_or_none(time.by_manoeuvre),
             }
-            for time in times(model, given)
+            for manoeuvre, time in _times(model, given).items()
         },
     }
 
 
-def formulas(model: Reduction) -> list[tuple[str, str, dict[str, Any]]]:
+def formulas(model: Reduction) -> list[tuple[str, str, dict[str, Formula]]]:
     """The label, the symbol, and each flow's formula, of the quantities that are worth writing out."""
     end = (f"Mass at {model.straight_end}", "m_r") if model.straight_end else ("Inertia at the last shaft", "J_L")
     rows = [
@@ -156,7 +171,7 @@ def two_mass_figures(model: Reduction) -> list[tuple[str, str, list[str]]]:
     ]
 
 
-def symbol_text(expression: Any) -> str:
+def symbol_text(expression: Expr) -> str:
     """A formula in one line of plain text."""
     text = sympy.sstr(expression).replace("etab", "ηb").replace("eta", "η").replace("**2", "²").replace("*", "·")
     return str(text).replace("_", "")
@@ -180,6 +195,12 @@ def givens_sheet(drive: str, model: Reduction) -> Sheet:
     """The symbols of the formulas."""
     rows = [[symbol_text(g.symbol), quantity(g.value, g.unit, 5), g.meaning] for g in model.givens]
     return Sheet(f"{drive}: symbols", ["Symbol", "Value", "Meaning"], rows)
+
+
+def formulas_sheet(drive: str, model: Reduction) -> Sheet:
+    """The formulas in plain text."""
+    rows = [[label, *(symbol_text(one.expression) for one in flows.values())] for label, _, flows in formulas(model)]
+    return Sheet(f"{drive}: formulas", ["", "Driving", "Braking"], rows)
 
 
 def reduction_sheets(drive: str, model: Reduction, given: Basis) -> list[Sheet]:
@@ -206,10 +227,9 @@ def reduction_sheets(drive: str, model: Reduction, given: Basis) -> list[Sheet]:
         values.notes.append("The train is self-locking: it holds alone, and the motor must push the load down.")
 
     clock = Sheet(f"{drive}: start and stop times, t = J·ω/(T ∓ T_static)", ["", "Time", "Power flow", "By manoeuvre"])
-    for time in times(model, given):
-        never = (
-            "never: it stalls" if time.name.startswith("Start") else _NO_STOP[bool(model.driving["brake_torque"].value)]
-        )
+    no_stop = "never: the brake is too weak" if model.driving["brake_torque"].value else "– (it has no brake)"
+    for manoeuvre, time in _times(model, given).items():
+        never = "never: it stalls" if manoeuvre.starting else no_stop
         own, other = (quantity(t, "s") if math.isfinite(t) else "" for t in (time.time, time.by_manoeuvre))
         clock.rows.append([time.name, own or never, time.flow, other or "–"])
     if given.stalls:

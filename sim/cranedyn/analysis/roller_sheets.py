@@ -1,7 +1,7 @@
 """The pressure along a bearing's most loaded roller, as a table."""
 
 import math
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -9,6 +9,7 @@ from cranedyn.bearings.hertz import Material, Values
 from cranedyn.bearings.rollers import RollerPressure, roller_pressure
 from cranedyn.elements.supports.roller_profile import RollerProfile
 from cranedyn.errors import located
+from cranedyn.files.documents import Document
 from cranedyn.results.display import Sheet, quantity
 
 
@@ -55,7 +56,7 @@ def study_roller(name: str, roller: Roller, profile: RollerProfile | None) -> Ro
 
 
 def roller_sheet(study: RollerStudy, stress_limit: float | None) -> Sheet:
-    """The pressures against Hertz's, and what to make of them."""
+    """The pressures against Hertz's, with notes on how to read them."""
     own, found = study.own, list(study.pressures.values())
     title = f"{study.name}: pressure along the most loaded roller, under {quantity(study.roller.load, 'N')}"
     if study.profile.tilt:
@@ -80,7 +81,7 @@ def roller_sheet(study: RollerStudy, stress_limit: float | None) -> Sheet:
     return sheet
 
 
-def roller_document(study: RollerStudy) -> dict[str, Any]:
+def roller_document(study: RollerStudy) -> Document:
     """The roller as it is described, for JSON."""
     own = study.own
     return {
@@ -103,5 +104,5 @@ def _middle(found: RollerPressure) -> float:
 
 
 def _peak_position(found: RollerPressure) -> float:
-    """Of two like peaks, the one at positive positions."""
+    """The place of the greatest pressure. Of two equal peaks, it is the one at a positive position."""
     return float(found.position[found.pressure >= (1 - 1e-6) * found.peak][-1])

@@ -1,4 +1,4 @@
-"""The short answers of a run or a sweep."""
+"""The tables that summarise a run or a sweep: its main values, its energy balance, and remarks."""
 
 import math
 from collections import Counter
@@ -19,7 +19,6 @@ from cranedyn.analysis.headlines import (
     Headline,
     case_label,
     figure,
-    figure_names,
     figures_asked,
     headlines,
     label_of,
@@ -28,30 +27,16 @@ from cranedyn.analysis.headlines import (
     unit_of,
     with_owner,
 )
+from cranedyn.analysis.headlines import figure_names as figure_names  # Release 0.1.0 has it here.
 from cranedyn.analysis.timeline import speed_text, stop_sheets, timeline_sheets
 from cranedyn.elements.rigging.drum import Drum
-from cranedyn.elements.sources.induction import InductionMotor
+from cranedyn.elements.sources.torque import Source
 from cranedyn.elements.transmission.brake import Brake
 from cranedyn.results.display import Sheet, number, quantity, small_share
-from cranedyn.results.result import FAILED, Result
+from cranedyn.results.result import FAILED, OK, Result
 
-__all__ = [
-    "Headline",
-    "brake_verdict",
-    "case_label",
-    "energy_sheet",
-    "figure",
-    "figure_names",
-    "figure_sheets",
-    "figures_asked",
-    "headlines",
-    "idle_elements",
-    "label_of",
-    "peak",
-    "summarise",
-    "unit_of",
-]
-
+RESIDUAL = "Energy residual"
+"""The label of the last row of a run's main values."""
 _MOST_LISTED = 6
 _SLOW, _FAST = 0.8, 1.2
 """A motor's greatest speed gets a remark under the first share of its reference, and over the second."""
@@ -80,13 +65,15 @@ def figure_sheets(result: Result, checks: list[Check]) -> list[Sheet]:
 
 def idle_elements(result: Result) -> set[str]:
     """The elements of the drives that stand still throughout while another moves."""
-    machine = result.scenario.machine
-    names = [[machine.elements[index].name for index in span] for span in machine.drives.values()]
-    keys = [[f"{name}.angle.{end}" for name in drive for end in ("max", "min")] for drive in names]
-    moves = [
-        any(np.any(np.abs(result.summary[key]) > 1e-12) for key in drive if key in result.summary) for drive in keys
-    ]
-    return {name for drive, moving in zip(names, moves, strict=True) if any(moves) and not moving for name in drive}
+    machine, idle, any_moves = result.scenario.machine, set[str](), False
+    for span in machine.drives.values():
+        names = [machine.elements[index].name for index in span]
+        angles = [f"{name}.angle" for name in names if f"{name}.angle.max" in result.summary]
+        if any(np.any(peak(result.summary, angle) > 1e-12) for angle in angles):
+            any_moves = True
+        else:
+            idle.update(names)
+    return idle if any_moves else set()
 
 
 def brake_verdict(result: Result, brake: str) -> str:
@@ -116,15 +103,16 @@ def energy_sheet(result: Result) -> Sheet:
     for element in result.scenario.machine.elements:
         values = [summary.get(f"{element.name}.{column}", 0.0) for column in columns]
         totals += values
-        if max(map(abs, values)) > 1e-6 * size:
-            sheet.rows.append(
-                [element.name, *(quantity(v, "J", 4, size) if abs(v) > 1e-6 * size else "" for v in values)]
-            )
+        cells = [quantity(value, "J", 4, size) if abs(value) > _ENERGY_NOISE * size else "" for value in values]
+        if any(cells):
+            sheet.rows.append([element.name, *cells])
     sheet.rows.append(["All", *(quantity(total, "J", 4, size) for total in totals)])
-    sheet.notes.append(
-        f"The largest residual is {small_share(summary['energy.relative_residual'])} of the energy turned over."
-    )
+    sheet.notes.append(f"The largest residual is {_residual_text(result)}.")
     return sheet
+
+
+def _residual_text(result: Result) -> str:
+    return f"{small_share(result.summary['energy.relative_residual'])} of the energy turned over"
 
 
 def _without_noise(result: Result, key: str) -> NDArray[np.float64]:
@@ -142,42 +130,44 @@ def _run_sheet(result: Result, checks: list[Check]) -> Sheet:
             value = -value
         if (owner in idle and not value) or (owner in no_start and name == "start_time"):
             continue
-        text = quantity(value, unit_of(result, key), size=result["energy.turnover"] if owner == "energy" else None)
+        size = result["energy.turnover"] if owner == "energy" else None
+        text = "" if math.isnan(value) else quantity(value, unit_of(result, key), size=size)
         if owner in machine.drives and key in result.summary:
             text = _drive_text(DriveRun(result.scenario, owner, result.summary), name, text)
-        if name in ("torque.peak", "tooth_force.peak", "force.max") and f"{owner}.share" in result.summary:
-            text += f", {number(share, 3)} times the branches' mean" if (share := result[f"{owner}.share"]) > 0 else ""
-        if text != "–":
+        share = result.summary.get(f"{owner}.share", 0.0)
+        if text and share > 0 and name in ("torque.peak", "tooth_force.peak", "force.max"):
+            text += f", {number(share, 3)} times the branches' mean"
+        if text:
             sheet.rows.append([label, text])
     sheet.rows += _layers(result)
     brakes = parts_of(result, Brake)
     for brake in brakes:
         sheet.rows.append([with_owner("Brake holds", brake.name, brakes), brake_verdict(result, brake.name)])
-    residual = small_share(result.summary["energy.relative_residual"])
-    sheet.rows.append(["Energy residual", f"{residual} of the energy turned over"])
+    sheet.rows.append([RESIDUAL, _residual_text(result)])
     sheet.notes += _remarks(result, checks)
     return sheet
 
 
 def _drive_text(run: DriveRun, name: str, text: str) -> str:
-    """A drive's value with what it was measured from, or "–" to leave it out."""
+    """A drive's value as `text`, with what it was measured from. An empty text stands for a value that is not shown."""
     speed, asked = speed_text(run.drive, float(run["running_speed"])), float(run["stop_command"])
-    if name == "start_time" and text != "–":
-        return f"{text}, to 95 % of {speed}"
     if name == "stop_time" and run["running_speed"] and math.isfinite(asked):
         first = "the first stop, " if run["stops"] > 1 else ""
-        return f"{'not stopped' if text == '–' else text}, {first}from {speed} at {quantity(asked, 's')}"
-    if name.startswith("longest") and text == "∞":
+        return f"{text or 'not stopped'}, {first}from {speed} at {quantity(asked, 's')}"
+    if not text:
+        return ""
+    if name == "start_time":
+        return f"{text}, to 95 % of {speed}"
+    if name.startswith("longest") and np.isinf(run[name]):
         return "not stopped"
-    if name == "drop" and text != "–":
-        if not run["drop"] and run.moves_at_the_end:
-            return "–"  # The break is in another branch.
-        return f"{text} at the drum, " + (
-            "and still falling" if run.moves_at_the_end else "then caught" if run.caught else "to the ground"
-        )
+    if name == "drop" and run.moves_at_the_end:
+        # With no drop, the break is in another branch.
+        return f"{text} at the drum, and still falling" if run["drop"] else ""
+    if name == "drop":
+        return f"{text} at the drum, {'then caught' if run.caught else 'to the ground'}"
     if name == "rollback":
-        return f"{text}, at {quantity(float(run['rollback_start']), 's')}" if rollback(run) and run.moves_load else "–"
-    if name == "uneven_sharing" and text != "–":
+        return f"{text}, at {quantity(float(run['rollback_start']), 's')}" if rollback(run) and run.moves_load else ""
+    if name == "uneven_sharing":
         parts = [part.name for part in run.scenario.machine.elements if run.of(part.name, "share") == run[name]]
         return f"{text} times the branches' mean" + (f", in {parts[0]}" if len(parts) == 1 else "")
     return text
@@ -208,7 +198,7 @@ def _remarks(result: Result, checks: list[Check]) -> Iterator[str]:
             if _NOISE < abs(speed) < _SLOW * told:
                 reached, asked = (quantity(value, source.speed_unit) for value in (abs(speed), told))
                 yield f"Remark: {source.name} reaches only {reached} of the {asked} that it is asked for."
-    for motor in parts_of(result, InductionMotor):
+    for motor in parts_of(result, Source):
         if motor.estimated:
             errors = (f"{name} {quantity(found / stated - 1, '%', 2)}" for name, _, stated, found in motor.agreement())
             yield f"The circuit of {motor.name} is estimated. It is off its nameplate by: {', '.join(errors)}."
@@ -243,7 +233,7 @@ def _sweep_sheets(result: Result) -> list[Sheet]:
             median = known[(len(known) - 1) // 2] / 2 + known[len(known) // 2] / 2
             sheet.add(label, unit, known[0], median, known[-1], f"{top}: {case_label(result, top)}")
     for status, times in Counter(statuses).items():
-        if status != "ok":
+        if status != OK:
             first = np.flatnonzero(statuses == status)[: 3 if status == FAILED else 1]
             sheet.notes.append(f"{times} of {count} cases {status}:")
             sheet.notes += [f"  case {case} ({case_label(result, case)}): {messages[case]}" for case in first]

@@ -36,9 +36,8 @@ def stop_sheets(result: Result) -> list[Sheet]:
     sheet = Sheet("Stops", ["Drive", "Told at", "From", "Takes", "Travel"])
     for stop in result.stops:
         ended = [quantity(stop.duration, "s"), _travel(stop)] if math.isfinite(stop.duration) else ["not stopped", "–"]
-        sheet.rows.append(
-            [stop.drive, quantity(stop.start, "s"), speed_text(result.scenario.drives[stop.drive], stop.speed), *ended]
-        )
+        speed = speed_text(result.scenario.drives[stop.drive], stop.speed)
+        sheet.rows.append([stop.drive, quantity(stop.start, "s"), speed, *ended])
     return [_shortened(sheet, "stops")]
 
 
@@ -87,9 +86,9 @@ def _incident_sheet(result: Result) -> Sheet:
         lines = sorted(_incidents(result, incidents), key=lambda line: line[0])
         sheet.rows = [[f"{time:.3f} s", text] for time, text in lines]
     fired = {event.element for event in incidents}
-    sheet.rows += [
-        ["never", f"{t.name} does not fire: {trigger_text(t)}"] for t in result.scenario.triggers if t.name not in fired
-    ]
+    for trigger in result.scenario.triggers:
+        if trigger.name not in fired:
+            sheet.rows.append(["never", f"{trigger.name} does not fire: {trigger_text(trigger)}"])
     return _shortened(sheet, "lines")
 
 
@@ -99,15 +98,14 @@ def _incidents(result: Result, incidents: list[Event]) -> Iterator[tuple[float, 
     for event in incidents:
         condition = f": {trigger_text(triggers[event.element])}" if event.kind == "trigger_fires" else ""
         yield event.time, f"{event.element} {event.event}{condition}"
+    later = [event for event in result.events if event.time >= since]
     first: dict[tuple[str, str], Event] = {}
-    for event in result.events:
-        if event.time >= since and event.kind in _EFFECTS:
+    for event in later:
+        if event.kind in _EFFECTS:
             first.setdefault((event.element, event.kind), event)
     yield from ((event.time, f"{event.element} {event.event}") for event in first.values())
     for brake in parts_of(result, Brake):
-        stands = [
-            e.time for e in result.events if (e.element, e.kind) == (brake.name, "stands_still") and e.time >= since
-        ]
+        stands = [event.time for event in later if event.element == brake.name and event.kind == "stands_still"]
         if stands[1:] and (slip := result.summary[f"{brake.name}.slip"]) > 1e-12:
             yield stands[-1], f"{brake.name} stands again, after slipping by {quantity(slip, 'rad', 3)}"
     for stop in result.stops:

@@ -1,12 +1,9 @@
 """A scenario's input as tables in engineers' units, so that the user can see how the file was read."""
 
-from typing import Any
-
 from cranedyn.analysis.timeline import trigger_text
 from cranedyn.description.commands import Command
 from cranedyn.description.steps import Step
 from cranedyn.description.sweep import Axis
-from cranedyn.elements.sources.induction import InductionMotor
 from cranedyn.elements.spec import Quantity, Spec, annotations, field_names
 from cranedyn.results.display import Sheet, quantity
 from cranedyn.scenario.scenario import Scenario
@@ -17,41 +14,29 @@ _MOST_LISTED = 8
 
 def input_sheets(scenario: Scenario) -> list[Sheet]:
     """The drives, then the rest of the scenario. Keys at their defaults are left out."""
-    machine = scenario.machine
-    sheets = [
-        Sheet(
-            f"Drive {drive}" if drive in machine.drives else f"Branch {drive} of {machine.drive_of(span[0])}",
-            ["Element", "Type", "Keys"],
-            [
-                [e.name, e.type, describe(e, skip=("name", "type", "copy_of"))]
-                for e in machine.elements[span.start : span.stop]
-            ],
-        )
-        for drive, span in (machine.lists or machine.drives).items()
-    ]
+    machine, sheets = scenario.machine, []
+    for name, span in (machine.lists or machine.drives).items():
+        title = f"Drive {name}" if name in machine.drives else f"Branch {name} of {machine.drive_of(span[0])}"
+        elements = machine.elements[span.start : span.stop]
+        rows = [[part.name, part.type, describe(part, skip=("name", "type", "copy_of"))] for part in elements]
+        sheets.append(Sheet(title, ["Element", "Type", "Keys"], rows))
     sheets += nameplate_sheets(scenario)
     rest = Sheet("Scenario", [])
     if scenario.duration is not None:
-        rest.rows.append(
-            [
-                "duration",
-                f"{quantity(scenario.duration, 's', 6)}, sampled every {quantity(scenario.header.sample, 's', 6)}",
-            ]
-        )
+        duration, sample = quantity(scenario.duration, "s", 6), quantity(scenario.header.sample, "s", 6)
+        rest.rows.append(["duration", f"{duration}, sampled every {sample}"])
     for (index, channel), command in scenario.commands.items():
         rest.rows.append([f"{channel} of {machine.elements[index].name}", _command(command)])
-    rest.rows += [
-        [f"initial {machine.elements[index].name}", describe(values)] for index, values in scenario.initial.items()
-    ]
+    for index, values in scenario.initial.items():
+        rest.rows.append([f"initial {machine.elements[index].name}", describe(values)])
     if scenario.steady:
         rest.rows.append(["initial", "steady running"])
     rest.rows += [[f"step {number}", _step(step)] for number, step in enumerate(scenario.steps, 1)]
     rest.rows += [[f"trigger {trigger.name}", _trigger(scenario, trigger)] for trigger in scenario.triggers]
     rest.rows += [[name, text] for name in ("site", "solver", "checks") if (text := describe(getattr(scenario, name)))]
     if sweep := scenario.sweep:
-        drawn = (
-            "" if sweep.sampling.method == "grid" else f", {sweep.sampling.method} with seed {sweep.sampling.seed:.0f}"
-        )
+        sampling = sweep.sampling
+        drawn = "" if sampling.method == "grid" else f", {sampling.method} with seed {sampling.seed:.0f}"
         rest.rows.append(["sweep", f"{len(sweep)} cases{drawn}"])
         rest.rows += [[f"  {axis.target.key}", _axis(axis)] for axis in sweep.axes]
     return [*sheets, rest] if rest.rows else sheets
@@ -60,10 +45,10 @@ def input_sheets(scenario: Scenario) -> list[Sheet]:
 def nameplate_sheets(scenario: Scenario) -> list[Sheet]:
     """How well each motor's circuit or curve meets its nameplate."""
     sheets = []
-    for motor in scenario.machine.elements:
-        if isinstance(motor, InductionMotor) and (motor.circuit or motor.curve):
-            model = "curve" if motor.curve else "estimated circuit" if motor.estimated else "circuit"
-            sheet = Sheet(f"{motor.name}: its {model} against its nameplate", ["", "Stated", "Found", "Off by"])
+    for motor in (source for drive in scenario.drives.values() for source in drive.sources.values()):
+        if motor.torque_model:
+            title = f"{motor.name}: its {motor.torque_model} against its nameplate"
+            sheet = Sheet(title, ["", "Stated", "Found", "Off by"])
             for name, unit, stated, found in motor.agreement():
                 sheet.add(name.capitalize(), unit, float(stated), float(found), quantity(found / stated - 1, "%", 2))
             sheets.append(sheet)
@@ -75,17 +60,15 @@ def describe(spec: Spec, skip: tuple[str, ...] = ()) -> str:
     parts = []
     for key, name in field_names(type(spec)).items():
         info, value = type(spec).model_fields[name], getattr(spec, name)
-        if (
-            key not in skip
-            and value is not None
-            and (value != info.default or (key in ("kind", "law") and value != "spur"))
-        ):
+        # A motor's kind and a friction law are shown even at their defaults. A plain gear's kind is not.
+        always = key in ("kind", "law") and value != "spur"
+        if key not in skip and value is not None and (value != info.default or always):
             marks = [mark for mark in (*info.metadata, *annotations(info.annotation)) if isinstance(mark, Quantity)]
             parts.append(f"{key} {_value(value, [mark.dimension.unit for mark in marks])}")
     return ", ".join(parts)
 
 
-def _value(value: Any, units: list[str]) -> str:
+def _value(value: object, units: list[str]) -> str:
     if isinstance(value, Spec):
         return f"({describe(value)})"
     if isinstance(value, tuple):
@@ -128,14 +111,10 @@ def _trigger(scenario: Scenario, trigger: Trigger) -> str:
 def _axis(axis: Axis) -> str:
     unit = axis.target.quantity.dimension.unit if axis.target.quantity else None
     if axis.shape == "list":
-        return _listed(
-            [str(v) if unit is None else quantity(v, unit, 6) for v in axis.values[:_MOST_LISTED]], len(axis.values)
-        )
+        texts = [str(value) if unit is None else quantity(value, unit, 6) for value in axis.values[:_MOST_LISTED]]
+        return _listed(texts, len(axis.values))
     first, second = (quantity(bound, unit or "", 6, max(map(abs, axis.bounds))) for bound in axis.bounds)
     if axis.shape == "normal":
         return f"normal, mean {first}, standard deviation {second}"
-    return (
-        f"{first} to {second}"
-        + ("" if axis.values is None else f", {len(axis.values)} values")
-        + (", log" if axis.shape == "log" else "")
-    )
+    count = "" if axis.values is None else f", {len(axis.values)} values"
+    return f"{first} to {second}{count}" + (", log" if axis.shape == "log" else "")

@@ -136,7 +136,12 @@ class Check:
     @property
     def explanation(self) -> str:
         """The missing data, the source, the hand formula and the other values behind the check, as sentences."""
-        parts = [self.not_applicable, f"Needs {', '.join(self.needs)}" if self.needs else "", self.source, self.working]
+        return self.explained(with_working=True)
+
+    def explained(self, *, with_working: bool) -> str:
+        """The `explanation`, without the hand formula where that is shown elsewhere."""
+        needs = f"Needs {', '.join(self.needs)}" if self.needs else ""
+        parts = [self.not_applicable, needs, self.source, self.working if with_working else ""]
         rest = ", ".join(
             f"{label} {_text(value, unit)}" for label, value, unit in self.details if f"{{{label}}}" not in self.formula
         )

@@ -12,7 +12,7 @@ CONFIDENCE = 0.95
 
 
 class Spread(NamedTuple):
-    """For each unknown, in the search's own measure."""
+    """The interval of each unknown and the reasons to distrust it. Values are scaled as in the search."""
 
     low: Floats
     high: Floats
@@ -32,10 +32,8 @@ def spread(residuals: Residuals, x: Floats) -> Spread:
     inverse = directions[seen].T / sizes[seen] ** 2 @ directions[seen]
     deviations = np.sqrt(np.diag(inverse))
     determined = np.abs(directions[~seen]).max(axis=0, initial=0.0) <= 1e-2
-    half = (
-        special.stdtrit(freedom, (1 + CONFIDENCE) / 2) * np.sqrt(errors @ errors / freedom) * deviations * scale_at(x)
-    )
-    half = np.where(determined, half, np.inf)
+    student, noise = special.stdtrit(freedom, (1 + CONFIDENCE) / 2), np.sqrt(errors @ errors / freedom)
+    half = np.where(determined, student * noise * deviations * scale_at(x), np.inf)
     low, high = np.maximum(x - half, residuals.bounds[0]), np.minimum(x + half, residuals.bounds[1])
     at_bound = np.minimum(x - residuals.bounds[0], residuals.bounds[1] - x) < STEP
     for at, one in enumerate(residuals.unknowns):

@@ -29,7 +29,7 @@ def scale_at(x: Floats) -> Floats:
 
 
 class RunResiduals:
-    """One run. A point `x` holds all unknowns of the fit, each as 1 + (value − start)/size."""
+    """The residuals of one run. A point `x` holds all unknowns of the fit, each as 1 + (value − start)/size."""
 
     def __init__(self, run: MeasuredRun, at: int, unknowns: Sequence[Unknown], traces: list[Trace]) -> None:
         self.traces, self.unknowns = traces, unknowns
@@ -70,7 +70,7 @@ class RunResiduals:
         return valid
 
     def _remembered(self, points: Floats) -> Iterator[tuple[int, list[Floats]]]:
-        """A single point's run is kept, since its slopes are asked for next and other runs' keys leave it alone."""
+        """Yield each point's index and signals. The last single run is kept, since the same point often recurs."""
         known = np.array([self._last is not None and np.array_equal(point, self._last[0]) for point in points])
         if self._last is not None and known.any():
             yield int(np.argmax(known)), self._last[1]
@@ -118,14 +118,14 @@ class RunResiduals:
         return np.interp(times, np.arange(len(values)) * self.scenario.header.sample, values)
 
     def _errors(self, at: int, x: Floats, signals: list[Floats]) -> Floats:
-        """In the recording's own scale: scaling that instead would reward a gain that shrinks its noise."""
+        """One trace's residuals. The gain scales the simulation, since on the recording it would scale noise."""
         trace, offset = self.traces[at], self.offsets[at]
         simulated = self._sampled(signals[at], trace.time + self._change(at, "shift", x))
         gain = np.prod(x[self._columns(at, "gain")])
         return self.weights[at] * ((simulated - offset - self._change(at, "offset", x)) / gain + offset - trace.values)
 
     def _align(self, x: Floats, signals: list[Floats]) -> None:
-        """Shifts by a search over a quarter of the trace either way, then gains and offsets by regression."""
+        """Set the shifts by a search over ± a quarter of the trace, then the gains and offsets by regression."""
         for column in (c for c in self.measured if self.unknowns[c].role == "shift"):
             x[column], costs = 1.0, np.zeros(len(_SHIFTS))
             for at, trace in enumerate(self.traces):
@@ -146,7 +146,7 @@ class RunResiduals:
                     x[column] = 1 - level.item() / slope.item() / self.sizes[column]
 
     def _regress(self, at: int, simulated: Floats, measured: Floats) -> tuple[Floats, Floats, Floats]:
-        """For each row, return the slope and level that the fitted gain and offset allow, and what they leave."""
+        """For each row, return the slope and level that the fitted gain and offset allow, and the errors left."""
         simulated, measured = simulated - self.offsets[at], measured - self.offsets[at]
         levelled = float(bool(self._columns(at, "offset")))
         means = levelled * simulated.mean(axis=1, keepdims=True), levelled * measured.mean()
@@ -160,7 +160,7 @@ class RunResiduals:
 
 
 class Residuals:
-    """All runs of a fit."""
+    """The residuals of all runs of a fit."""
 
     def __init__(self, runs: list[RunResiduals]) -> None:
         self.runs, self.unknowns = runs, runs[0].unknowns
@@ -214,5 +214,5 @@ class Residuals:
         """Weight each trace by its own residual, so that one variance serves for all."""
         for run in self.runs:
             parts = np.split(run(np.array([x]))[0], np.cumsum([len(trace.time) for trace in run.traces])[:-1])
-            # The floor keeps a trace with no noise, such as a speed of zero, from drowning the others.
+            # The floor keeps a trace with no noise, such as a speed of zero, from outweighing the others.
             run.weights = [w / max(np.sqrt(np.mean(part**2)), 1e-3) for w, part in zip(run.weights, parts, strict=True)]

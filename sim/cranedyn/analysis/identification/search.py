@@ -1,4 +1,7 @@
-"""The least sum of squares, among the false minima of oscillating traces and the steps that friction makes."""
+"""The search for the least sum of squares.
+
+Plain least squares is not enough: oscillating traces have many local minima, and friction makes the residuals jump.
+"""
 
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -10,9 +13,12 @@ from cranedyn.analysis.identification.residuals import STEP, Mask, Residuals, sc
 from cranedyn.files.channels import Floats
 
 _WIDE = np.geomspace(1 / 4, 4, 57)
+"""The factors on a key that the first search tries. `_NEAR` has those that are tried around a minimum."""
 _NEAR = np.array([0.8, 0.9, 0.95, 0.98, 0.995, 1.005, 1.02, 1.05, 1.1, 1.25])
 _EITHER_WAY = 1 + np.concatenate([-np.geomspace(1, 4096, 7), np.geomspace(1, 4096, 7)])
+"""The scaled values that are tried for an initial value, which may have either sign."""
 _SCATTERED = 24
+"""The number of random starting points for each key."""
 _ROUNDS = 6
 
 
@@ -24,7 +30,7 @@ class Minimum(NamedTuple):
     converged: bool
 
 
-class _Arrived(Exception):
+class _KnownMinimum(Exception):
     """Ends a descent, since least_squares takes a callback only from scipy 1.16 on."""
 
     def __init__(self, minimum: Minimum) -> None:
@@ -47,7 +53,7 @@ def find_minimum(residuals: Residuals) -> Minimum | None:
 
 
 def settle(residuals: Residuals, best: Minimum) -> Minimum:
-    """Least squares stops where the residuals jump. So look around, across any threshold, until nothing is better."""
+    """Least squares stops where the residuals jump. So try points nearby, across any jump, until none is better."""
     for _ in range(_ROUNDS):
         slopes, jumps = residuals.slopes(best.x)
         step = scale_at(best.x) * np.linalg.lstsq(slopes * scale_at(best.x), -residuals(best.x), rcond=1e-5)[0]
@@ -85,7 +91,7 @@ def descend(residuals: Residuals, start: Floats, free: Mask | None = None, known
         x = whole(part)
         for other in known:
             if np.allclose(x, other.x, rtol=3e-3, atol=3e-3) and residuals.costs(x[None])[0] >= other.cost:
-                raise _Arrived(other)
+                raise _KnownMinimum(other)
         return residuals.slopes(x, quick=True)[0][:, free]
 
     try:
@@ -99,8 +105,8 @@ def descend(residuals: Residuals, start: Floats, free: Mask | None = None, known
                 x_scale="jac",
                 max_nfev=60 + 10 * len(start),
             )
-    except _Arrived as arrival:
-        return arrival.minimum
+    except _KnownMinimum as reached:
+        return reached.minimum
     except ValueError:  # It moves a start off its bound, which may make it invalid.
         return Minimum(start, residuals.costs(start[None])[0], False)
     return Minimum(whole(solution.x), solution.cost, bool(solution.success))
@@ -123,22 +129,23 @@ def _along_threshold(residuals: Residuals, best: Minimum, jumps: Mask) -> Minimu
 def _moves(residuals: Residuals, x: Floats, factors: Floats) -> list[Floats]:
     """For each key of the machine, points that differ from `x` in that key alone."""
     unit = np.eye(len(x), dtype=bool)
-    return [np.where(unit[at], factors[:, None] * x[at], x) for at in _sizes(residuals)]
+    return [np.where(unit[at], factors[:, None] * x[at], x) for at in _magnitudes(residuals)]
 
 
-def _sizes(residuals: Residuals) -> list[int]:
+def _magnitudes(residuals: Residuals) -> list[int]:
+    """Return the indices of the unknowns that change a run and are varied by factors, like a stiffness."""
     return [
         at for at, one in enumerate(residuals.unknowns) if not one.role and one.size == one.start and not one.signed
     ]
 
 
 def _along_keys(residuals: Residuals, first: Floats) -> Floats:
-    """Along one key at a time, always taking the move that gains most."""
+    """Return a better point, found by changing one key at a time and taking the change that gains most."""
     unit, x = np.eye(len(first), dtype=bool), first.copy()
-    unknowns = residuals.unknowns
-    states = [at for at, one in enumerate(unknowns) if one.always_own and not one.role and at not in _sizes(residuals)]
+    unknowns, magnitudes = residuals.unknowns, _magnitudes(residuals)
+    states = [at for at, one in enumerate(unknowns) if one.always_own and not one.role and at not in magnitudes]
     # Runs with different commands share no batch, so a command's gain gets fewer.
-    factors = {at: _WIDE[::7] if unknowns[at].command else _WIDE for at in _sizes(residuals)}
+    factors = {at: _WIDE[::7] if unknowns[at].command else _WIDE for at in magnitudes}
     for _ in range(min(len(factors), 5) or 1):
         trials = [x[None], *(np.where(unit[at], own[:, None], x) for at, own in factors.items())]
         points = np.clip(np.vstack(trials), *residuals.bounds)
@@ -155,7 +162,7 @@ def _along_keys(residuals: Residuals, first: Floats) -> Floats:
 
 def _scattered(residuals: Residuals) -> list[Floats]:
     """Return the two best of some seeded points. Sometimes only two keys together free a stuck drive."""
-    sizes = _sizes(residuals)
+    sizes = _magnitudes(residuals)
     if len(sizes) < 2:
         return []
     points = np.ones((_SCATTERED * len(sizes), len(residuals.unknowns)))

@@ -1,27 +1,11 @@
 """The values of a system's expressions at one point, without compiling them."""
 
-import math
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 
 from cranedyn.algebra.functions import Expr
-from cranedyn.bearings import rings, wheels
-
-_FUNCTIONS: dict[str, Callable[..., float]] = {
-    "Add": lambda *terms: sum(terms),
-    # A part of a law that is switched off is multiplied by zero, and may itself be infinite.
-    "Mul": lambda *factors: 0.0 if 0 in factors else math.prod(factors),
-    "Pow": lambda base, exponent: float(np.power(base, exponent)),
-    "Power": lambda base, exponent: base**exponent if base > 0 else 0.0,
-    "Root": lambda value: math.sqrt(max(value, 0.0)),
-    "Wave": lambda amplitude, angle: amplitude * math.sin(angle),
-    "Arctan": math.atan2,
-    "atan2": math.atan2,
-    # The difference quotient of this sum steps a little below a radial force of zero, where its power is complex.
-    "RingLoadSum": lambda *operands: rings.load_sum(*operands).real,
-    "FixedRollerSum": wheels.fixed_roller_sum,
-}
+from cranedyn.algebra.numeric import function
 
 
 class Point:
@@ -66,4 +50,6 @@ class Point:
             return operands[0]
         if name == "Entry":
             return float(self._table[round(operands[0])])
-        return float((_FUNCTIONS.get(name) or getattr(np, name))(*operands))
+        if name == "Mul" and 0 in operands:
+            return 0.0  # A part of a law that is switched off is multiplied by zero, and may itself be infinite.
+        return float(function(name)(*operands))

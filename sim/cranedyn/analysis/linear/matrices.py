@@ -14,7 +14,7 @@ from cranedyn.algebra.nodes import Arctan
 from cranedyn.algebra.system import System
 from cranedyn.analysis.linear.evaluation import Point
 from cranedyn.analysis.linear.model import LinearModel, Matrix
-from cranedyn.elements.sources.torque import Source
+from cranedyn.elements.roles import Role
 from cranedyn.equations.jacobian import jacobian
 from cranedyn.errors import SimulationError
 from cranedyn.files.documents import matching
@@ -77,7 +77,7 @@ def _commands(scenario: Scenario, system: System) -> dict[str, _Quantity]:
     found = {}
     for (index, channel), piece in system.inputs.items():
         element = scenario.machine.elements[index]
-        if channel == "command" and isinstance(element, Source) and element.prescribes_motion:
+        if channel == "command" and Role.PRESCRIBED_MOTION in element.roles:
             found[f"{element.name}.acceleration"] = _Quantity("rad/s^2", piece.slope)
         elif channel == "command":
             found[element.name] = _Quantity(element.channels[channel].unit or "1", piece.offset)

@@ -1,4 +1,4 @@
-"""A linear model in state space, and the forms in which it is handed on."""
+"""A linear model in state space, and its export to scipy, python-control, MATLAB and JSON."""
 
 import math
 import os
@@ -90,9 +90,8 @@ class LinearModel:
         for value, weights in zip(values, np.abs(left * right).T, strict=True):
             if value.imag > max(_STILL * np.abs(values).max(), 1e-3 * abs(value)):
                 shares = dict(zip(self.states, (weights / weights.sum()).tolist(), strict=True))
-                found.append(
-                    Vibration(float(abs(value)) / math.tau, round(float(-value.real / abs(value)), 12) + 0.0, shares)
-                )
+                damping_ratio = round(float(-value.real / abs(value)), 12) + 0.0
+                found.append(Vibration(float(abs(value)) / math.tau, damping_ratio, shares))
         return sorted(found, key=lambda mode: mode.frequency)
 
     def response(self, frequencies: ArrayLike, command: str, signal: str) -> NDArray[np.complex128]:
@@ -145,10 +144,9 @@ class LinearModel:
             ("outputs", "y", self.outputs),
         ):
             # An array of objects becomes a cell array, but numpy would have to unpickle it.
-            content[kind] = np.array(names, object if for_matlab else str)
-            content[f"{kind[:-1]}_units"] = np.array(
-                [self.units.get(name, "") for name in names], content[kind].dtype.type
-            )
+            text = object if for_matlab else str
+            content[kind] = np.array(names, text)
+            content[f"{kind[:-1]}_units"] = np.array([self.units.get(name, "") for name in names], text)
             content[f"{letter}0"] = np.array([self.operating_point.get(name, math.nan) for name in names])
         with replacing(target) as scratch, scratch.open("wb") as file:
             if for_matlab:

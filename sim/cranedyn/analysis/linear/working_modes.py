@@ -5,8 +5,6 @@ These two states are set up directly, with no run, so that `reduce` compiles not
 
 from collections.abc import Mapping
 from dataclasses import replace
-from types import SimpleNamespace
-from typing import cast
 
 from cranedyn.algebra.functions import Expr, sign
 from cranedyn.algebra.system import System, dependencies
@@ -17,8 +15,7 @@ from cranedyn.description.commands import Command
 from cranedyn.drives.drive import Drive
 from cranedyn.elements.transmission.shaft import Shaft
 from cranedyn.equations.derive import derive
-from cranedyn.integration.binding import parameters
-from cranedyn.kernels.layout import Layout
+from cranedyn.integration.binding import parameter_rows
 from cranedyn.results.display import Sheet
 from cranedyn.scenario.loader import from_document
 from cranedyn.scenario.merging import machine_document
@@ -27,7 +24,7 @@ from cranedyn.scenario.scenario import Scenario
 HELD, SPEED_CONTROLLED = "held", "speed_controlled"
 _WORDS = {HELD: "held by its brakes", SPEED_CONTROLLED: "under speed control"}
 _SPEED_SHARE = 0.1
-"""The motors run at this share of their rated speed: enough to leave friction behind, with little else changed."""
+"""The motors run at this share of their rated speed: enough to overcome static friction, and little more."""
 _LEAST_PART = 0.05
 """A vibration belongs to a drive if the drive's elements and its load take this part in it."""
 _MOST_SWITCHES = 200
@@ -39,8 +36,8 @@ def working_modes(scenario: Scenario) -> dict[str, dict[str, list[Vibration]]]:
     The machine's other drives stand in their brakes. As for the free modes, backlash is taken up, and no friction
     but that of a closed brake holds anything. The scenario's commands and initial values are not used.
     """
-    no_play = {f"{part.name}.backlash": 0 for part in scenario.machine.elements if isinstance(part, Shaft)}
-    model = from_document(machine_document(scenario), no_play, source=scenario.source, warn=False)
+    no_backlash = {f"{part.name}.backlash": 0 for part in scenario.machine.elements if isinstance(part, Shaft)}
+    model = from_document(machine_document(scenario), no_backlash, source=scenario.source, warn=False)
     drives, found = model.drives, dict[str, dict[str, list[Vibration]]]()
     safety = (at for drive in drives.values() for at in drive.brakes if at not in drive.service_brakes)
     at_rest = {(at, "command"): 0.0 for at in safety}
@@ -78,8 +75,7 @@ def _running(drive: Drive) -> dict[tuple[int, str], float]:
 
 def _modes(model: Scenario, commands: Mapping[tuple[int, str], float]) -> list[Vibration]:
     system, elements = derive(model), model.machine.elements
-    layout = cast(Layout, SimpleNamespace(parameters=list(system.parameters), size=0))
-    numbers, table = parameters(model, layout, 1, model.initial_speeds())
+    numbers, table = parameter_rows(model, system.parameters, 0, 1, model.initial_speeds())
     values = {system.time: 0.0} | dict(zip(system.parameters.values(), numbers[0].tolist(), strict=True))
     for (index, channel), piece in system.inputs.items():
         idle = elements[index].uncommanded if channel == "command" else 0.0
