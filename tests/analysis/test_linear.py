@@ -142,6 +142,15 @@ def test_held_and_speed_controlled_modes_need_no_run():
     assert bounce("0.05 Hz", "speed_controlled") == pytest.approx(held * math.sqrt(1 + load / rotating), rel=1e-3)
 
 
+@pytest.mark.parametrize("keys", [{}, {"rated_speed": "10 rpm"}])
+def test_a_prescribed_motion_has_no_speed_loop_and_is_still_reduced(cli, tmp_path, keys):
+    model = {"drive": {"bench": [part("motion", **keys), part("shaft", stiffness="800 N*m/rad"), inertia(2)]}}
+    (tmp_path / "bench.toml").write_text(tomli_w.dumps(model))
+    reduced = json.loads(cli("reduce", "bench.toml", "--json").out)["bench"]
+    assert reduced["working_modes"] == {}
+    assert reduced["driving"]["inertia"] == pytest.approx(2)
+
+
 def test_a_brake_holds_its_own_shaft_and_friction_behind_it_does_not():
     shaft = part("shaft", stiffness="800 N*m/rad", backlash="2 deg")
     bench = scenario(

@@ -65,7 +65,7 @@ def modes_sheet(drive: str, modes: Mapping[str, list[Vibration]]) -> Sheet:
 def _running(drive: Drive) -> dict[tuple[int, str], float]:
     """The commands that run a drive forward on its inverters. There are none if it has other motors."""
     motors = drive.motors
-    if not motors or not all(motor.speed_controlled for motor in motors.values()):
+    if not motors or not all(motor.has_inverter for motor in motors.values()):
         return {}
     assert drive.rated_speed is not None
     commands = {(at, "command"): 0.0 for at in drive.brakes} | {(at, "enable"): 1.0 for at in motors}
