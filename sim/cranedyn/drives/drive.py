@@ -26,6 +26,12 @@ from cranedyn.elements.transmission.clutch import Clutch
 
 Part = TypeVar("Part", bound=Element)
 
+_TRAVEL_KEYS = {
+    "m": ("stopping_distance", "rollback", "slip"),
+    "rad": ("stopping_angle", "rollback_angle", "slip_angle"),
+}
+_HOISTING_KEYS = ("hoisting_class", "drive_class", "hoisting_speed", "creep_speed", "drop")
+
 
 class Swing(NamedTuple):
     """The pendulum that a drive sets off as it moves the rope's upper end."""
@@ -75,12 +81,8 @@ class Drive:
     """What the reduced model is referred to, if that moves in a straight line. Otherwise it is the last shaft."""
     usual_speed: ClassVar[float] = 0.0
     """Of the working end, for a study in which neither the motor nor `[design]` gives one."""
-    stopping_keys: ClassVar[tuple[str, ...]] = ("stopping_angle",)
-    """The keys of `[checks]` that may limit its stops, the most specific first."""
-    rollback_key: ClassVar[str] = "rollback_angle"
-    slip_key: ClassVar[str] = "slip_angle"
-    other_limit_keys: ClassVar[tuple[str, ...]] = ()
-    """The further keys of `[checks]` that only this kind of drive uses."""
+    own_stopping_keys: ClassVar[tuple[str, ...]] = ()
+    """The keys of `[checks]` that limit the stops of this kind alone."""
 
     def __init_subclass__(cls) -> None:
         if "kind" in vars(cls):
@@ -89,7 +91,23 @@ class Drive:
     @classmethod
     def limit_keys(cls) -> tuple[str, ...]:
         """The keys of `[checks]` that apply to this kind of drive and not to every kind."""
-        return (*cls.other_limit_keys, *cls.stopping_keys, cls.rollback_key, cls.slip_key)
+        keys = (*cls.own_stopping_keys, *_TRAVEL_KEYS[cls.unit])
+        return (*(_HOISTING_KEYS if cls.winds_load else ()), *(("brake_margin",) if cls.lifts else ()), *keys)
+
+    @property
+    def stopping_keys(self) -> tuple[str, ...]:
+        """The keys of `[checks]` that may limit its stops, the most specific first."""
+        return (*self.own_stopping_keys, _TRAVEL_KEYS[self.unit][0])
+
+    @property
+    def rollback_key(self) -> str:
+        """The key of `[checks]` that limits its travel the wrong way as a brake opens."""
+        return _TRAVEL_KEYS[self.unit][1]
+
+    @property
+    def slip_key(self) -> str:
+        """The key of `[checks]` that limits its travel while a closed brake slips."""
+        return _TRAVEL_KEYS[self.unit][2]
 
     @property
     def indices(self) -> range:

@@ -23,17 +23,6 @@ class Hoist(Drive):
     lifts = winds_load = True
     straight_end = "the hook"
     usual_speed = 0.2
-    stopping_keys: ClassVar = ("stopping_distance",)
-    rollback_key = "rollback"
-    slip_key = "slip"
-    other_limit_keys: ClassVar = (
-        "hoisting_class",
-        "drive_class",
-        "hoisting_speed",
-        "creep_speed",
-        "brake_margin",
-        "drop",
-    )
 
     @property
     def travel_range(self) -> "HookRange":

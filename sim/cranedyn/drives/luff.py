@@ -33,7 +33,6 @@ class Luff(Drive):
     lifts = swings_load = True
     straight_end = "the boom's attachment"
     usual_speed = math.radians(1)
-    other_limit_keys: ClassVar = ("brake_margin",)
 
     @property
     def boom(self) -> Boom:

@@ -25,9 +25,7 @@ class Travel(Drive):
     actions: ClassVar = ("travel",)
     swings_load = True
     usual_speed = 0.5
-    stopping_keys: ClassVar = ("trolley_stopping_distance", "stopping_distance")
-    rollback_key = "rollback"
-    slip_key = "slip"
+    own_stopping_keys: ClassVar = ("trolley_stopping_distance",)
 
     @property
     def trolley(self) -> Trolley:
