@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from cranedyn.cli import options
-from cranedyn.cli.console import guarded, save_figure, say, show, show_json
+from cranedyn.cli.console import save_figure, say, show, show_json
 from cranedyn.cli.inspecting import judge
 from cranedyn.cli.options import quantity_option, typed
 from cranedyn.errors import InputError
@@ -31,52 +31,51 @@ def bearing(
 
     -o draws a ring's loads, or without a ring the rollers' pressure.
     """
-    with guarded():
-        from cranedyn.analysis.bearing_sheets import Typed, examine_bearings
-        from cranedyn.analysis.checks.check import check_document
-        from cranedyn.analysis.checks.ring import RingLoads, static_checks
-        from cranedyn.elements.supports.slewing_ring import SlewingRing
+    from cranedyn.analysis.bearing_sheets import Typed, examine_bearings
+    from cranedyn.analysis.checks.check import check_document
+    from cranedyn.analysis.checks.ring import RingLoads, static_checks
+    from cranedyn.elements.supports.slewing_ring import SlewingRing
 
-        scenario = options.scenario_from(file, overrides)
-        loads = Typed(
-            quantity_option("pull", pull, "FORCE"),
-            quantity_option("axial", axial, "FORCE"),
-            quantity_option("radial", radial, "FORCE"),
-            quantity_option("moment", moment, "TORQUE"),
-            quantity_option("stress", stress, "PRESSURE"),
-        )
-        found = {findings.name: findings for findings in examine_bearings(scenario, loads)}
-        rings = {
-            ring.name: (ring, tuple(found[ring.name].data["loads"]["value"].values()))
-            for ring in scenario.machine.elements
-            if isinstance(ring, SlewingRing)
-        }
-        checks = [
-            c
-            for ring, on in rings.values()
-            for c in static_checks(ring, scenario.checks, RingLoads(on[0], on[1], on[2], on[0]))
-        ]
-        if as_json:
-            judged = {name: {"checks": [check_document(c) for c in checks if c.subject == name]} for name in rings}
-            show_json({name: findings.data | judged.get(name, {}) for name, findings in found.items()})
-        elif found:
-            show(sheet for findings in found.values() for sheet in findings.sheets)
-        else:
-            say("This machine has no bearings. Give a drum `bearings`, or add a slewing_ring, a pillar or a wheel.")
-        studies = [findings.roller for findings in found.values() if findings.roller]
-        if output and not rings and not studies:
-            raise InputError(f"{file}: has no slewing_ring or loaded rollers that -o could draw. Drop the option.")
-        if roller_figure and not studies:
-            raise InputError(f"{file}: has no loaded rollers that --roller-figure could draw. Drop the option.")
-        for path in filter(None, (roller_figure, None if rings else output)):
-            from cranedyn.plots import rollers
+    scenario = options.scenario_from(file, overrides)
+    loads = Typed(
+        quantity_option("pull", pull, "FORCE"),
+        quantity_option("axial", axial, "FORCE"),
+        quantity_option("radial", radial, "FORCE"),
+        quantity_option("moment", moment, "TORQUE"),
+        quantity_option("stress", stress, "PRESSURE"),
+    )
+    found = {findings.name: findings for findings in examine_bearings(scenario, loads)}
+    rings = {
+        ring.name: (ring, tuple(found[ring.name].data["loads"]["value"].values()))
+        for ring in scenario.machine.elements
+        if isinstance(ring, SlewingRing)
+    }
+    checks = [
+        c
+        for ring, on in rings.values()
+        for c in static_checks(ring, scenario.checks, RingLoads(on[0], on[1], on[2], on[0]))
+    ]
+    if as_json:
+        judged = {name: {"checks": [check_document(c) for c in checks if c.subject == name]} for name in rings}
+        show_json({name: findings.data | judged.get(name, {}) for name, findings in found.items()})
+    elif found:
+        show(sheet for findings in found.values() for sheet in findings.sheets)
+    else:
+        say("This machine has no bearings. Give a drum `bearings`, or add a slewing_ring, a pillar or a wheel.")
+    studies = [findings.roller for findings in found.values() if findings.roller]
+    if output and not rings and not studies:
+        raise InputError(f"{file}: has no slewing_ring or loaded rollers that -o could draw. Drop the option.")
+    if roller_figure and not studies:
+        raise InputError(f"{file}: has no loaded rollers that --roller-figure could draw. Drop the option.")
+    for path in filter(None, (roller_figure, None if rings else output)):
+        from cranedyn.plots import rollers
 
-            save_figure(rollers.roller_figure(studies, scenario.title), path, aside=as_json)
-        if output and rings:
-            from cranedyn.plots.slewing import ring_distribution
+        save_figure(rollers.roller_figure(studies, scenario.title), path, aside=as_json)
+    if output and rings:
+        from cranedyn.plots.slewing import ring_distribution
 
-            save_figure(ring_distribution(*next(iter(rings.values())), scenario.title), output, aside=as_json)
-        judge(checks, strict, quiet=as_json or not checks)
+        save_figure(ring_distribution(*next(iter(rings.values())), scenario.title), output, aside=as_json)
+    judge(checks, strict, quiet=as_json or not checks)
 
 
 COMMANDS = (bearing,)

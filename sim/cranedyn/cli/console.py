@@ -115,7 +115,10 @@ def search_bar(title: str) -> Iterator[Callable[[int, int, str], None]]:
 
 @contextmanager
 def guarded(on_interrupt: str = "No file was changed.") -> Iterator[None]:
-    """Turn errors into one message and an exit status, and warnings and notices into lines."""
+    """Turn errors into one message and an exit status, and warnings and notices into lines.
+
+    Every command runs inside this. One that has more to say after Ctrl+C uses it again, with its own `on_interrupt`.
+    """
     log = logging.getLogger("cranedyn")
     outer, log.handlers = log.handlers, log.handlers or [_Notices()]
     log.setLevel(logging.INFO)

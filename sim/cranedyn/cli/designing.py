@@ -7,15 +7,14 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from cranedyn.cli import options
-from cranedyn.cli.console import FAILURE, guarded, save_figure, say, show, show_json
+from cranedyn.cli.console import save_figure, say, show, show_json
 from cranedyn.cli.inspecting import judge
-from cranedyn.errors import InputError
+from cranedyn.errors import CranedynError, InputError
 from cranedyn.studies.processes import helpers
 
 if TYPE_CHECKING:
     from cranedyn.analysis.torque_spectra import TorqueSpectrum
 
-_FIGURES = (".png", ".svg", ".pdf")
 _Workers = Annotated[int | None, typer.Option(min=1, help="How many runs go on at once.", show_default="all cores")]
 _Spectra = Annotated[
     Path | None, typer.Option(metavar="FILE.csv", help="Write the load spectrum of each gear and shaft.")
@@ -47,42 +46,36 @@ def design(
 
     With --json, the report is written only where -o says.
     """
-    with guarded():
-        from cranedyn.design.sheets import study_sheets, summary_sheets
-        from cranedyn.design.study import design_study
+    from cranedyn.design.sheets import study_sheets, summary_sheets
+    from cranedyn.design.study import design_study
 
-        if output and (no_report or output.suffix.lower() not in (".html", ".htm")):
-            cure = "Drop one of the two." if no_report else "End it in .html; a browser prints that as a PDF."
-            raise InputError(f"{output}: {'contradicts --no-report' if no_report else 'is no web page'}. {cure}")
-        loaded = options.scenario_from(model, overrides)
-        wanted = output or not (as_json or no_report)
-        path = options.output_path(output, Path("results") / f"{model.stem}_design.html", model) if wanted else None
-        table = _spectra_path(spectra, model)
-        study = design_study(loaded, workers=workers)
-        if as_json:
-            show_json(study.document())
-        else:
-            show(study_sheets(study) if everything else summary_sheets(study))
-        if not (as_json or everything):
-            say("Add --all for the whole checklist, the cases and the sizes.")
-        if table:
-            _write_spectra(study.torque_spectra, table, decimal_comma, aside=as_json)
-        if cases:
-            from cranedyn.design.writing import write_cases
-            from cranedyn.files.documents import parse_value
+    options.check_report_path(output, no_report)
+    loaded = options.scenario_from(model, overrides)
+    wanted = output or not (as_json or no_report)
+    path = options.output_path(output, Path("results") / f"{model.stem}_design.html", model) if wanted else None
+    table = _spectra_path(spectra, model)
+    study = design_study(loaded, workers=workers)
+    if as_json:
+        show_json(study.document())
+    else:
+        show(study_sheets(study) if everything else summary_sheets(study))
+    if not (as_json or everything):
+        say("Add --all for the whole checklist, the cases and the sizes.")
+    if table:
+        _write_spectra(study.torque_spectra, table, decimal_comma, aside=as_json)
+    if cases:
+        from cranedyn.design.writing import write_cases
 
-            pairs = (entry.partition("=") for entry in overrides or ())
-            files = write_cases(study, cases, {key.strip(): parse_value(value) for key, _, value in pairs})
-            say(f"Cases: {len(files)} files in {cases}", aside=as_json)
-        if path:
-            from cranedyn.report.design import write_design_report
+        files = write_cases(study, cases, options.override_values(overrides))
+        say(f"Cases: {len(files)} files in {cases}", aside=as_json)
+    if path:
+        from cranedyn.report.design import write_design_report
 
-            write_design_report(study, path)
-            say(f"Report: {path}", aside=as_json)
-        if (strict and study.failures) or (complete and study.verdict != "passes"):
-            names = ", ".join(line.name for line in (study.failures or study.missing)[:3])
-            say(f'error: the verdict is "{study.verdict}". See first: {names}.', aside=True, style="red")
-            raise typer.Exit(FAILURE)
+        write_design_report(study, path)
+        say(f"Report: {path}", aside=as_json)
+    if (strict and study.failures) or (complete and study.verdict != "passes"):
+        names = ", ".join(line.name for line in (study.failures or study.missing)[:3])
+        raise CranedynError(f'the verdict is "{study.verdict}". See first: {names}.')
 
 
 def _spectra_path(path: Path | None, source: Path) -> Path | None:
@@ -125,19 +118,17 @@ def size(
     only where -o says.
     """
     # The helpers start first, so that they load the package while this process does.
-    with guarded(), helpers(workers, "cranedyn.design.trials") as others:
+    with helpers(workers, "cranedyn.design.trials") as others:
         from rich.console import Console
 
         from cranedyn.design.sheets import sizing_sheets
         from cranedyn.design.sizing import size_key
 
-        if output and output.suffix.lower() not in _FIGURES:
-            raise InputError(f"{output}: is not a kind of picture that can be written. End it in .png, .svg or .pdf.")
         if bool(values) == bool(low or high) or bool(low) != bool(high):
             raise InputError('Give --from and --to, or else --values. For example: --from "200 N*m" --to "800 N*m".')
         loaded = options.scenario_from(file, overrides)
         wanted = not no_plot and (output or not as_json)
-        path = options.output_path(output, Path("results") / f"{file.stem}_size.png", file) if wanted else None
+        path = options.picture_path(output, Path("results") / f"{file.stem}_size.png") if wanted else None
         with Console(stderr=True).status("Searching"):
             listed = _listed(values or [])
             found = size_key(loaded, key, low, high, values=listed, points=points, workers=workers, helpers=others)
@@ -150,8 +141,7 @@ def size(
 
             save_figure(utilisations(found), path, aside=as_json)
         if strict and not found.passes:
-            say(f"error: no value of {found.key} passes.", aside=True, style="red")
-            raise typer.Exit(FAILURE)
+            raise CranedynError(f"no value of {found.key} passes.")
 
 
 def _listed(entries: list[str]) -> list[str]:
@@ -181,40 +171,38 @@ def duty(
     decimal_comma: _DecimalComma = False,
 ) -> None:
     """Work out load spectra, equivalent loads, ring life and drive sizing over a duty. -o draws the spectra."""
-    with guarded():
-        from cranedyn.analysis.checks.check import check_document
-        from cranedyn.analysis.drive_sizing import sizing_document
-        from cranedyn.analysis.duty import assess_duty, duty_sheets
-        from cranedyn.analysis.mechanism import mechanism_document
+    from cranedyn.analysis.checks.check import check_document
+    from cranedyn.analysis.drive_sizing import sizing_document
+    from cranedyn.analysis.duty import assess_duty, duty_sheets
+    from cranedyn.analysis.mechanism import mechanism_document
 
-        table = _spectra_path(spectra, file)
-        found = assess_duty(file)
-        if as_json:
-            ranges = {
-                s.signal: s._asdict() | {"ranges": s.ranges.tolist(), "counts": s.counts.tolist()}
-                for s in found.spectra
+    table = _spectra_path(spectra, file)
+    found = assess_duty(file)
+    if as_json:
+        ranges = {
+            s.signal: s._asdict() | {"ranges": s.ranges.tolist(), "counts": s.counts.tolist()} for s in found.spectra
+        }
+        show_json(
+            {
+                "reference_cycles": found.reference_cycles,
+                "spectra": ranges,
+                "torque_spectra": [spectrum.document() for spectrum in found.torque_spectra],
+                "checks": list(map(check_document, found.checks)),
+                "sizing": {sizing.drive: sizing_document(sizing) for sizing in found.sizings},
+                "groups": {group.drive: mechanism_document(group) for group in found.mechanisms},
             }
-            show_json(
-                {
-                    "reference_cycles": found.reference_cycles,
-                    "spectra": ranges,
-                    "torque_spectra": [spectrum.document() for spectrum in found.torque_spectra],
-                    "checks": list(map(check_document, found.checks)),
-                    "sizing": {sizing.drive: sizing_document(sizing) for sizing in found.sizings},
-                    "groups": {group.drive: mechanism_document(group) for group in found.mechanisms},
-                }
-            )
-        else:
-            show(duty_sheets(found))
-        if table:
-            _write_spectra(found.torque_spectra, table, decimal_comma, aside=as_json)
-        elif found.torque_spectra and not as_json:
-            say("Add --spectra FILE.csv for the load spectrum of each gear and shaft.")
-        if output:
-            from cranedyn.plots.balances import load_spectra
+        )
+    else:
+        show(duty_sheets(found))
+    if table:
+        _write_spectra(found.torque_spectra, table, decimal_comma, aside=as_json)
+    elif found.torque_spectra and not as_json:
+        say("Add --spectra FILE.csv for the load spectrum of each gear and shaft.")
+    if output:
+        from cranedyn.plots.balances import load_spectra
 
-            save_figure(load_spectra(found), output, aside=as_json)
-        judge(found.checks, strict, quiet=as_json or not found.checks)
+        save_figure(load_spectra(found), output, aside=as_json)
+    judge(found.checks, strict, quiet=as_json or not found.checks)
 
 
 COMMANDS = (design, size, duty)

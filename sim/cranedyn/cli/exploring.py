@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-from cranedyn.cli.console import guarded, say
+from cranedyn.cli.console import say
 from cranedyn.cli.starting import bundled_files
 from cranedyn.errors import InputError
 
@@ -19,27 +19,26 @@ def explore(
     no_browser: Annotated[bool, typer.Option("--no-browser", help="Print the address, and open nothing.")] = False,
 ) -> None:
     """Select, edit, study and size a machine in the browser. FILE is never written."""
-    with guarded():
-        try:
-            import_module("bokeh")
-            import_module("tornado")
-        except ImportError:
-            raise InputError(
-                'explore needs Bokeh, which comes with an extra. Install it with: pip install "cranedyn[explore]", '
-                'or in a clone: pip install ".[explore]".'
-            ) from None
-        from cranedyn.explore.server import serve
+    try:
+        import_module("bokeh")
+        import_module("tornado")
+    except ImportError:
+        raise InputError(
+            'explore needs Bokeh, which comes with an extra. Install it with: pip install "cranedyn[explore]", '
+            'or in a clone: pip install ".[explore]".'
+        ) from None
+    from cranedyn.explore.server import serve
 
-        def announce(address: str) -> None:
-            say(f"Exploring {file} at {address}" if file else f"The page is at {address}")
-            say("Press Ctrl+C to stop.", aside=True)
+    def announce(address: str) -> None:
+        say(f"Exploring {file} at {address}" if file else f"The page is at {address}")
+        say("Press Ctrl+C to stop.", aside=True)
 
-        examples = {
-            place.as_posix(): path
-            for place, path in bundled_files().items()
-            if place.parent.as_posix() in ("models", "scenarios") and place.suffix == ".toml"
-        }
-        serve(file, port, announce, browser=not no_browser, bundled=examples)
+    examples = {
+        place.as_posix(): path
+        for place, path in bundled_files().items()
+        if place.parent.as_posix() in ("models", "scenarios") and place.suffix == ".toml"
+    }
+    serve(file, port, announce, browser=not no_browser, bundled=examples)
 
 
 COMMANDS = (explore,)

@@ -1,21 +1,23 @@
 """`check` and `reduce`: the commands that need no time run."""
 
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from cranedyn.cli import options
-from cranedyn.cli.console import FAILURE, guarded, say, show, show_json
+from cranedyn.cli.console import say, show, show_json
 from cranedyn.cli.options import quantity_option, typed
-from cranedyn.errors import InputError, located
+from cranedyn.constants import RESULT_SUFFIXES
+from cranedyn.errors import CranedynError, InputError, located
 
 if TYPE_CHECKING:
     from cranedyn.analysis.checks import Check
+    from cranedyn.results.result import Result
 
 
 def judge(checks: list["Check"], strict: bool, quiet: bool = False, *, named: bool = False) -> None:
-    """Show design checks, and under `strict` exit with a failure if one fails.
+    """Show design checks, unless `quiet`. Under `strict`, end with an error if one fails.
 
     What went wrong comes first, unless a summary has `named` it already.
     """
@@ -24,8 +26,7 @@ def judge(checks: list["Check"], strict: bool, quiet: bool = False, *, named: bo
     if not quiet:
         show([*findings_sheet([] if named else checks), check_sheet(checks)])
     if strict and (failing := [f"{check.subject}: {check.name}" for check in checks if check.verdict == FAILS]):
-        say(f"error: design checks fail: {'; '.join(failing)}.", aside=True, style="red")
-        raise typer.Exit(FAILURE)
+        raise CranedynError(f"design checks fail: {'; '.join(failing)}.")
 
 
 def check(
@@ -35,37 +36,35 @@ def check(
     strict: options.Strict = False,
 ) -> None:
     """Validate a file and say what was understood. Of a result, show the design checks."""
-    with guarded():
-        if file.suffix.lower() in options.RESULT_SUFFIXES:
-            return _check_result(file, overrides, as_json, strict)
-        from cranedyn.analysis.understanding import input_sheets
-        from cranedyn.scenario.sizes import check_size
+    if file.suffix.lower() in RESULT_SUFFIXES:
+        return _check_result(file, overrides, as_json, strict)
+    from cranedyn.analysis.understanding import input_sheets
+    from cranedyn.scenario.sizes import check_size
 
-        scenario = options.scenario_from(file, overrides)
-        runs = scenario.duration is not None or bool(scenario.steps)
-        if runs and not scenario.sweep:
-            with located(file):
-                check_size(scenario)
-                if scenario.triggers:  # Only the equations know every signal that a trigger may watch.
-                    from cranedyn.studies.batch import signal_units
+    scenario = options.scenario_from(file, overrides)
+    runs = scenario.duration is not None or bool(scenario.steps)
+    if runs and not scenario.sweep:
+        with located(file):
+            check_size(scenario)
+            if scenario.triggers:  # Only the equations know every signal that a trigger may watch.
+                from cranedyn.studies.batch import signal_units
 
-                    signal_units(scenario)
-        if as_json:
-            return show_json(scenario.document())
-        say(f"{scenario.title}\n", style="bold")
-        show(input_sheets(scenario))
-        say(f"This {'scenario' if runs or scenario.sweep else 'model'} is valid.")
+                signal_units(scenario)
+    if as_json:
+        return show_json(scenario.document())
+    say(f"{scenario.title}\n", style="bold")
+    show(input_sheets(scenario))
+    say(f"This {'scenario' if runs or scenario.sweep else 'model'} is valid.")
 
 
 def _check_result(file: Path, overrides: list[str] | None, as_json: bool, strict: bool) -> None:
     from cranedyn.analysis.checks import design_checks
     from cranedyn.analysis.checks.check import check_document
-    from cranedyn.results.hdf5 import read_result
     from cranedyn.results.result import FAILED
 
     if overrides:
         raise InputError("--set: cannot change a finished result. Repeat it with `cranedyn run RESULT --set ...`.")
-    result = read_result(file, lazy=True)
+    result = options.result_from(file)
     checks = design_checks(result)
     if as_json:
         show_json(list(map(check_document, checks)))
@@ -75,13 +74,12 @@ def _check_result(file: Path, overrides: list[str] | None, as_json: bool, strict
     refuse_failed(result, strict)
 
 
-def refuse_failed(result: Any, strict: bool) -> None:
-    """Under `strict`, a run that failed is no proof of anything."""
+def refuse_failed(result: "Result", strict: bool) -> None:
+    """Under `strict`, end with an error if the run failed, since its checks then prove nothing."""
     from cranedyn.results.result import FAILED
 
     if strict and result.status == FAILED:
-        say(f"error: the run {result.message}", aside=True, style="red")
-        raise typer.Exit(FAILURE)
+        raise CranedynError(f"the run {result.message}")
 
 
 def reduce(
@@ -93,47 +91,46 @@ def reduce(
     torque: Annotated[str | None, typed("The motor's mean starting torque, likewise.")] = None,
 ) -> None:
     """The reduced model: formulas and numbers, driving beside braking."""
-    with guarded():
-        from cranedyn.analysis import hand_method
-        from cranedyn.analysis.linear.working_modes import modes_sheet, working_modes
-        from cranedyn.equations import reduction
-        from cranedyn.results.display import Sheet
+    from cranedyn.analysis import hand_method
+    from cranedyn.analysis.linear.working_modes import modes_sheet, working_modes
+    from cranedyn.equations import reduction
+    from cranedyn.results.display import Sheet
 
-        scenario = options.scenario_from(file, overrides)
-        straight = all(drive.straight_start for drive in scenario.drives.values())
-        given = (
-            quantity_option("torque", torque, "FORCE" if straight else "TORQUE"),
-            quantity_option("speed", speed, "VELOCITY" if straight else "SPEED"),
+    scenario = options.scenario_from(file, overrides)
+    straight = all(drive.straight_start for drive in scenario.drives.values())
+    given = (
+        quantity_option("torque", torque, "FORCE" if straight else "TORQUE"),
+        quantity_option("speed", speed, "VELOCITY" if straight else "SPEED"),
+    )
+    models = {
+        drive: (
+            model,
+            hand_method.basis(scenario, drive, *given if scenario.drives[drive].straight_start == straight else ()),
         )
-        models = {
-            drive: (
-                model,
-                hand_method.basis(scenario, drive, *given if scenario.drives[drive].straight_start == straight else ()),
-            )
-            for drive, model in reduction.reduce(scenario).items()
-        }
-        modes = working_modes(scenario) if as_json or not latex else {}
-        if as_json:
-            documents = {drive: hand_method.reduction_document(*pair) for drive, pair in models.items()}
-            for drive, document in documents.items():
-                document["working_modes"] = {
-                    state: [mode.document() for mode in found] for state, found in modes[drive].items()
-                }
-                if latex:
-                    document["latex"] = hand_method.latex(models[drive][0])
-            return show_json(documents)
-        for drive, (model, basis) in models.items():
+        for drive, model in reduction.reduce(scenario).items()
+    }
+    modes = working_modes(scenario) if as_json or not latex else {}
+    if as_json:
+        documents = {drive: hand_method.reduction_document(*pair) for drive, pair in models.items()}
+        for drive, document in documents.items():
+            document["working_modes"] = {
+                state: [mode.document() for mode in found] for state, found in modes[drive].items()
+            }
             if latex:
-                say(f"% {drive}\n{hand_method.latex(model)}")
-                continue
-            rows = [
-                [label, *(hand_method.symbol_text(f.expression) for f in flows.values())]
-                for label, _, flows in hand_method.formulas(model)
-            ]
-            formulas = Sheet(f"{drive}: formulas", ["", "Driving", "Braking"], rows)
-            show([hand_method.givens_sheet(drive, model), formulas, *hand_method.reduction_sheets(drive, model, basis)])
-            if modes[drive]:
-                show([modes_sheet(drive, modes[drive])])
+                document["latex"] = hand_method.latex(models[drive][0])
+        return show_json(documents)
+    for drive, (model, basis) in models.items():
+        if latex:
+            say(f"% {drive}\n{hand_method.latex(model)}")
+            continue
+        rows = [
+            [label, *(hand_method.symbol_text(f.expression) for f in flows.values())]
+            for label, _, flows in hand_method.formulas(model)
+        ]
+        formulas = Sheet(f"{drive}: formulas", ["", "Driving", "Braking"], rows)
+        show([hand_method.givens_sheet(drive, model), formulas, *hand_method.reduction_sheets(drive, model, basis)])
+        if modes[drive]:
+            show([modes_sheet(drive, modes[drive])])
 
 
 COMMANDS = (check, reduce)

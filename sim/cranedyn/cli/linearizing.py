@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from cranedyn.cli import options
-from cranedyn.cli.console import guarded, save_figure, say, show, show_json
+from cranedyn.cli.console import save_figure, say, show, show_json
 from cranedyn.errors import InputError
 
 _USUAL_SIGNALS = (".force", ".sway_tangential", ".sway_radial")
@@ -29,44 +29,43 @@ def linearize(
     It writes results/FILE_linear.mat and .npz, or the one file that -o names, and a .png beside them. With --json,
     files are written only where -o says. --input and --signals choose what is drawn.
     """
-    with guarded():
-        from cranedyn.analysis.linear import moment
-        from cranedyn.analysis.linear.margins import reaches, speed_loops
-        from cranedyn.analysis.linear.model import FORMATS
-        from cranedyn.analysis.linear.sheets import linear_sheets
-        from cranedyn.files.documents import matching
+    from cranedyn.analysis.linear import moment
+    from cranedyn.analysis.linear.margins import reaches, speed_loops
+    from cranedyn.analysis.linear.model import FORMATS
+    from cranedyn.analysis.linear.sheets import linear_sheets
+    from cranedyn.files.documents import matching
 
-        if output and output.suffix.lower() not in FORMATS:
-            raise InputError(f"{output}: end the name in .mat for MATLAB, or in .npz for numpy.")
-        defaults = [Path("results") / f"{file.stem}_linear{suffix}" for suffix in FORMATS]
-        paths = [options.output_path(output, defaults[0], file)] if output else [] if as_json else defaults
-        scenario = options.scenario_from(file, overrides)
-        model = moment.linearize(scenario, options.quantity_option("time", time, "TIME") or 0.0)
-        loops = speed_loops(scenario, model)
-        drawn = [matching(name, model.outputs, "signal") for name in options.split_names(signals)]
-        commands = [matching(command, model.inputs, "input")] if command else model.inputs
+    if output and output.suffix.lower() not in FORMATS:
+        raise InputError(f"{output}: end the name in .mat for MATLAB, or in .npz for numpy.")
+    defaults = [Path("results") / f"{file.stem}_linear{suffix}" for suffix in FORMATS]
+    paths = [options.output_path(output, defaults[0], file)] if output else [] if as_json else defaults
+    scenario = options.scenario_from(file, overrides)
+    model = moment.linearize(scenario, options.quantity_option("time", time, "TIME") or 0.0)
+    loops = speed_loops(scenario, model)
+    drawn = [matching(name, model.outputs, "signal") for name in options.split_names(signals)]
+    commands = [matching(command, model.inputs, "input")] if command else model.inputs
 
-        if as_json:
-            show_json(model.document() | {"speed_loops": {loop.motor: loop.document() for loop in loops}})
-        else:
-            show(linear_sheets(model, loops, scenario.title))
-        for path in paths:
-            model.save(path)
-            say(f"Model: {path}", aside=as_json)
-        if no_plot or not paths:
-            return
-        for name in commands:
-            usual = [f"{name.partition('.')[0]}.speed", *(s for s in model.outputs if s.endswith(_USUAL_SIGNALS))]
-            reached = [signal for signal in drawn or usual if signal in model.outputs and reaches(model, name, signal)]
-            if reached:
-                from cranedyn.plots.frequency import bode_figure
+    if as_json:
+        show_json(model.document() | {"speed_loops": {loop.motor: loop.document() for loop in loops}})
+    else:
+        show(linear_sheets(model, loops, scenario.title))
+    for path in paths:
+        model.save(path)
+        say(f"Model: {path}", aside=as_json)
+    if no_plot or not paths:
+        return
+    for name in commands:
+        usual = [f"{name.partition('.')[0]}.speed", *(s for s in model.outputs if s.endswith(_USUAL_SIGNALS))]
+        reached = [signal for signal in drawn or usual if signal in model.outputs and reaches(model, name, signal)]
+        if reached:
+            from cranedyn.plots.frequency import bode_figure
 
-                for signal in (signal for signal in drawn if signal not in reached):
-                    say(f"warning: {name} does not act on {signal} at this moment, so it is not drawn.", aside=True)
-                figure = bode_figure(model, name, reached if drawn else reached[:3], loops, scenario.title)
-                return save_figure(figure, paths[0].with_suffix(".png"), aside=as_json)
-        reason = "the machine is held, or its motor is at its limit. Choose a moment of steady running with --time."
-        say(f"No frequency response is drawn, since no command acts on the signals: {reason}", aside=True)
+            for signal in (signal for signal in drawn if signal not in reached):
+                say(f"warning: {name} does not act on {signal} at this moment, so it is not drawn.", aside=True)
+            figure = bode_figure(model, name, reached if drawn else reached[:3], loops, scenario.title)
+            return save_figure(figure, paths[0].with_suffix(".png"), aside=as_json)
+    reason = "the machine is held, or its motor is at its limit. Choose a moment of steady running with --time."
+    say(f"No frequency response is drawn, since no command acts on the signals: {reason}", aside=True)
 
 
 COMMANDS = (linearize,)

@@ -17,8 +17,8 @@ from cranedyn.cli import (
     selecting,
     starting,
 )
-from cranedyn.cli.console import set_up_process
-from cranedyn.cli.options import RESULT_SUFFIXES
+from cranedyn.cli.console import guarded, set_up_process
+from cranedyn.constants import RESULT_SUFFIXES
 from cranedyn.version import __version__
 
 _FILES = (*RESULT_SUFFIXES, ".toml", ".csv", ".xlsx", ".xlsm", ".mat", ".txt", ".tsv", ".dat", ".lvm")
@@ -37,7 +37,7 @@ for _module in (
     measuring,
 ):
     for _command in _module.COMMANDS:
-        app.command()(_command)
+        app.command()(guarded()(_command))
 
 
 def _show_version(wanted: bool) -> None:

@@ -7,8 +7,9 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from cranedyn.cli import options
-from cranedyn.cli.console import guarded, save_figure, say, show, show_json
-from cranedyn.errors import InputError, located, quoted
+from cranedyn.cli.console import save_figure, say, show, show_json
+from cranedyn.constants import RESULT_SUFFIXES
+from cranedyn.errors import InputError, located
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -37,26 +38,24 @@ def compare(
 
     --signals SIGNAL=COLUMN names the columns.
     """
-    with guarded():
-        from cranedyn.analysis.comparison import compare_run
-        from cranedyn.results.hdf5 import read_result
+    from cranedyn.analysis.comparison import compare_run
 
-        stored = scenario.suffix.lower() in options.RESULT_SUFFIXES
-        default = (scenario.parent if stored else Path("results")) / f"{scenario.stem}_measured.png"
-        path = _figure_path(output, default) if plot else None
-        names = options.split_names(signals)
-        if stored and all(entry.strip().lower().startswith("measurement.") for entry in overrides or ()):
-            found = _of_result(read_result(scenario, lazy=True), measured, names, overrides)
-        else:
-            found = compare_run(_run(scenario, measured, names, overrides or []), warn=True)
-        if as_json:
-            show_json(found.document())
-        else:
-            show(found.sheets())
-        if path:
-            from cranedyn.plots.overlays import overlay
+    stored = scenario.suffix.lower() in RESULT_SUFFIXES
+    default = (scenario.parent if stored else Path("results")) / f"{scenario.stem}_measured.png"
+    path = options.picture_path(output, default) if plot else None
+    names = options.split_names(signals)
+    if stored and all(entry.strip().lower().startswith("measurement.") for entry in overrides or ()):
+        found = _of_result(options.result_from(scenario), measured, names, overrides)
+    else:
+        found = compare_run(_run(scenario, measured, names, overrides or []), warn=True)
+    if as_json:
+        show_json(found.document())
+    else:
+        show(found.sheets())
+    if path:
+        from cranedyn.plots.overlays import overlay
 
-            save_figure(overlay(found), path, aside=as_json)
+        save_figure(overlay(found), path, aside=as_json)
 
 
 def measured_figure(result: "Result", file: Path, signals: Sequence[str], overrides: Sequence[str] | None) -> "Figure":
@@ -93,40 +92,39 @@ def fit(
     --signals SIGNAL=COLUMN names the columns, and -o draws. Initial values and measurement.shift are fitted for each
     run.
     """
-    with guarded():
-        from cranedyn.analysis import fit_report, fitting
-        from cranedyn.analysis.comparison import compare_run
+    from cranedyn.analysis import fit_report, fitting
+    from cranedyn.analysis.comparison import compare_run
 
-        keys, each, names = keys or [], each or [], options.split_names(signals)
-        lead = options.quantity_option("lead-in", lead_in, "TIME")
-        path = _figure_path(output, Path("fit.png")) if output else None
-        for target in filter(None, (write_model, write_scenario)):
-            _check_fitted_path(target)
-        changes = [*(overrides or ()), *(key for key in (*keys, *each) if "=" in key)]
-        entries: list[str | None] = list(measured or ())
-        # Among scenarios the first is a run too, while recordings take the place of its own.
-        if all(map(_is_scenario, entries)):
-            entries.insert(0, None)
-        runs, others = ([_run(scenario, e, names, changes) for e in group] for group in (entries, left_out or ()))
-        for run in (*runs, *others):
-            if run.scenario.duration:
-                run.compared(warn=True)
-        with located(scenario):
-            found = fitting.fit_runs(runs, *([key.partition("=")[0].strip() for key in own] for own in (keys, each)))
-            predicted = [fitting.predict(found, run, lead) for run in others]
-        fitted = [compare_run(run) for run in found.runs]
-        if as_json:
-            show_json(fit_report.fit_document(found, fitted, predicted))
-        else:
-            show(fit_report.fit_sheets(found, fitted, predicted))
-        for label, file in (("Model", write_model), ("Scenario", write_scenario)):
-            if file:
-                fit_report.write_fitted(found, file, model=label == "Model")
-                say(f"{label}: {file}", aside=as_json)
-        if path:
-            from cranedyn.plots.overlays import overlays
+    keys, each, names = keys or [], each or [], options.split_names(signals)
+    lead = options.quantity_option("lead-in", lead_in, "TIME")
+    path = options.picture_path(output, Path("fit.png")) if output else None
+    for target in filter(None, (write_model, write_scenario)):
+        _check_fitted_path(target)
+    changes = [*(overrides or ()), *(key for key in (*keys, *each) if "=" in key)]
+    entries: list[str | None] = list(measured or ())
+    # Among scenarios the first is a run too, while recordings take the place of its own.
+    if all(map(_is_scenario, entries)):
+        entries.insert(0, None)
+    runs, others = ([_run(scenario, e, names, changes) for e in group] for group in (entries, left_out or ()))
+    for run in (*runs, *others):
+        if run.scenario.duration:
+            run.compared(warn=True)
+    with located(scenario):
+        found = fitting.fit_runs(runs, *([key.partition("=")[0].strip() for key in own] for own in (keys, each)))
+        predicted = [fitting.predict(found, run, lead) for run in others]
+    fitted = [compare_run(run) for run in found.runs]
+    if as_json:
+        show_json(fit_report.fit_document(found, fitted, predicted))
+    else:
+        show(fit_report.fit_sheets(found, fitted, predicted))
+    for label, file in (("Model", write_model), ("Scenario", write_scenario)):
+        if file:
+            fit_report.write_fitted(found, file, model=label == "Model")
+            say(f"{label}: {file}", aside=as_json)
+    if path:
+        from cranedyn.plots.overlays import overlays
 
-            save_figure(overlays(fitted, [one.comparison for one in predicted]), path, aside=as_json)
+        save_figure(overlays(fitted, [one.comparison for one in predicted]), path, aside=as_json)
 
 
 def _is_scenario(entry: str | None) -> bool:
@@ -158,27 +156,10 @@ def _of_result(
     result: "Result", entry: str | None, signals: Sequence[str], overrides: Sequence[str] | None
 ) -> "Comparison":
     from cranedyn.analysis.comparison import compare_result
-    from cranedyn.files.documents import parse_value
 
     if _is_scenario(entry):
         raise InputError(f"{entry}: is a scenario, not a recording. Give a text, xlsx, MAT, TDMS or MDF file.")
-    keys = {}
-    for text in overrides or ():
-        key, equals, value = text.partition("=")
-        if not equals:
-            raise InputError(f'--set {quoted(text)}: is not KEY=VALUE. Write it like --set "measurement.shift=20 ms".')
-        keys[key.strip()] = parse_value(value)
-    return compare_result(result, keys | _recording_keys(entry), signals)
-
-
-def _figure_path(given: Path | None, default: Path) -> Path:
-    """Checked first, since a fit may take long."""
-    from cranedyn.plots.style import FORMATS
-
-    path = options.output_path(given, default)
-    if path.suffix.lower().lstrip(".") not in FORMATS:
-        raise InputError(f"{path}: is not a kind of picture that can be written. End it in .png, .svg or .pdf.")
-    return path
+    return compare_result(result, options.override_values(overrides) | _recording_keys(entry), signals)
 
 
 def _check_fitted_path(path: Path) -> None:

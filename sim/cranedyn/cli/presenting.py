@@ -1,14 +1,17 @@
 """`plot`, `report` and `export`: the commands that present a result."""
 
+from collections.abc import Mapping
 from enum import StrEnum
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from cranedyn.cli import options
-from cranedyn.cli.console import guarded, save_figure, say
+from cranedyn.cli.console import save_figure, say
 from cranedyn.cli.inspecting import judge, refuse_failed
+from cranedyn.cli.measuring import measured_figure
+from cranedyn.constants import RESULT_SUFFIXES
 from cranedyn.errors import InputError
 
 if TYPE_CHECKING:
@@ -46,30 +49,27 @@ def plot(
     overrides: options.Overrides = None,
 ) -> None:
     """Draw results as PNG, SVG or PDF. A name in .gif animates a swinging load."""
-    with guarded():
-        from cranedyn.results.hdf5 import read_result
 
-        if overrides and not measured:
-            raise InputError("--set: here takes only measurement keys, for --measured. Drop it.")
-        loaded = [read_result(path, lazy=True) for path in results]
-        names, figures = options.split_names(signals), options.split_names(y)
-        if kind == Kind.ANIMATION or (output and output.suffix.lower() == ".gif"):
-            return _animate(loaded[0], options.output_path(output, results[0].with_suffix(".gif")))
-        choices = {
-            "x": x,
-            "y": tuple(figures) or None,
-            "columns": columns,
-            "kind": kind.value if kind in (Kind.LINES, Kind.MAP) else None,
-        }
-        choices = {name: value for name, value in choices.items() if value}
-        asked = {"measured": measured, "compared": results[1:], "signals": names, "sweep": choices}
-        tag = next((name for name, given in asked.items() if given), kind.value)
-        path = options.output_path(
-            output, results[0].with_name(results[0].stem + (".png" if tag == "auto" else f"_{tag}.png"))
-        )
-        save_figure(
-            _measured(loaded, measured, names, overrides) if measured else _figure(loaded, kind, names, choices), path
-        )
+    if overrides and not measured:
+        raise InputError("--set: here takes only measurement keys, for --measured. Drop it.")
+    loaded, names = list(map(options.result_from, results)), options.split_names(signals)
+    if kind == Kind.ANIMATION or (output and output.suffix.lower() == ".gif"):
+        return _animate(loaded[0], options.output_path(output, results[0].with_suffix(".gif")))
+    choices = {
+        "x": x,
+        "y": tuple(options.split_names(y)),
+        "columns": columns,
+        "kind": kind.value if kind in (Kind.LINES, Kind.MAP) else None,
+    }
+    choices = {name: value for name, value in choices.items() if value}
+    asked = {"measured": measured, "compared": results[1:], "signals": names, "sweep": choices}
+    tag = next((name for name, given in asked.items() if given), kind.value)
+    default = results[0].with_name(results[0].stem + (".png" if tag == "auto" else f"_{tag}.png"))
+    path = options.output_path(output, default)
+    if measured:
+        save_figure(measured_figure(_one_run(loaded, "--measured"), measured, names, overrides), path)
+    else:
+        save_figure(_figure(loaded, kind, names, choices), path)
 
 
 def _one_run(results: list["Result"], what: str) -> "Result":
@@ -79,7 +79,7 @@ def _one_run(results: list["Result"], what: str) -> "Result":
 
 
 def _animate(result: "Result", path: Path) -> None:
-    from cranedyn.plots.slewing import animate
+    from cranedyn.plots.animation import animate
 
     if path.suffix.lower() != ".gif":
         raise InputError(f"{path}: an animation is a GIF. End the name in .gif.")
@@ -87,46 +87,36 @@ def _animate(result: "Result", path: Path) -> None:
     say(f"Animation: {path}")
 
 
-def _measured(results: list["Result"], path: Path, names: list[str], overrides: list[str] | None) -> "Figure":
-    from cranedyn.cli.measuring import measured_figure
-
-    return measured_figure(_one_run(results, "--measured"), path, names, overrides)
-
-
-def _figure(results: list["Result"], kind: Kind, names: list[str], choices: dict[str, Any]) -> "Figure":
+def _figure(results: list["Result"], kind: Kind, names: list[str], choices: Mapping[str, object]) -> "Figure":
+    """The plot of a kind. `choices` replaces keys of a sweep's `[figure]` table."""
     from cranedyn.plots import balances, histories, slewing, sweeps
 
     first = results[0]
+    of_one_run = {Kind.SPECTRA: balances.spectra, Kind.ENERGY: balances.energy, Kind.RING: slewing.peak_distribution}
+    if kind in of_one_run:
+        return of_one_run[kind](_one_run(results, f"--kind {kind}"))
     if kind == Kind.PATH:
         return slewing.load_path(results)
-    if kind in (Kind.SPECTRA, Kind.ENERGY, Kind.RING):
-        draw = {Kind.SPECTRA: balances.spectra, Kind.ENERGY: balances.energy, Kind.RING: slewing.peak_distribution}[
-            kind
-        ]
-        return draw(_one_run(results, f"--kind {kind}"))
-    if first.is_sweep and not results[1:] and (choices or not any(name in first.signals for name in names)):
-        return sweeps.sweep_figure(
-            first, first.scenario.figure.model_copy(update=({"y": tuple(names)} if names else {}) | choices)
-        )
-    if choices:
+    if not choices:
+        return histories.compare(results, names) if results[1:] else first.plot(*names)
+    if results[1:] or not first.is_sweep:
         raise InputError("--x, --y, --columns, lines and map: are for one result of a sweep. Use --signals here.")
-    return histories.compare(results, names) if names or results[1:] else histories.overview(first)
+    table = first.scenario.figure
+    return sweeps.sweep_figure(first, table.model_copy(update={"y": tuple(names) or table.y, **choices}))
 
 
 def report(result: options.ResultFile, output: options.Output = None, strict: options.Strict = False) -> None:
     """A design report in one HTML file, with the verdicts first."""
-    with guarded():
-        from cranedyn.analysis.checks import design_checks
-        from cranedyn.report.document import write_report
-        from cranedyn.results.hdf5 import read_result
+    from cranedyn.analysis.checks import design_checks
+    from cranedyn.report.document import write_report
 
-        path = options.output_path(output, result.with_suffix(".html"), result, never=options.RESULT_SUFFIXES)
-        loaded = read_result(result, lazy=True)
-        checks = design_checks(loaded)
-        write_report(loaded, checks, path)
-        say(f"Report: {path}\n")
-        judge(checks, strict, quiet=not checks)
-        refuse_failed(loaded, strict)
+    path = options.output_path(output, result.with_suffix(".html"), result, never=RESULT_SUFFIXES)
+    loaded = options.result_from(result)
+    checks = design_checks(loaded)
+    write_report(loaded, checks, path)
+    say(f"Report: {path}\n")
+    judge(checks, strict, quiet=not checks)
+    refuse_failed(loaded, strict)
 
 
 def export(
@@ -138,13 +128,11 @@ def export(
     ] = False,
 ) -> None:
     """A run's signals or a sweep's table as CSV, in SI."""
-    with guarded():
-        from cranedyn.results.export import export_csv
-        from cranedyn.results.hdf5 import read_result
+    from cranedyn.results.export import export_csv
 
-        path = options.output_path(output, result.with_suffix(".csv"), result, never=options.RESULT_SUFFIXES)
-        export_csv(read_result(result, lazy=True), path, options.split_names(signals), decimal_comma)
-        say(f"Table: {path}")
+    path = options.output_path(output, result.with_suffix(".csv"), result, never=RESULT_SUFFIXES)
+    export_csv(options.result_from(result), path, options.split_names(signals), decimal_comma)
+    say(f"Table: {path}")
 
 
 COMMANDS = (plot, report, export)

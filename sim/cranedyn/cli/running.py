@@ -28,16 +28,15 @@ def run(
     resume: Annotated[bool, typer.Option("--resume", help="Carry on with an interrupted sweep.")] = False,
 ) -> None:
     """Simulate one case, or every case of a sweep. Writes results/SCENARIO.h5 and a plot beside it."""
-    with guarded():
-        from cranedyn.integration.entries import compile_ahead
+    from cranedyn.integration.entries import compile_ahead
 
-        compile_ahead()
-        loaded = options.scenario_from(scenario, overrides)
-        path = options.output_path(output, Path("results") / f"{scenario.stem}.h5", scenario, never=(".png", ".csv"))
-        if scheduler and not loaded.sweep:
-            raise InputError(f"{scenario}: has no [sweep] for --scheduler to share out. Drop the option.")
-        result, path = _sweep(loaded, path, workers, scheduler, resume) if loaded.sweep else _single(loaded, path)
-    with guarded(f"The result is whole, in {path}."):
+    compile_ahead()
+    loaded = options.scenario_from(scenario, overrides)
+    path = options.output_path(output, Path("results") / f"{scenario.stem}.h5", scenario, never=(".png", ".csv"))
+    if scheduler and not loaded.sweep:
+        raise InputError(f"{scenario}: has no [sweep] for --scheduler to share out. Drop the option.")
+    result, path = _sweep(loaded, path, workers, scheduler, resume) if loaded.sweep else _single(loaded, path)
+    with guarded(f"The result is complete, in {path}."):
         from cranedyn.analysis.summary import summarise
         from cranedyn.results.result import FAILED
 
@@ -49,7 +48,9 @@ def run(
             )
         say(f"Result: {path}")
         if not no_plot:
-            _draw(result, scenario, path.with_suffix(".png"))
+            with located(f"{scenario}: figure"):
+                figure = result.plot()
+            save_figure(figure, path.with_suffix(".png"))
         if strict:
             from cranedyn.analysis.checks import design_checks
 
@@ -70,22 +71,12 @@ def _single(scenario: "Scenario", path: Path) -> tuple["Result", Path]:
 def _sweep(
     scenario: "Scenario", path: Path, workers: int | None, scheduler: str | None, resume: bool
 ) -> tuple["Result", Path]:
-    from cranedyn.results.hdf5 import read_result
     from cranedyn.studies.sweeps import run_sweep
 
     kept = "The finished cases are kept: run the same command with --resume to carry on."
     with guarded(kept), progress_bar(len(scenario.sweep or ())) as advance:
         path = run_sweep(scenario, path, workers=workers, scheduler=scheduler, resume=resume, progress=advance)
-    return read_result(path, lazy=True), path
-
-
-def _draw(result: "Result", source: Path, path: Path) -> None:
-    from cranedyn.plots.histories import overview
-    from cranedyn.plots.sweeps import sweep_figure
-
-    with located(f"{source}: figure"):
-        figure = sweep_figure(result) if result.is_sweep else overview(result)
-    save_figure(figure, path)
+    return options.result_from(path), path
 
 
 COMMANDS = (run,)

@@ -25,7 +25,7 @@ def bundled_files() -> dict[Path, Path]:
 
 def init(folder: Annotated[Path, typer.Argument(help="Where to put them.")] = Path()) -> None:
     """Copy the example models and scenarios into a folder. Existing files are not changed."""
-    with guarded("The files copied so far are whole."):
+    with guarded("The files copied so far are complete."):
         from cranedyn.files.writing import replacing
 
         if folder.exists() and not folder.is_dir():

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 import tomli_w
 
 from cranedyn import limits
+from cranedyn.constants import RESULT_SUFFIXES
 from cranedyn.errors import InputError, located, quoted
 from cranedyn.explore.fields import spelled
 from cranedyn.explore.messages import Source
@@ -19,7 +20,6 @@ from cranedyn.results.hdf5 import read_result
 from cranedyn.scenario.documents import names_a_file
 from cranedyn.scenario.loader import as_written, from_document
 
-RESULT_SUFFIXES = (".h5", ".hdf5", ".hdf")
 _MACHINE_SUFFIXES = (".toml", *RESULT_SUFFIXES)
 
 
