@@ -6,7 +6,7 @@ from cranedyn.errors import InputError
 from cranedyn.explore.editing import element_form, element_types
 from cranedyn.explore.messages import Edit
 from cranedyn.explore.opening import open_file
-from cranedyn.explore.saving import file_text, standing_alone
+from cranedyn.explore.saving import file_text, self_contained
 from cranedyn.explore.subject import Subject
 from cranedyn.scenario.loader import from_document
 from machines import MODELS, SCENARIOS
@@ -26,7 +26,7 @@ def names(subject):
 
 
 def saved(subject, values=()):
-    return file_text(standing_alone(*subject.changed(dict(values))), subject.opened.text)
+    return file_text(self_contained(*subject.changed(dict(values))), subject.opened.text)
 
 
 def test_elements_are_added_moved_and_removed():

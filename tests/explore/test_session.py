@@ -13,7 +13,7 @@ from cranedyn.explore.fields import typed_value
 from cranedyn.explore.groups import by_key, file_groups
 from cranedyn.explore.messages import Range, Recording, Request, Source
 from cranedyn.explore.opening import Files, MissingFile, open_file, uploaded_source
-from cranedyn.explore.saving import file_text, standing_alone
+from cranedyn.explore.saving import file_text, self_contained
 from cranedyn.explore.sliders import slider_for
 from cranedyn.explore.subject import Subject
 from cranedyn.files.units import parse_quantity
@@ -66,7 +66,7 @@ def test_a_bundled_scenarios_fields_say_what_it_holds(file):
     retyped = changed(subject, written)
     for same in (
         retyped.scenario,
-        from_document(tomllib.loads(file_text(standing_alone(*variant), subject.opened.text))),
+        from_document(tomllib.loads(file_text(self_contained(*variant), subject.opened.text))),
     ):
         assert same.document() == variant.scenario.document()
 
@@ -229,12 +229,12 @@ def test_a_recording_in_volts_is_scaled_on_the_page_which_shows_its_warnings():
     conversation = Conversation(Files(HOIST), Drafts(HOIST), heard.put)
 
     def view(**recording):
-        conversation.hear(Request(view="measurement", recording=Recording(**recording)).model_dump_json())
+        conversation.receive(Request(view="measurement", recording=Recording(**recording)).model_dump_json())
         return next(
             message for message in iter(lambda: heard.get(timeout=90), None) if {"view", "problem"} & set(message)
         )["view"]
 
-    conversation.hear(b"cell.csv\ntime [s];Cell [V]\n0;7\n0,04;7\n0,08;7\n")
+    conversation.receive(b"cell.csv\ntime [s];Cell [V]\n0;7\n0,04;7\n0,08;7\n")
     assert [column["label"] for column in view(name="cell.csv")["recording"]["columns"]] == ["Cell"]
     refused = view(name="cell.csv", columns={"Cell": {"signal": "rope.force"}})["problem"]
     assert ('in the field "scale"' in refused, "--set" in refused, refused.startswith("cell.csv")) == (

@@ -26,7 +26,7 @@ from cranedyn.results.result import FAILED
 from cranedyn.scenario.plausibility import input_warnings
 
 Message = dict[str, object]
-"""For JSON."""
+"""What is sent to the page, as JSON."""
 
 
 class Answers:
@@ -111,17 +111,17 @@ class Answers:
         case: Message = {"name": run.case_name, "names": list(run.cases), "point": run.point}
         if run.case:
             case |= {"purpose": run.case.purpose, "points": [run.case.label(at) for at in range(run.case.points)]}
-        lasting: Message = {
+        parts: Message = {
             "case": case,
             "caseGroups": [group.described() for group in run.case_groups],
             "diagram": tables.diagram_html(run.file),
-            "verdicts": tables.verdicts_html(run, pinned, self._in_places(run)),
+            "verdicts": tables.verdicts_html(run, pinned, self._in_stable_order(run)),
             "summary": tables.summary_html(run, pinned),
             "signals": list(result.signals),
             "outputs": [headlines(result), figure_names(result)] if result.status != FAILED else [[], []],
         }
-        changed = {name: value for name, value in lasting.items() if self._sent.get(name) != value}
-        self._sent = lasting
+        changed = {name: value for name, value in parts.items() if self._sent.get(name) != value}
+        self._sent = parts
         answer: Message = {
             "fields": {key: f.state() for key, f in run.fields.items() if f.text != originals.get(key, f).text},
             "refused": self.session.refused,
@@ -167,7 +167,7 @@ class Answers:
         recording = compared(result, request.recording, self._uploads.get(request.recording.name))
         measured = recording.comparison.deviations if recording.comparison else []
         if request.view == "histories":
-            problem = "The recording cannot be recording. The tab Measurement says why." if recording.problem else ""
+            problem = "The recording cannot be compared. The tab Measurement says why." if recording.problem else ""
             return axis | {"charts": charts.histories(result, before, marks, measured, request), "problem": problem}
         return axis | {
             "charts": charts.overlays(result, before, marks, measured, request.window),
@@ -176,7 +176,7 @@ class Answers:
             "recording": recording.form,
         }
 
-    def _in_places(self, run: ShownRun) -> list[Check]:
+    def _in_stable_order(self, run: ShownRun) -> list[Check]:
         """A check that has failed moves to the top and stays there, so that it does not jump each time it changes."""
         for check in run.checks:
             clean, at = self._places.get(name := (run.case_name, check.subject, check.id), (True, len(self._places)))

@@ -1,4 +1,4 @@
-"""One open page. Its requests are worked off in one thread, and its long jobs in another."""
+"""One open page. Its requests are answered in one thread, and its long jobs in another."""
 
 import logging
 import re
@@ -24,17 +24,17 @@ from cranedyn.explore.session import Progress, ShownRun
 
 _log = logging.getLogger(__name__)
 _MESSAGE: TypeAdapter[Request | Job] = TypeAdapter(Request | Job)
-_PATIENCE = 0.4
+_CANCEL_AFTER = 0.4
 """Work that takes fewer seconds than this is finished and shown. Otherwise a moving slider would show nothing."""
 _REPORT_EVERY = 0.1
 
 
 class _Cancelled(Exception):
-    """Ends work that nobody waits for."""
+    """Ends work whose answer is no longer needed."""
 
 
 class Conversation:
-    """`send` takes a message for the page, from any thread."""
+    """The exchange of messages with one page. `send` takes a message for the page, from any thread."""
 
     def __init__(self, files: Files, drafts: Drafts, send: Callable[[Message | bytes], None]) -> None:
         self._files, self._drafts, self._send = files, drafts, send
@@ -45,9 +45,9 @@ class Conversation:
         self._cancellations = 0
         self._closed = False
         self._foreground, self._background = ThreadPoolExecutor(1), ThreadPoolExecutor(1)
-        self._foreground.submit(self._greet)
+        self._foreground.submit(self._send_start_page)
 
-    def hear(self, message: str | bytes) -> None:
+    def receive(self, message: str | bytes) -> None:
         """Take a request or a job as JSON, or a file as its name, a line feed and its bytes."""
         if isinstance(message, bytes):
             self._foreground.submit(self._keep_upload, message)
@@ -74,8 +74,8 @@ class Conversation:
         if self._uploads:
             self._scratch.cleanup()
 
-    def _greet(self) -> None:
-        with self._telling({}):
+    def _send_start_page(self) -> None:
+        with self._reporting_errors({}):
             draft, given = self._drafts.read(), self._files.given
             start: Message = {"key": self._drafts.key, "server": self._drafts.server, "given": given and given.name}
             start |= {"bundled": bundled_titles(self._files), "enquiries": jobs.enquiry_forms()}
@@ -85,7 +85,7 @@ class Conversation:
         if request is not self._latest and request.pin == self._answers.pin:
             return
         about: Message = {"serial": request.serial}
-        with self._telling(about):
+        with self._reporting_errors(about):
             if request.source.kind != "none":
                 running = self._progress({"doing": "Running"}, lambda: self._latest.inputs != request.inputs)
                 sweeping = self._progress({"doing": "Sweeping"}, lambda: self._latest is not request)
@@ -105,7 +105,7 @@ class Conversation:
     def _start(self, job: Job, cancellations: int) -> None:
         """Do a short job, or hand a long one to the background together with the last good run."""
         about: Message = {"job": job.job, "name": job.name}
-        with self._telling(about):
+        with self._reporting_errors(about):
             if job.job == "open":
                 source, recording = uploaded_source({n: self._uploads[n] for n in job.keys if n in self._uploads})
                 self._send(about | {"answer": {"source": source.model_dump(), "recording": recording}})
@@ -126,7 +126,7 @@ class Conversation:
             out_of_date = job.job in ("study", "size") and run is not None and run.stamp != self._stamp
             return out_of_date or cancellations != self._cancellations
 
-        with self._telling(about):
+        with self._reporting_errors(about):
             progress = self._progress(about, unwanted, 0.0)
             progress(None)
             if run is None:
@@ -141,13 +141,13 @@ class Conversation:
                 answer = {}
             self._send(about | {"answer": answer})
 
-    def _progress(self, about: Message, unwanted: Callable[[], bool], patience: float = _PATIENCE) -> Progress:
+    def _progress(self, about: Message, unwanted: Callable[[], bool], cancel_after: float = _CANCEL_AFTER) -> Progress:
         began = told = time.monotonic()
 
         def progress(share: float | None) -> None:
             nonlocal told
             now = time.monotonic()
-            if self._closed or (now - began >= patience and unwanted()):
+            if self._closed or (now - began >= cancel_after and unwanted()):
                 raise _Cancelled
             if now - told > _REPORT_EVERY:
                 told = now
@@ -160,7 +160,7 @@ class Conversation:
         return tempfile.TemporaryDirectory(prefix="cranedyn-", ignore_cleanup_errors=True)
 
     def _keep_upload(self, message: bytes) -> None:
-        with self._telling({}):
+        with self._reporting_errors({}):
             head, _, content = message.partition(b"\n")
             name = head.decode(errors="replace")
             plain = re.sub(r"[^\w .()+-]", "_", name)[-60:].strip(" .") or "file"
@@ -169,8 +169,8 @@ class Conversation:
             self._uploads[name].write_bytes(content)
 
     @contextmanager
-    def _telling(self, about: Message) -> Iterator[None]:
-        """Whatever goes wrong, the page hears of it and does not wait for ever."""
+    def _reporting_errors(self, about: Message) -> Iterator[None]:
+        """Send any error to the page, so that it does not wait for ever."""
         try:
             yield
         except _Cancelled:

@@ -8,7 +8,7 @@ from typing import Any, Literal, NamedTuple, get_args, get_origin
 from cranedyn.elements.spec import Quantity, Spec, annotations, field_names, inner_spec, quantities
 from cranedyn.errors import InputError, quoted
 from cranedyn.explore.messages import Texts
-from cranedyn.explore.sliders import UnitHabits, as_text, slider_for
+from cranedyn.explore.sliders import PreferredUnits, as_text, slider_for
 from cranedyn.files.documents import Document, matching, parse_value, plain_key
 from cranedyn.scenario.documents import names_a_file
 
@@ -77,7 +77,7 @@ def with_texts(spec: type[Spec], keys: Document, texts: Texts) -> Document:
 def written_fields(spec: type[Spec], keys: object) -> list[Field]:
     """Every field of a table and of its inner tables, with the texts that `keys` gives and no default filled in."""
     written, found = spelled(keys), []
-    for field in blanks(spec):
+    for field in empty_fields(spec):
         value = written.get(field.key)
         if not isinstance(value, Mapping) and len(text := "" if value is None else as_text(value)) <= LONGEST_LIST:
             found.append(field._replace(text=text, written=value is not None))
@@ -92,26 +92,26 @@ def written_fields(spec: type[Spec], keys: object) -> list[Field]:
 
 
 def table_fields(
-    prefix: str, spec: Spec, raw: object, habits: UnitHabits, fixed: tuple[str, ...] = ()
+    prefix: str, spec: Spec, raw: object, units: PreferredUnits, fixed: tuple[str, ...] = ()
 ) -> Iterator[Field]:
     """The fields of a table that has been read, and of its inner tables, with the defaults filled in."""
     written, names = spelled(raw), field_names(type(spec))
     # What is written goes first, so that the defaults can follow its units.
-    for field in sorted(blanks(type(spec)), key=lambda field: field.key not in written):
+    for field in sorted(empty_fields(type(spec)), key=lambda field: field.key not in written):
         if field.key not in fixed:
-            shown = filled(field, getattr(spec, names[field.key]), written.get(field.key), habits)
+            shown = filled(field, getattr(spec, names[field.key]), written.get(field.key), units)
             if len(shown.text) <= LONGEST_LIST:
                 yield shown._replace(key=prefix + field.key)
     for name, attribute in names.items():
         inner, keys = getattr(spec, attribute), written.get(name, {})
         # A table that stands for a shorthand or for a file has no keys of its own to change.
         if isinstance(inner, Spec) and name not in fixed and isinstance(keys, Mapping) and "csv" not in spelled(keys):
-            for field in table_fields(f"{prefix}{name}.", inner, keys, habits, fixed):
+            for field in table_fields(f"{prefix}{name}.", inner, keys, units, fixed):
                 yield field._replace(label=f"{name} {field.label}")
 
 
 @cache
-def blanks(spec: type[Spec]) -> list[Field]:
+def empty_fields(spec: type[Spec]) -> list[Field]:
     """A table's own fields, without values."""
     found = []
     for name, attribute in field_names(spec).items():
@@ -130,20 +130,20 @@ def blanks(spec: type[Spec]) -> list[Field]:
         elif any(get_origin(kind) is dict for kind in kinds) or not (str in kinds or Any in kinds):
             continue
         default = info.default if isinstance(info.default, str | int | float) else None
-        found.append(field._replace(default=filled(field, default, None, UnitHabits()).text))
+        found.append(field._replace(default=filled(field, default, None, PreferredUnits()).text))
     return found
 
 
-def filled(field: Field, value: Any, raw: object, habits: UnitHabits) -> Field:
+def filled(field: Field, value: Any, raw: object, units: PreferredUnits) -> Field:
     """A field with its text. `value` is in SI, and `raw` is as it was written, or None."""
     if field.kind == "choice":
         text = "" if value is None else json.dumps(value) if isinstance(value, bool) else str(value)
     elif raw is not None:
         text = as_text(raw)
         if field.quantity and field.kind == "quantity":
-            habits.note(text, field.quantity)
+            units.note(text, field.quantity)
     elif field.kind == "quantity" and field.quantity and value is not None:
-        text = habits.text(value, field.quantity)
+        text = units.text(value, field.quantity)
     else:
         text = value if isinstance(value, str) else ""
     return field._replace(text=text, written=raw is not None)

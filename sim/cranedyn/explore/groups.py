@@ -11,8 +11,8 @@ from cranedyn.drives.kinds import KINDS
 from cranedyn.elements.base import Element
 from cranedyn.elements.catalogue import tags
 from cranedyn.elements.spec import Quantity
-from cranedyn.explore.fields import LONGEST_LIST, Field, blanks, filled, spelled, table_fields
-from cranedyn.explore.sliders import UnitHabits
+from cranedyn.explore.fields import LONGEST_LIST, Field, empty_fields, filled, spelled, table_fields
+from cranedyn.explore.sliders import PreferredUnits
 from cranedyn.explore.subject import Variant
 from cranedyn.files.documents import Document, plain_key
 from cranedyn.scenario.overrides import raw_elements
@@ -38,32 +38,33 @@ class Group(NamedTuple):
 
 def file_groups(variant: Variant, of_model: bool) -> list[Group]:
     """The fields of a model or a scenario: its steps and triggers, its elements from the motor on, and its tables."""
-    scenario, document, habits = variant.scenario, variant.document, UnitHabits()
-    groups = [*_operation(variant, habits), *sorted(_elements(variant, habits), key=lambda group: group.folded)]
+    scenario, document, units = variant.scenario, variant.document, PreferredUnits()
+    groups = [*_operation(variant, units), *sorted(_elements(variant, units), key=lambda group: group.folded)]
     if of_model:
-        absent = tuple(KINDS.keys() - {drive.kind for drive in scenario.drives.values()})
-        fields = table_fields("design.", scenario.design, document.get("design"), habits, absent)
-        title = [field for field in table_fields("", scenario.header, document, habits) if field.key == "title"]
-        groups += [Group("Design", "what the study assumes", [*title, *fields]), *_limits_and_site(variant, habits)]
+        tables = {kind.design_table for kind in KINDS.values()}
+        absent = tuple(tables - {drive.design_table for drive in scenario.drives.values()})
+        fields = table_fields("design.", scenario.design, document.get("design"), units, absent)
+        title = [field for field in table_fields("", scenario.header, document, units) if field.key == "title"]
+        groups += [Group("Design", "what the study assumes", [*title, *fields]), *_limits_and_site(variant, units)]
     else:
-        groups += [*_start(variant, habits), *_limits_and_site(variant, habits), _run(variant, habits)]
-    groups.append(Group("Measurement", "", list(_measurement(variant, habits))))
+        groups += [*_start(variant, units), *_limits_and_site(variant, units), _run(variant, units)]
+    groups.append(Group("Measurement", "", list(_measurement(variant, units))))
     return [group for group in groups if group.fields]
 
 
 def case_groups(variant: Variant, case: LoadCase, point: int) -> list[Group]:
     """The fields of what a load case adds to its model, with the case's name and a slash before each key."""
-    habits, tables = UnitHabits(), case.tables_at(point)
+    units, tables = PreferredUnits(), case.tables_at(point)
     own = [*tables.get("set", {}), *(f"{name}.{key}" for name in ("checks", "site") for key in tables.get(name, {}))]
     overridden = [
         field._replace(label=field.key.replace(".", " "))
-        for group in (*_elements(variant, habits), *_limits_and_site(variant, habits))
+        for group in (*_elements(variant, units), *_limits_and_site(variant, units))
         for field in group.fields
         if plain_key(field.key) in map(plain_key, own)
     ]
     of_model = {trigger.get("name") for trigger in case.model.get("trigger", ())}
-    operation = [group for group in _operation(variant, habits) if group.name not in of_model]
-    groups = [Group("Set by the case", "", overridden), *operation, *_start(variant, habits), _run(variant, habits)]
+    operation = [group for group in _operation(variant, units) if group.name not in of_model]
+    groups = [Group("Set by the case", "", overridden), *operation, *_start(variant, units), _run(variant, units)]
     return [
         group._replace(fields=[field._replace(key=f"{case.name}/{field.key}") for field in group.fields], folded=True)
         for group in groups
@@ -76,28 +77,28 @@ def by_key(groups: list[Group]) -> dict[str, Field]:
     return {field.key: field for group in groups for field in group.fields}
 
 
-def _start(variant: Variant, habits: UnitHabits) -> Iterator[Group]:
-    yield Group("Commands", "", list(_commands(variant, habits)))
-    yield Group("Initial state", "", list(_initial(variant, habits)))
+def _start(variant: Variant, units: PreferredUnits) -> Iterator[Group]:
+    yield Group("Commands", "", list(_commands(variant, units)))
+    yield Group("Initial state", "", list(_initial(variant, units)))
 
 
-def _limits_and_site(variant: Variant, habits: UnitHabits) -> Iterator[Group]:
+def _limits_and_site(variant: Variant, units: PreferredUnits) -> Iterator[Group]:
     for name in ("checks", "site"):
-        fields = table_fields(f"{name}.", getattr(variant.scenario, name), variant.document.get(name), habits)
+        fields = table_fields(f"{name}.", getattr(variant.scenario, name), variant.document.get(name), units)
         yield Group(name.capitalize(), "", list(fields))
 
 
-def _run(variant: Variant, habits: UnitHabits) -> Group:
+def _run(variant: Variant, units: PreferredUnits) -> Group:
     scenario, document = variant.scenario, variant.document
-    header = table_fields("", scenario.header, document, habits, ("title", "note"))
-    return Group("Run", "", [*header, *table_fields("solver.", scenario.solver, document.get("solver"), habits)])
+    header = table_fields("", scenario.header, document, units, ("title", "note"))
+    return Group("Run", "", [*header, *table_fields("solver.", scenario.solver, document.get("solver"), units)])
 
 
-def _elements(variant: Variant, habits: UnitHabits) -> Iterator[Group]:
+def _elements(variant: Variant, units: PreferredUnits) -> Iterator[Group]:
     written, machine = raw_elements(variant.document), variant.scenario.machine
 
     def fields(element: Element, name: str) -> list[Field]:
-        return list(table_fields(f"{name}.", element, written[element.name], habits, _FIXED))
+        return list(table_fields(f"{name}.", element, written[element.name], units, _FIXED))
 
     for element in machine.elements:
         words = (word for word in reversed(tags(type(element)).values()) if word != (element.copy_of or element.name))
@@ -113,11 +114,11 @@ def _elements(variant: Variant, habits: UnitHabits) -> Iterator[Group]:
         yield Group(element.name, note, fields(element, element.name), bool(copies))
 
 
-def _operation(variant: Variant, habits: UnitHabits) -> Iterator[Group]:
+def _operation(variant: Variant, units: PreferredUnits) -> Iterator[Group]:
     scenario, document = variant.scenario, variant.document
     for number, (step, raw) in enumerate(zip(scenario.steps, document.get("step", ()), strict=True), 1):
         offered = ("speed", "with_previous") if step.moves else ("with_previous",)
-        every = table_fields(f"step.{number}.", step, raw, habits, ("release", "attach", "shaper"))
+        every = table_fields(f"step.{number}.", step, raw, units, ("release", "attach", "shaper"))
         fields = [field for field in every if field.written or field.label in offered]
         if step.moves:
             fields.append(_shaper(f"step.{number}.", step.shaper))
@@ -127,38 +128,38 @@ def _operation(variant: Variant, habits: UnitHabits) -> Iterator[Group]:
         for name in ("above" if trigger.side > 0 else "below", "delay"):
             meaning = TriggerKeys.model_fields[name].description or ""
             field = Field(f"{trigger.name}.{name}", name, meaning, "quantity", trigger.quantity(name))
-            fields.append(filled(field, getattr(trigger, name), spelled(raw).get(name), habits))
+            fields.append(filled(field, getattr(trigger, name), spelled(raw).get(name), units))
         yield Group(trigger.name, f"trigger on {trigger.signal}", fields)
 
 
-def _commands(variant: Variant, habits: UnitHabits) -> Iterator[Field]:
+def _commands(variant: Variant, units: PreferredUnits) -> Iterator[Field]:
     scenario = variant.scenario
     swings = any(drive.swings_load for drive in scenario.drives.values())
-    for name, raw in _together(variant.document["commands"], scenario.machine).items():
+    for name, raw in _merged_copies(variant.document["commands"], scenario.machine).items():
         owner, _, channel = name.partition(".")
         index, keys, prefix = scenario.machine.named(owner)[0], as_table(raw), f"commands.{name}."
         command = scenario.commands[index, channel or "command"]
         # A command without a unit is a switch or a share.
         size = Quantity(command.dimension) if command.dimension.unit else Quantity(command.dimension, least=-1, most=1)
         if "value" in keys:
-            yield filled(Field(f"{prefix}value", name, "a constant", "quantity", size), None, keys["value"], habits)
+            yield filled(Field(f"{prefix}value", name, "a constant", "quantity", size), None, keys["value"], units)
         elif "points" in keys and len(keys["points"]) < LONGEST_LIST // 10:
             field = Field(f"{prefix}points", name, "pairs of time and value, joined by straight lines", "list")
-            yield filled(field, None, keys["points"], habits)
+            yield filled(field, None, keys["points"], units)
         elif command.sine:
             sine = spelled(keys["sine"])
             meaning = Sine.model_fields["amplitude"].description or ""
             amplitude = Field(f"{prefix}sine.amplitude", "amplitude", meaning, "quantity", size)
             for field in (
-                filled(amplitude, None, sine["amplitude"], habits),
-                *table_fields(f"{prefix}sine.", command.sine, sine, habits),
+                filled(amplitude, None, sine["amplitude"], units),
+                *table_fields(f"{prefix}sine.", command.sine, sine, units),
             ):
                 yield field._replace(label=f"{name} {field.label}")
         if command.shaper or (swings and command.dimension.unit and not channel):
             yield _shaper(prefix, command.shaper)._replace(label=f"{name} shaper", written=True)
 
 
-def _together(entries: Document, machine: Machine) -> Document:
+def _merged_copies(entries: Document, machine: Machine) -> Document:
     """Entries by element, with one for all copies of a counted branch where theirs are alike."""
     found = {}
     for name, raw in entries.items():
@@ -171,32 +172,32 @@ def _together(entries: Document, machine: Machine) -> Document:
 
 
 def _shaper(prefix: str, shaper: Shaper | None) -> Field:
-    kind = next(field for field in blanks(Shaper) if field.key == "kind")
+    kind = next(field for field in empty_fields(Shaper) if field.key == "kind")
     text = shaper.kind if shaper else "none"
     return kind._replace(key=f"{prefix}shaper.kind", label="shaper", text=text, written=shaper is not None)
 
 
-def _initial(variant: Variant, habits: UnitHabits) -> Iterator[Field]:
+def _initial(variant: Variant, units: PreferredUnits) -> Iterator[Field]:
     scenario, written = variant.scenario, variant.document["initial"]
     meaning = "whether every drive starts in steady running under its first commands"
     steady = Field(f"initial.{STEADY}", STEADY, meaning, "choice", choices=("false", "true"))
-    yield filled(steady, scenario.steady, written.get(STEADY), habits)
+    yield filled(steady, scenario.steady, written.get(STEADY), units)
     drives = scenario.drives.values()
     main = {scenario.machine.elements[at].name for drive in drives for at in drive.sources}
     main |= {drive.signals[1].partition(".")[0] for drive in drives}
     for index, element in enumerate(scenario.machine.elements):
-        for field in blanks(initial_type(element)):
+        for field in empty_fields(initial_type(element)):
             name = f"{element.name}.{field.key}"
             # Every part has a speed, but one of them is enough to give the others theirs.
             lesser = field.key == "speed" and element.name not in main
             if field.key in element.initials and (name in written or not lesser):
                 value = getattr(scenario.initial.get(index), field.key, None)
                 field = field._replace(key=f"initial.{name}", label=name.replace(".", " "))
-                yield filled(field, value, written.get(name), habits)
+                yield filled(field, value, written.get(name), units)
 
 
-def _measurement(variant: Variant, habits: UnitHabits) -> Iterator[Field]:
+def _measurement(variant: Variant, units: PreferredUnits) -> Iterator[Field]:
     measurement = variant.scenario.measurement
-    for field in table_fields("measurement.", measurement, variant.document.get("measurement"), habits):
+    for field in table_fields("measurement.", measurement, variant.document.get("measurement"), units):
         if field.label in ("shift", "start"):
             yield field

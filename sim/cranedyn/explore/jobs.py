@@ -3,6 +3,7 @@
 import re
 import tempfile
 from collections.abc import Callable
+from dataclasses import replace
 from pathlib import Path
 
 from cranedyn.analysis.checks import design_checks
@@ -15,19 +16,27 @@ from cranedyn.explore.answers import Message
 from cranedyn.explore.charts import packed
 from cranedyn.explore.fields import with_texts, written_fields
 from cranedyn.explore.messages import Range, Source, Texts
-from cranedyn.explore.saving import file_text, standing_alone
+from cranedyn.explore.saving import file_text, self_contained
 from cranedyn.explore.session import Progress, ShownRun
 from cranedyn.explore.tables import macros, sheets_html
 from cranedyn.files.documents import matching
 from cranedyn.plots.design_charts import sizing_chart
 from cranedyn.report.checklist import study_view
 from cranedyn.report.design import write_design_report
+from cranedyn.report.templates import verdict_style
 from cranedyn.results.display import Sheet
 from cranedyn.results.hdf5 import write_result
 from cranedyn.selection.enquiry import ENQUIRIES
 from cranedyn.selection.result import select
 
-_SUFFIXES = {"file": ".toml", "result": ".h5", "report": ".html", "study": ".html", "spectra": ".csv"}
+_DOWNLOADS = {
+    "file": "{stem} explored.toml",
+    "result": "{stem} {case} explored.h5",
+    "report": "{stem} {case} explored.html",
+    "study": "{stem} design.html",
+    "spectra": "{stem} spectra.csv",
+}
+"""The file's name for each download."""
 _CHANGED = "The model has been changed since it was selected, so the list of selected parts is left out."
 
 
@@ -71,7 +80,7 @@ class Studies:
         """The study as the page shows it."""
         view = study_view(self.of(run, progress))
         parts = {"summary": str(macros().study_verdict(view)), "sheets": str(macros().study(view))}
-        return {"verdict": view.study.verdict, "style": view.style, **parts}
+        return {"verdict": view.study.verdict, "style": verdict_style(view.study.verdict), **parts}
 
     def download(self, wanted: str, run: ShownRun, selection: list[Sheet], progress: Progress) -> tuple[str, bytes]:
         """The name and the content of a download. It is made in a scratch folder, and never beside the user's file.
@@ -79,15 +88,13 @@ class Studies:
         `wanted` is "file" for the scenario or for the model alone, "result" or "report" for the run, "study" for the
         design study's report, or "spectra" for its load spectra.
         """
-        wanted = matching(wanted, _SUFFIXES, "download")
-        part = {"file": "explored", "study": "design", "spectra": "spectra"}.get(
-            wanted, f"{run.case_name} explored".strip()
-        )
-        name = re.sub(r"[^\w.+-]+", "_", f"{run.subject.stem} {part}") + _SUFFIXES[wanted]
+        wanted = matching(wanted, _DOWNLOADS, "download")
+        name = _DOWNLOADS[wanted].format(stem=run.subject.stem, case=run.case_name)
+        name = re.sub(r"[^\w.+-]+", "_", name)
         if wanted == "file":
-            return name, file_text(standing_alone(*run.file), run.subject.opened.text).encode()
+            return name, file_text(self_contained(*run.file), run.subject.opened.text).encode()
         with tempfile.TemporaryDirectory(prefix="cranedyn-") as folder:
-            path = Path(folder) / f"download{_SUFFIXES[wanted]}"
+            path = Path(folder) / f"download{Path(name).suffix}"
             if wanted == "result":
                 path = write_result(run.result, path)
             elif wanted == "spectra":
@@ -98,7 +105,7 @@ class Studies:
                 write_report(run.result, design_checks(run.result), path)
             else:
                 if selection and run.differs_from_file:
-                    selection = [Sheet(selection[0].title, selection[0].headings, selection[0].rows, [_CHANGED])]
+                    selection = [replace(selection[0], notes=[_CHANGED])]
                 write_design_report(self.of(run, progress), path, selection)
             return name, path.read_bytes()
 

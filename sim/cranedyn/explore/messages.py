@@ -23,7 +23,7 @@ class Source(_Message):
     selection: list[Sheet] = []
     """For a model that was selected: the enquiry, the parts and the hand calculation."""
     failure: str = ""
-    """For a selection in which nothing passed: what is in the way."""
+    """For a selection in which nothing passed: what prevents a pass."""
 
 
 class Edit(_Message):
@@ -92,7 +92,7 @@ class Request(_Message):
 
     @property
     def holds_work(self) -> bool:
-        """Whether the user would lose something with it."""
+        """Whether it holds edits, changes or entries that the user would not want to lose."""
         return bool(self.edits or self.changes or self.source.kind == "text" or any(self.enquiry.values()))
 
 

@@ -13,7 +13,7 @@ from cranedyn.errors import InputError, located, quoted
 from cranedyn.explore.fields import spelled
 from cranedyn.explore.messages import Source
 from cranedyn.explore.readable import readable
-from cranedyn.explore.saving import file_text, standing_alone
+from cranedyn.explore.saving import file_text, self_contained
 from cranedyn.files.documents import Document, parse_document, plain_key, read_document
 from cranedyn.files.text import read_text
 from cranedyn.results.hdf5 import read_result
@@ -92,14 +92,14 @@ def uploaded_source(uploads: Mapping[str, Path]) -> tuple[Source, str]:
         for model in (_last_part(value) for key, value in _named_files(document) if plain_key(key) == "model"):
             if model in uploads:
                 # The loader will read this copy, so its paths too must stay among the chosen files.
-                moved = _among(uploads, model, read_document(uploads[model]))
+                moved = _with_uploaded_paths(uploads, model, read_document(uploads[model]))
                 uploads[model].write_text(tomli_w.dumps(moved), encoding="utf-8")
-        document = _among(uploads, name, document)
+        document = _with_uploaded_paths(uploads, name, document)
         with located(name):
             document = as_written(document)
         scenario = from_document(document, source=name, warn=False)
         as_points = {key: replace(command, origin=None) for key, command in scenario.commands.items()}
-        document = standing_alone(document, replace(scenario, commands=as_points))
+        document = self_contained(document, replace(scenario, commands=as_points))
         path = spelled(document.get("measurement")).get("file")
         recording = next((other for other in uploads if str(uploads[other]) == path), "")
         if recording:
@@ -121,12 +121,12 @@ def _named_files(value: object, key: str = "") -> Iterator[tuple[str, object]]:
         yield key, value
 
 
-def _among(uploads: Mapping[str, Path], name: str, value: Any, key: str = "") -> Any:
+def _with_uploaded_paths(uploads: Mapping[str, Path], name: str, value: Any, key: str = "") -> Any:
     """A copy of the file `name`'s tables in which every path leads to one of the chosen files."""
     if isinstance(value, dict) and not names_a_file(key):
-        return {inner: _among(uploads, name, entry, inner) for inner, entry in value.items()}
+        return {inner: _with_uploaded_paths(uploads, name, entry, inner) for inner, entry in value.items()}
     if isinstance(value, list):
-        return [_among(uploads, name, entry, key) for entry in value]
+        return [_with_uploaded_paths(uploads, name, entry, key) for entry in value]
     if not names_a_file(key):
         return value
     if plain_key(key).split(".")[-1] in ("scenarios", "duty_file"):

@@ -62,10 +62,10 @@ def _in_usual_units(value: object) -> object:
         return f"{match[1].removesuffix('.0')} {unit}"
     numbers = {usual: number / unit_factor(usual, dimension_of(unit)) for usual in _UNITS[unit]}
 
-    def awkwardness(usual: str) -> tuple[bool, float]:
+    def difficulty_to_read(usual: str) -> tuple[bool, float]:
         """Whether the number has many digits, and by how many decades it lies outside 1 to 1000."""
         decades = math.log10(abs(numbers[usual]))
         return float(f"{numbers[usual]:.7g}") != float(f"{numbers[usual]:.14g}"), max(-decades, decades - 2.999, 0.0)
 
-    usual = min(numbers, key=awkwardness) if number else _UNITS[unit][0]
+    usual = min(numbers, key=difficulty_to_read) if number else _UNITS[unit][0]
     return f"{numbers[usual]:.14g} {usual}"

@@ -80,6 +80,6 @@ def _form(keys: Document, labels: list[str], signals: Collection[str]) -> dict[s
 
 def _for_the_page(message: str, path: Path) -> str:
     """A message that names the recording without its folder, and the page's fields in place of options."""
-    message = re.sub(r"Say which is which, like --signals .*?signals\]\.", "Choose the signal of each column.", message)
+    message = re.sub(r"[^.]*--signals .*?signals\]\.", " Choose the signal of each column.", message)
     option = r'--set "measurement\.(?:[^"=]*\.)?(\w+)=([^"]*)"( \(or that key under [^)]*\))?'
     return re.sub(option, r'\2 in the field "\1"', message).replace(str(path), path.name)

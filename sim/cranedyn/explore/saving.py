@@ -19,13 +19,12 @@ from cranedyn.scenario.scenario import Scenario
 _CHANGED = "# Changed in cranedyn explore. The other comments are older, and may no longer be true.\n"
 
 
-def standing_alone(document: Document, scenario: Scenario) -> Document:
+def self_contained(document: Document, scenario: Scenario) -> Document:
     """A document in the user's own units, with the tables that its `scenario` read from other files written in."""
     read = scenario.document()
     return {
         name: value if name == "measurement" else _written_in(value, read.get(name))
-        for name, value in document.items()
-        if value not in ({}, [])
+        for name, value in _content(document).items()
     }
 
 
@@ -100,6 +99,7 @@ def _inline(value: object) -> object:
 
 
 def _content(document: Document) -> Document:
+    """A document without its empty tables and lists."""
     return {name: value for name, value in document.items() if value not in ({}, [])}
 
 

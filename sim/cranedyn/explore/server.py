@@ -97,7 +97,7 @@ class _Socket(_Guarded, websocket.WebSocketHandler):
         self.settings["conversations"].add(self.conversation)
 
     def on_message(self, message: str | bytes) -> None:
-        self.conversation.hear(message)
+        self.conversation.receive(message)
 
     def on_close(self) -> None:
         self.conversation.close()

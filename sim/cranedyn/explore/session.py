@@ -41,7 +41,7 @@ class ShownRun:
 
     @property
     def case_name(self) -> str:
-        """Empty for a scenario."""
+        """The name of the load case. It is empty for a scenario."""
         return self.case.name if self.case else ""
 
     @property

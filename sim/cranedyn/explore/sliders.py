@@ -25,14 +25,14 @@ class Slider(NamedTuple):
     unit: str
 
 
-class UnitHabits:
+class PreferredUnits:
     """The units that the user's files have, so that a default is shown in one of them too."""
 
     def __init__(self) -> None:
         self._units: dict[Dimension, str] = {}
 
     def note(self, text: str, quantity: Quantity) -> None:
-        """Learn from a written value."""
+        """Remember the unit of a written value."""
         if quantity.dimension.unit and (unit := split_number(text)[1]):
             self._units[quantity.dimension] = unit
 

@@ -30,7 +30,7 @@ class Point(NamedTuple):
     """The run at one value, without its signals."""
 
     value: float
-    """In the sweep's unit."""
+    """The key's value, in the sweep's unit."""
     outputs: dict[str, float]
     checks: list[Check]
     verdict: str
@@ -40,7 +40,7 @@ class Sweep(NamedTuple):
     """A finished sweep."""
 
     range: Range
-    """With the defaults filled in."""
+    """The range that was asked for, with the defaults filled in."""
     unit: str
     present: float | None
     points: list[Point]

@@ -13,10 +13,10 @@ from cranedyn.explore.session import ShownRun
 from cranedyn.explore.subject import Variant
 from cranedyn.files.documents import Document, plain_key
 from cranedyn.files.recordings import SUFFIXES
-from cranedyn.report.templates import templates
+from cranedyn.report.templates import events_sheet, overall_style, templates
 from cranedyn.report.tree import Box, Cell, Tree, drive_tree
 from cranedyn.results.display import Sheet
-from cranedyn.results.result import FAILED, Result
+from cranedyn.results.result import FAILED
 
 _MOST_EVENTS = 200
 
@@ -49,9 +49,9 @@ def verdicts_html(run: ShownRun, pinned: ShownRun | None, checks: list[Check]) -
     checks = [check for check in checks if not check.informs]
     failure = f"The run {run.result.message}" if run.result.status == FAILED else ""
     remark = failure or next((check.finding for check in run.checks if check.finding), CAVEAT)
-    rows = [(check, before.get((check.subject, check.id)), _bar(check.utilisation)) for check in checks]
-    count = {verdict: sum(check.verdict == verdict for check in checks) for verdict in (FAILS, PASSES, NO_DATA)}
-    return str(macros().verdicts(rows, *count.values(), failure, remark, _bar, run.case is not None))
+    rows = [(check, before.get((check.subject, check.id))) for check in checks]
+    counts = [sum(check.verdict == verdict for check in checks) for verdict in (FAILS, PASSES, NO_DATA)]
+    return str(macros().verdicts(rows, overall_style(checks), *counts, failure, remark, _bar, run.case is not None))
 
 
 def summary_html(run: ShownRun, pinned: ShownRun | None) -> str:
@@ -68,18 +68,12 @@ def run_sheets(run: ShownRun) -> list[Sheet]:
     """What is too wide for the summary: the timeline, the stops, the energy and the events."""
     result = run.result
     whole = [] if result.status == FAILED else [*figure_sheets(result, run.checks)[1:], energy_sheet(result)]
-    return [*whole, _events(result)]
+    return [*whole, events_sheet("Events", result.events[:_MOST_EVENTS], result)]
 
 
 def sheets_html(sheets: Iterable[Sheet]) -> str:
     """Tables as the report has them."""
     return str(macros().sheets(sheets))
-
-
-def _events(result: Result) -> Sheet:
-    rows = [[f"{time:.4f} s", *rest] for time, *rest in result.events[:_MOST_EVENTS]]
-    notes = [f"The result file holds all {len(result.events)} events."] if len(rows) < len(result.events) else []
-    return Sheet("Events", ["Time", "Element", "What happens"], rows, notes)
 
 
 def _bar(use: float) -> float:

@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from cranedyn.analysis.checks.check import FAILS, NO_DATA, PASSES
+from cranedyn.analysis.checks.check import FAILS
 from cranedyn.design.lines import Line
 from cranedyn.design.running import Outcome
 from cranedyn.design.sheets import chart_sheets, failures
@@ -16,7 +16,6 @@ from cranedyn.report.templates import Section
 from cranedyn.results.display import number, quantity
 
 _NEAR = 0.9
-_STYLES = {FAILS: "fail", "fails": "fail", PASSES: "pass", NO_DATA: "unknown", "incomplete": "unknown"}
 
 
 class Entry(NamedTuple):
@@ -43,7 +42,6 @@ class Row(NamedTuple):
     """A line of the checklist, with the entry of its governing case."""
 
     line: Line
-    style: str
     utilisation: str
     governing: Entry
     source: str
@@ -54,7 +52,6 @@ class StudyView(NamedTuple):
     """What the macros of study.html show."""
 
     study: Study
-    style: str
     failures: list[str]
     checklists: dict[str, dict[str, list[Row]]]
     """By drive and by section."""
@@ -70,14 +67,14 @@ def study_view(study: Study, widest: int = 60) -> StudyView:
         governing = _entry(study, line, study.case(line.finding.case)) if line.finding and judged else Entry()
         utilisation = quantity(line.utilisation, "%", 3) if judged and not line.requirement.passed else ""
         source = line.check.explanation.replace(f" {line.working}.", "") if line.check and judged else ""
-        row = Row(line, _STYLES.get(line.status, "plain"), utilisation, governing, source)
+        row = Row(line, utilisation, governing, source)
         checklists.setdefault(line.drive, {}).setdefault(line.section, []).append(row)
     matrices = [matrix for drive in checklists for matrix in _matrices(study, drive, widest)]
     load_chart = None
     if study.chart:
         text = "The load at each radius, and the highest utilisation of each drive and ring there."
         load_chart = Section("Load chart", [chart_picture(load_charts(study.chart), text, 2)], chart_sheets(study))
-    return StudyView(study, _STYLES[study.verdict], failures(study), checklists, matrices, load_chart)
+    return StudyView(study, failures(study), checklists, matrices, load_chart)
 
 
 def _matrices(study: Study, drive: str, widest: int) -> Iterator[Matrix]:

@@ -49,25 +49,22 @@ def write_design_report(study: Study, path: str | os.PathLike[str], opening: Seq
     }
     motors = [limit_chart(motor) for sizing in study.sizings for motor in sizing.motors]
     caption = "Each motor's torque against its speed over the cycle, both without their sign."
-    page = (
-        templates()
-        .get_template("design.html")
-        .render(
-            study=study,
-            view=study_view(study, _WIDEST),
-            opening=opening,
-            block=block,
-            caveat=CAVEAT,
-            cases=[outcome.case for outcome in study.cases if outcome.case],
-            factors=factor_sheets(study),
-            sizes=size_sheets(study),
-            size_pictures=[chart_picture(motors, caption)] if motors else [],
-            spectra=spectrum_sheets(study.torque_spectra),
-            governing=list(_governing(study)),
-            drives=derivations(study.model),
-            assumptions=assumption_sheets(study),
-            inputs=input_sheets(study.model),
-        )
+    template = templates().get_template("design.html")
+    page = template.render(
+        study=study,
+        view=study_view(study, _WIDEST),
+        opening=opening,
+        block=block,
+        caveat=CAVEAT,
+        cases=[outcome.case for outcome in study.cases if outcome.case],
+        factors=factor_sheets(study),
+        sizes=size_sheets(study),
+        size_pictures=[chart_picture(motors, caption)] if motors else [],
+        spectra=spectrum_sheets(study.torque_spectra),
+        governing=list(_governing(study)),
+        drives=derivations(study.model),
+        assumptions=assumption_sheets(study),
+        inputs=input_sheets(study.model),
     )
     write_text(Path(path), page)
 
