@@ -6,7 +6,7 @@ import time
 import pytest
 
 import cranedyn
-from machines import DRUM, HOIST, MODELS, SCENARIOS, command_line, in_new_process
+from machines import DRUM, HOIST, MODELS, SCENARIOS, command_line, in_new_process, run
 
 
 @pytest.mark.parametrize("path", sorted(SCENARIOS.glob("*.toml")), ids=lambda path: path.stem)
@@ -58,6 +58,25 @@ def test_bad_input_gets_one_message_and_status_2(cli, tmp_path, words, message):
     assert len(errors) == 1
     assert message in errors[0]
     assert not list(tmp_path.iterdir())
+
+
+@pytest.mark.parametrize(
+    ("words", "option"),
+    [
+        (["run", DRUM, "--no-plot", "--resume"], "--resume"),
+        (["check", DRUM, "--strict"], "--strict"),
+        (["reduce", DRUM, "--latex", "--speed", "960 rpm"], "--speed"),
+        (["linearize", DRUM, "--json", "--signals", "rope.force"], "--signals"),
+        (
+            ["size", DRUM, "--key", "load.mass", "--values", "1 t", "--workers", 1, "--no-plot", "-o", "a.png"],
+            "--output",
+        ),
+        (["plot", "a.h5", "--kind", "energy", "--signals", "rope.force"], "--signals"),
+    ],
+)
+def test_an_option_without_effect_gets_a_warning(cli, words, option):
+    cranedyn.write_result(run(DRUM), "a.h5")
+    assert f"warning: {option} has no effect" in cli(*words).err
 
 
 def test_a_bearing_that_only_the_transient_overloads_warns(cli):

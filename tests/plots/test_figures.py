@@ -41,6 +41,16 @@ def test_a_sweep_has_a_line_for_each_value_of_the_other_key_or_a_map():
     assert np.asarray(mapped.axes[0].collections[0].get_array()) == pytest.approx(expected.T)
 
 
+def test_columns_are_drawn_where_they_are_asked_for_or_else_get_a_warning():
+    choices = {"sweep.drum.bearings.rotating": ["inner", "outer"], "sweep.signals": ["rope.force"]}
+    numbers = {"sweep.load.mass": ["1 t", "2 t"], "sweep.drum.rope_position": [0.2, 0.5], "figure.kind": "map"}
+    asked = {"duration": "0.1 s", "figure.columns": "drum.bearings.rotating"}
+    first, second, *_ = sweep_figure(cranedyn.simulate(changed(DRUM, asked | choices))).axes
+    assert (first.get_title("left"), second.get_title("left")) == ("rotating: inner", "rotating: outer")
+    with pytest.warns(cranedyn.InputWarning, match="columns: has no effect"):
+        sweep_figure(cranedyn.simulate(changed(DRUM, asked | numbers | {"figure.columns": "load.mass"})))
+
+
 def test_dollars_and_underscores_stay_text(cli, tmp_path):
     document = cranedyn.load(DRUM).document() | {"title": r"$5 to $\nonsense{ 起重机"}
     document["drive"]["hoist"][1]["name"] = "_$a^$"

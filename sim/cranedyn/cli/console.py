@@ -48,6 +48,13 @@ def say(text: str, *, aside: bool = False, style: str = "") -> None:
     _console(aside).print(Text(_printable(text), style), soft_wrap=True)
 
 
+def warn_unused(reason: str, **options: object) -> None:
+    """Warn of each of some options that was given, since it has no effect for a `reason` like "with --no-plot"."""
+    for name, value in options.items():
+        if value:
+            say(f"warning: --{name.replace('_', '-')} has no effect {reason}.", aside=True)
+
+
 def show(sheets: Iterable[Sheet]) -> None:
     """Print tables."""
     console = _console(False)

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from cranedyn.cli import options
-from cranedyn.cli.console import save_figure, say, show, show_json
+from cranedyn.cli.console import save_figure, say, show, show_json, warn_unused
 from cranedyn.cli.inspecting import judge
 from cranedyn.errors import CranedynError, InputError
 from cranedyn.studies.processes import helpers
@@ -53,7 +53,7 @@ def design(
     loaded = options.scenario_from(model, overrides)
     wanted = output or not (as_json or no_report)
     path = options.output_path(output, Path("results") / f"{model.stem}_design.html", model) if wanted else None
-    table = _spectra_path(spectra, model)
+    table = _spectra_path(spectra, model, decimal_comma)
     study = design_study(loaded, workers=workers)
     if as_json:
         show_json(study.document())
@@ -78,10 +78,13 @@ def design(
         raise CranedynError(f'the verdict is "{study.verdict}". See first: {names}.')
 
 
-def _spectra_path(path: Path | None, source: Path) -> Path | None:
-    if path is not None and path.suffix.lower() != ".csv":
+def _spectra_path(path: Path | None, source: Path, decimal_comma: bool) -> Path | None:
+    if path is None:
+        warn_unused("without --spectra", decimal_comma=decimal_comma)
+        return None
+    if path.suffix.lower() != ".csv":
         raise InputError(f"--spectra: {path}: is no CSV file. End it in .csv.")
-    return options.output_path(path, path, source) if path else None
+    return options.output_path(path, path, source)
 
 
 def _write_spectra(spectra: "list[TorqueSpectrum]", path: Path, decimal_comma: bool, *, aside: bool) -> None:
@@ -127,6 +130,10 @@ def size(
         if bool(values) == bool(low or high) or bool(low) != bool(high):
             raise InputError('Give --from and --to, or else --values. For example: --from "200 N*m" --to "800 N*m".')
         loaded = options.scenario_from(file, overrides)
+        if no_plot:
+            warn_unused("with --no-plot", output=output)
+        if values:
+            warn_unused("with --values", points=points)
         wanted = not no_plot and (output or not as_json)
         path = options.picture_path(output, Path("results") / f"{file.stem}_size.png") if wanted else None
         with Console(stderr=True).status("Searching"):
@@ -176,7 +183,7 @@ def duty(
     from cranedyn.analysis.duty import assess_duty, duty_sheets
     from cranedyn.analysis.mechanism import mechanism_document
 
-    table = _spectra_path(spectra, file)
+    table = _spectra_path(spectra, file, decimal_comma)
     found = assess_duty(file)
     if as_json:
         ranges = {

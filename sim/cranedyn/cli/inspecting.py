@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from cranedyn.cli import options
-from cranedyn.cli.console import say, show, show_json
+from cranedyn.cli.console import say, show, show_json, warn_unused
 from cranedyn.cli.options import quantity_option, typed
 from cranedyn.constants import RESULT_SUFFIXES
 from cranedyn.errors import CranedynError, InputError, located
@@ -42,6 +42,7 @@ def check(
     from cranedyn.scenario.sizes import check_size
 
     scenario = options.scenario_from(file, overrides)
+    warn_unused("before a run. Give it to `run` or `design`, or check a result", strict=strict)
     runs = scenario.duration is not None or bool(scenario.steps)
     if runs and not scenario.sweep:
         with located(file):
@@ -97,6 +98,8 @@ def reduce(
     from cranedyn.results.display import Sheet
 
     scenario = options.scenario_from(file, overrides)
+    if latex and not as_json:
+        warn_unused("with --latex", speed=speed, torque=torque)
     straight = all(drive.straight_start for drive in scenario.drives.values())
     given = (
         quantity_option("torque", torque, "FORCE" if straight else "TORQUE"),

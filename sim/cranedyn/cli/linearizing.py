@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from cranedyn.cli import options
-from cranedyn.cli.console import save_figure, say, show, show_json
+from cranedyn.cli.console import save_figure, say, show, show_json, warn_unused
 from cranedyn.errors import InputError
 
 _USUAL_SIGNALS = (".force", ".sway_tangential", ".sway_radial")
@@ -53,7 +53,7 @@ def linearize(
         model.save(path)
         say(f"Model: {path}", aside=as_json)
     if no_plot or not paths:
-        return
+        return warn_unused("where no plot is drawn", input=command, signals=signals)
     for name in commands:
         usual = [f"{name.partition('.')[0]}.speed", *(s for s in model.outputs if s.endswith(_USUAL_SIGNALS))]
         reached = [signal for signal in drawn or usual if signal in model.outputs and reaches(model, name, signal)]

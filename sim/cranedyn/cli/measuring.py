@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from cranedyn.cli import options
-from cranedyn.cli.console import save_figure, say, show, show_json
+from cranedyn.cli.console import save_figure, say, show, show_json, warn_unused
 from cranedyn.constants import RESULT_SUFFIXES
 from cranedyn.errors import InputError, located
 
@@ -43,6 +43,8 @@ def compare(
     stored = scenario.suffix.lower() in RESULT_SUFFIXES
     default = (scenario.parent if stored else Path("results")) / f"{scenario.stem}_measured.png"
     path = options.picture_path(output, default) if plot else None
+    if not plot:
+        warn_unused("with --no-plot", output=output)
     names = options.split_names(signals)
     if stored and all(entry.strip().lower().startswith("measurement.") for entry in overrides or ()):
         found = _of_result(options.result_from(scenario), measured, names, overrides)
@@ -96,6 +98,8 @@ def fit(
     from cranedyn.analysis.comparison import compare_run
 
     keys, each, names = keys or [], each or [], options.split_names(signals)
+    if not left_out:
+        warn_unused("without --leave-out", lead_in=lead_in)
     lead = options.quantity_option("lead-in", lead_in, "TIME")
     path = options.picture_path(output, Path("fit.png")) if output else None
     for target in filter(None, (write_model, write_scenario)):

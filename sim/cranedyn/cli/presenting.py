@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from cranedyn.cli import options
-from cranedyn.cli.console import save_figure, say
+from cranedyn.cli.console import save_figure, say, warn_unused
 from cranedyn.cli.inspecting import judge, refuse_failed
 from cranedyn.cli.measuring import measured_figure
 from cranedyn.constants import RESULT_SUFFIXES
@@ -54,6 +54,10 @@ def plot(
         raise InputError("--set: here takes only measurement keys, for --measured. Drop it.")
     loaded, names = list(map(options.result_from, results)), options.split_names(signals)
     if kind == Kind.ANIMATION or (output and output.suffix.lower() == ".gif"):
+        other_kind = kind not in (Kind.AUTO, Kind.ANIMATION)
+        warn_unused("on an animation", kind=other_kind, signals=names, x=x, y=y, columns=columns, measured=measured)
+        if results[1:]:
+            say(f"warning: an animation shows one result, so only {results[0]} is drawn.", aside=True)
         return _animate(loaded[0], options.output_path(output, results[0].with_suffix(".gif")))
     choices = {
         "x": x,
@@ -67,9 +71,13 @@ def plot(
     default = results[0].with_name(results[0].stem + (".png" if tag == "auto" else f"_{tag}.png"))
     path = options.output_path(output, default)
     if measured:
-        save_figure(measured_figure(_one_run(loaded, "--measured"), measured, names, overrides), path)
-    else:
-        save_figure(_figure(loaded, kind, names, choices), path)
+        warn_unused("with --measured", kind=kind != Kind.AUTO, x=x, y=y, columns=columns)
+        return save_figure(measured_figure(_one_run(loaded, "--measured"), measured, names, overrides), path)
+    if kind not in (Kind.AUTO, Kind.LINES, Kind.MAP):
+        warn_unused(f"with --kind {kind}", signals=names, x=x, y=y, columns=columns)
+    elif y:
+        warn_unused("beside --y", signals=names)
+    save_figure(_figure(loaded, kind, names, choices), path)
 
 
 def _one_run(results: list["Result"], what: str) -> "Result":

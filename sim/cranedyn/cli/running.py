@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from cranedyn.cli import options
-from cranedyn.cli.console import guarded, progress_bar, save_figure, say, show
+from cranedyn.cli.console import guarded, progress_bar, save_figure, say, show, warn_unused
 from cranedyn.cli.inspecting import judge
 from cranedyn.errors import InputError, SimulationError, located
 
@@ -35,6 +35,8 @@ def run(
     path = options.output_path(output, Path("results") / f"{scenario.stem}.h5", scenario, never=(".png", ".csv"))
     if scheduler and not loaded.sweep:
         raise InputError(f"{scenario}: has no [sweep] for --scheduler to share out. Drop the option.")
+    if not loaded.sweep:
+        warn_unused("without a [sweep]", workers=workers, resume=resume)
     result, path = _sweep(loaded, path, workers, scheduler, resume) if loaded.sweep else _single(loaded, path)
     with guarded(f"The result is complete, in {path}."):
         from cranedyn.analysis.summary import summarise

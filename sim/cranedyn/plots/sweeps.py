@@ -1,5 +1,6 @@
 """Plots of a sweep's summary values against its keys."""
 
+import warnings
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
@@ -11,7 +12,7 @@ from matplotlib.figure import Figure
 from cranedyn.analysis.headlines import case_label, figure_names, headlines, label_of, unit_of
 from cranedyn.analysis.headlines import figure as figure_of
 from cranedyn.description.settings import Figure as Options
-from cranedyn.errors import InputError
+from cranedyn.errors import InputError, InputWarning
 from cranedyn.files.documents import matching
 from cranedyn.plots import chart
 from cranedyn.plots.chart import LARGE_DOTS, SMALL_DOTS, SOLID, Axis, Chart, Floats, Line, ends_of, scale_of, varies
@@ -37,7 +38,7 @@ class _Sweep:
     def __init__(self, result: Result, options: Options) -> None:
         self.result = result
         self.cases = dict(result.cases)
-        self.keys = [key for key, values in self.cases.items() if len(set(values)) > 1] or list(self.cases)
+        self.keys = _varying(result)
         self.numeric = [key for key in self.keys if self.cases[key].dtype != object]
         self.is_grid = bool(result.scenario.sweep and result.scenario.sweep.sampling.method == "grid")
         usual = [key for _, key in headlines(result)]
@@ -99,16 +100,29 @@ def sweep_figure(result: Result, wishes: Options | None = None, titled: bool = T
     """
     options = wishes or result.scenario.figure
     sweep = _Sweep(result, options)
-    if result.signals and not sweep.numeric and options.x is None and options.y is None:
+    if shows_histories(result, options):
         return compare([result], titled=titled)
     title, note = (result.title, result.scenario.header.note) if titled else ("", "")
     dense = len(sweep.keys) == 2 and all(len(set(sweep.cases[key])) > _MOST_LINES for key in sweep.keys)
-    if options.kind == "map" or (options.kind == "auto" and sweep.is_grid and dense and len(sweep.numeric) == 2):
-        figure = _map(sweep, options, title)
-    else:
-        figure = _lines(sweep, options, title) if sweep.is_grid else _scatter(sweep, options, title)
+    usual_map = sweep.is_grid and dense and len(sweep.numeric) == 2 and not options.columns
+    as_map = options.kind == "map" or (options.kind == "auto" and usual_map)
+    draw = _map if as_map else _lines if sweep.is_grid else _scatter
+    if options.columns and draw is not _lines:
+        warnings.warn("columns: has no effect on a map, or on the dots of a sampled sweep.", InputWarning, stacklevel=2)
+    figure = draw(sweep, options, title)
     caption(figure, note, result.message)
     return figure
+
+
+def shows_histories(result: Result, options: Options) -> bool:
+    """Whether a sweep's plot is its time histories: it kept signals, varies only choices, and nothing else is asked."""
+    asked = options.x or options.y or options.columns or options.kind != "auto"
+    return bool(result.signals) and not asked and all(result.cases[key].dtype == object for key in _varying(result))
+
+
+def _varying(result: Result) -> list[str]:
+    """The swept keys that have several values, or all if none has."""
+    return [key for key, values in result.cases.items() if len(set(values)) > 1] or list(result.cases)
 
 
 def _in_pairs(title: str, charts: Sequence[Chart], height: float) -> Figure:

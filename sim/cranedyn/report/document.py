@@ -13,7 +13,7 @@ from cranedyn.analysis.understanding import input_sheets
 from cranedyn.files.writing import write_text
 from cranedyn.plots import balances, histories, slewing
 from cranedyn.plots.style import rendering
-from cranedyn.plots.sweeps import sweep_figure
+from cranedyn.plots.sweeps import shows_histories, sweep_figure
 from cranedyn.report.derivation import derivations
 from cranedyn.report.templates import Picture, Section, embedded, events_sheet, overall_style, templates
 from cranedyn.results.result import Result
@@ -89,7 +89,6 @@ def _sweep_sections(result: Result) -> list[Section]:
     if not result.summary:
         return []
     pictures = [picture(sweep_figure(result, titled=False), "The results against the swept keys.")]
-    options = result.scenario.figure
-    if result.signals and (options.x or options.y or any(values.dtype != object for values in result.cases.values())):
+    if result.signals and not shows_histories(result, result.scenario.figure):
         pictures.append(picture(histories.compare([result], titled=False), "Time histories of the cases."))
     return [Section("Sweep", pictures, [])]
