@@ -78,7 +78,7 @@ def size_drive(drive: str, parts: Parts, seconds: float, cycles: float, design: 
         design: The table with the parts' ratings.
     """
     own = parts[0][0].scenario.drives[drive]
-    service, table, sources = design.service(own.kind), f"design.{own.kind}", list(own.motors.values())
+    service, table, sources = design.service(own.design_table), f"design.{own.design_table}", list(own.motors.values())
     work = Repetition(parts, seconds, cycles, [source.name for source in sources])
     motors = [_motor(source, work, design, service) for source in sources]
     checks: list[Check] = []

@@ -9,11 +9,12 @@ import numpy as np
 
 from cranedyn.analysis.checks.check import Check
 from cranedyn.analysis.checks.drive_design import DriveDesign
-from cranedyn.analysis.checks.ropes import SAFETY_FACTOR, group_checks, wound_ropes
+from cranedyn.analysis.checks.ropes import SAFETY_FACTOR, group_checks
 from cranedyn.analysis.repetition import Parts
 from cranedyn.description.design import HOUR, Design
 from cranedyn.description.machine import Machine
 from cranedyn.drives.kinds import drives_of
+from cranedyn.drives.rope_loads import wound_ropes
 from cranedyn.elements.base import given
 from cranedyn.elements.rigging.drum import Drum
 from cranedyn.files.channels import Floats
@@ -134,11 +135,11 @@ def design_group_checks(design: DriveDesign) -> list[Check]:
     model, name = design.model, design.name
     if not wound_ropes(design.drive):
         return []
-    shortest = rope_range(model, name)[0] if design.hoists else None
+    shortest = rope_range(model, name)[0] if design.drive.winds_load else None
     machine = design.points([(1.0, 0.0)], shortest=shortest).drive.machine
-    if not design.hoists:
+    if not design.drive.winds_load:
         return classify(machine, name, model.design, None, 1.0).checks
-    loaded, empty = (design.stated_speed(key) for key in ("speed", "empty_speed"))
+    loaded, empty = design.stated_speed, design.empty_speed
     empty_time = (loaded or design.drive.rated_speed or empty) / empty if empty else 1.0
     cycle = spectrum_factor([(1.0, 1.0), (empty_time, hook_mass(model, name, 0.0) / hook_mass(model, name, 1.0))])
     return classify(machine, name, model.design, None, 0.0 if model.design.duty_file else cycle).checks

@@ -6,7 +6,6 @@ import numpy as np
 
 from cranedyn.algebra.numeric import Value
 from cranedyn.analysis.checks.check import Check, Criterion, lacking, weigh, where_true
-from cranedyn.analysis.checks.drive_design import hoists
 from cranedyn.analysis.checks.drive_run import STILL, DriveRun, any_of
 from cranedyn.constants import GRAVITY
 from cranedyn.drives.drive import Swing
@@ -54,9 +53,8 @@ def slipped_travel(run: DriveRun, brake: str) -> Value:
 
 def slip_tolerance(run: DriveRun, brake: str) -> tuple[Value, str]:
     """How far a closed brake may let the working end move, and where that limit comes from."""
-    drive, checks = run.drive, run.scenario.checks
-    key = "slip" if drive.unit == "m" else "slip_angle"
-    if (limit := getattr(checks, key)) is not None:
+    drive, key = run.drive, run.drive.slip_key
+    if (limit := getattr(run.scenario.checks, key)) is not None:
         return limit, f"checks.{key}"
     if drive.lifts or drive.swing is None:
         # Only a swing can pull a brake round for a while. Any other slip that has not ended will not end.
@@ -82,7 +80,7 @@ def _holds(run: DriveRun, brake: str) -> Check:
     drive, slip = run.drive, brake_slip(run, brake)
     limit, key = slip_tolerance(run, brake)
     loaded = any_of(run.of(rope.name, "force.max") > 0 for rope in drive.parts(Rope).values())
-    idle = hoists(drive) & ~loaded & (slip == 0)
+    idle = drive.winds_load & ~loaded & (slip == 0)
     untried = (np.isnan(slip) | idle, "a run that ends with it closed, under load")
     source = f"The {drive.end_name}'s travel while the closed brake slips after a standstill, against {key}"
 

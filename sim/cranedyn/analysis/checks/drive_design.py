@@ -8,9 +8,10 @@ from typing import NamedTuple
 import numpy as np
 
 from cranedyn.algebra.numeric import Value
-from cranedyn.analysis.checks.check import Check, Detail
+from cranedyn.analysis.checks.check import Check, Detail, known, where_true
 from cranedyn.description.design import Design, Service
 from cranedyn.drives.drive import Drive
+from cranedyn.elements.base import given
 from cranedyn.elements.rigging.drum import Drum
 from cranedyn.scenario.envelope import at_length, design_wind, hook_mass, rope_range, top_length
 from cranedyn.scenario.protection import safety_brakes
@@ -27,6 +28,11 @@ class Points(NamedTuple):
     direction: Value
     details: list[Detail]
     """The load, the rope's length, the layer and the weather, to show with the worst point."""
+
+    def text(self, check: Check) -> str:
+        """A check's worst point in words, like " (load 5.6 t, layer 7)". It is empty if there is nothing to say."""
+        words = ", ".join(f"{label} {check.shown(label)}" for label, _, _ in self.details if check.shown(label))
+        return f" ({words})" if words else ""
 
 
 @dataclass(frozen=True)
@@ -49,8 +55,7 @@ class DriveDesign:
     @property
     def service(self) -> Service:
         """The table for this kind of drive, like `[design.hoist]`."""
-        service: Service = self.design.service(self.drive.kind)
-        return service
+        return self.design.service(self.drive.design_table)
 
     @property
     def wind(self) -> float:
@@ -58,23 +63,32 @@ class DriveDesign:
         return design_wind(self.model, self.name)
 
     @property
-    def hoists(self) -> bool:
-        """Whether it winds the rope that its load hangs on."""
-        return hoists(self.drive)
-
-    @property
     def service_brakes(self) -> list[int]:
         """The indices of the brakes that close at every stop."""
         return service_brakes(self.model, self.name)
 
-    def stated_speed(self, key: str = "speed") -> float | None:
-        """A speed of the working end that the design states, if the motors can be given any speed."""
-        variable = all(motor.variable_speed or motor.ideal_torque for motor in self.drive.motors.values())
-        return getattr(self.service, key, None) if variable else None
+    @property
+    def stated_speed(self) -> float | None:
+        """The working end's speed that the design states, if the motors can be given any speed."""
+        return self.service.speed if self._variable_speed else None
+
+    @property
+    def empty_speed(self) -> float | None:
+        """The same for a hoist's empty hook."""
+        return self.design.hoist.empty_speed if self._variable_speed and self.drive.winds_load else None
+
+    @property
+    def speed_key(self) -> str:
+        """What to ask for if the full speed is unknown. A bare shaft has no table in `[design]`."""
+        return f"design.{self.drive.design_table}.speed" if self.drive.design_table else "a motor's rated_speed"
+
+    @property
+    def _variable_speed(self) -> bool:
+        return all(motor.variable_speed or motor.ideal_torque for motor in self.drive.motors.values())
 
     def full_speed(self, drive: Drive) -> Value:
         """The working end's speed under the rated load, for this drive at some of its points. It may be NaN."""
-        return next(speed for speed in (self.stated_speed(), drive.rated_speed, np.nan) if speed is not None)
+        return given(self.stated_speed, known(drive.rated_speed))
 
     def points(self, loads: Sequence[tuple[float, float]], *, shortest: float | None = None) -> Points:
         """The drive in both directions, with the wind against each and the slope either way, over its range of travel.
@@ -86,7 +100,7 @@ class DriveDesign:
             shortest: The shortest hanging length. By default the hook is fully raised.
         """
         model, drive, positions = self.model, self.drive, np.array([np.nan])
-        if self.hoists:
+        if drive.winds_load:
             top = top_length(model, self.name) if shortest is None else shortest
             positions = np.linspace(rope_range(model, self.name)[1], top, _POSITIONS)
         elif drive.travel_range.position_name:
@@ -96,7 +110,7 @@ class DriveDesign:
         rows = product(masses, positions, (1.0, -1.0), (1.0, -1.0) if sloped else (1.0,))
         mass, wind, position, direction, uphill = np.array([(*load, *rest) for load, *rest in rows]).T
 
-        values: dict[str, Value] = dict(at_length(model, self.name, position)) if self.hoists else {}
+        values: dict[str, Value] = dict(at_length(model, self.name, position)) if drive.winds_load else {}
         place = ("rope length", position, "m")
         if name := drive.travel_range.position_name:
             values, place = drive.travel_range.values_at(position), (name, position, drive.unit)
@@ -106,22 +120,15 @@ class DriveDesign:
             values["site.wind_speed"] = wind
         placed = drive.with_values(values).with_load(mass)
         layers = [drum.start_layer + 1 for drum in placed.parts(Drum).values() if drum.turns_per_layer is not None]
-        details = [("load", mass, "kg"), place, ("layer", next(iter(layers), None), "1")]
-        details += [
-            ("wind", np.where(wind > 0, wind, np.nan), "m/s"),
-            ("slope", model.site.tilt if sloped else None, "rad"),
-        ]
+        layer, slope = next(iter(layers), None), model.site.tilt if sloped else None
+        weather: list[Detail] = [("wind", where_true(wind > 0, wind), "m/s"), ("slope", slope, "rad")]
+        details = [("load", mass, "kg"), place, ("layer", layer, "1"), *weather]
         return Points(placed, direction, details)
 
 
-def hoists(drive: Drive) -> bool:
-    """Whether a drive winds the rope that its load hangs on."""
-    return drive.winds_load
-
-
-def effort_unit(drive: Drive) -> str:
-    """The unit of a torque at a drive's first shaft. Behind a cylinder it is that of a force."""
-    return next((source.effort_unit for source in drive.sources.values()), "N*m")
+def speed_unit(drive: Drive) -> str:
+    """The unit in which a check shows the speed of a drive's working end."""
+    return "m/min" if drive.unit == "m" else "rad/s"
 
 
 def service_brakes(scenario: Scenario, drive: str) -> list[int]:

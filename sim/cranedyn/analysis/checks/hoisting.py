@@ -6,7 +6,7 @@ import numpy as np
 
 from cranedyn.algebra.numeric import Condition, Value
 from cranedyn.analysis.checks.check import Check, Criterion, known, lacking, weigh
-from cranedyn.analysis.checks.drive_design import DriveDesign, hoists
+from cranedyn.analysis.checks.drive_design import DriveDesign
 from cranedyn.analysis.checks.drive_run import STILL, DriveRun
 from cranedyn.elements.base import given
 from cranedyn.elements.rigging.rope import Rope
@@ -50,7 +50,7 @@ def pick_up_speed(model: Scenario, drive: str) -> float:
 
 def pick_up_checks(run: DriveRun) -> Iterator[Check]:
     """The dynamic factor of each rope that lifts the load, and of each support under it."""
-    if hoists(run.drive):
+    if run.drive.winds_load:
         for index, rope in run.drive.parts(Rope).items():
             if rope.sense > 0 and index in run.scenario.machine.topology.hooks:
                 yield _dynamic_factor(run, rope.name, index)

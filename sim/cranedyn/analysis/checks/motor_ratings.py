@@ -6,7 +6,7 @@ import numpy as np
 
 from cranedyn.algebra.numeric import Value
 from cranedyn.analysis.checks.check import Check, Criterion, Detail, known, not_applicable, weigh, where_true
-from cranedyn.analysis.checks.drive_design import DriveDesign, Points, effort_unit, point_text
+from cranedyn.analysis.checks.drive_design import DriveDesign, Points, speed_unit
 from cranedyn.analysis.checks.motors import lacking_rating, speed_limit
 from cranedyn.analysis.checks.stalls import STARTING_TORQUE
 from cranedyn.drives.drive import Drive
@@ -30,12 +30,12 @@ def starting_torque(design: DriveDesign) -> Iterator[Check]:
     needed = np.maximum(drive.rigid.breakaway_torque(direction), 0.0)
     has, referred = drive.motor_torque(direction, torques=torques), drive.rigid.torque_ratios(direction)
     own = sum(np.abs(referred[index]) * torque for index, torque in torques.items())
-    unit, without_clutch = effort_unit(drive), where_true(has < 0.999 * own, own)
+    unit, without_clutch = drive.effort_unit, where_true(has < 0.999 * own, own)
     details = [*_hand_terms(points, needed), *points.details, (_WITHOUT_CLUTCH, without_clutch, unit)]
 
     def trouble(check: Check) -> str:
         cause = "the clutch slips" if check.shown(_WITHOUT_CLUTCH) else "the motor is too weak"
-        values = f"{check.statement}{point_text(check)}"
+        values = f"{check.statement}{points.text(check)}"
         return f"{design.name}: {cause}, so the drive cannot start. Starting torque: {values}."
 
     source = "The motors' torque at a standstill, through any clutch, against the torque to break away"
@@ -53,7 +53,7 @@ def steady_power(design: DriveDesign) -> Iterator[Check]:
     travel_speed = design.full_speed(drive)
     needs = [key for motor in drive.motors.values() for key in lacking_rating(motor)]
     if np.all(np.isnan(travel_speed)):
-        needs.append(f"design.{drive.kind}.speed")
+        needs.append(design.speed_key)
     speed = np.nan_to_num(travel_speed * np.abs(drive.travel_ratio))
     torque = np.maximum(direction * drive.rigid.running_torque(direction, speed), 0.0)
     rated = sum(
@@ -61,7 +61,7 @@ def steady_power(design: DriveDesign) -> Iterator[Check]:
         for index, motor in drive.motors.items()
     )
     force, _, efficiency = _hand_terms(points, torque)
-    details = [force, efficiency, ("v", travel_speed, _speed_unit(drive)), *points.details]
+    details = [force, efficiency, ("v", travel_speed, speed_unit(drive)), *points.details]
     subject = next(iter(drive.motors.values())).name if len(drive.motors) == 1 else design.name
     source = "The rated power, which falls in proportion below the rated speed, against the power at the full speed"
     power, rated = where_true(speed > 0, torque * speed), where_true(speed > 0, rated)
@@ -71,7 +71,7 @@ def steady_power(design: DriveDesign) -> Iterator[Check]:
 
 def required_speed(design: DriveDesign) -> Iterator[Check]:
     """The motors' speed that the stated speeds call for, on the drum's lowest layer, against their `max_speed`."""
-    stated = [speed for key in ("speed", "empty_speed") if (speed := design.stated_speed(key)) is not None]
+    stated = [speed for speed in (design.stated_speed, design.empty_speed) if speed is not None]
     if not stated:
         return
     drive = design.points([(1.0, 0.0)]).drive
@@ -80,7 +80,7 @@ def required_speed(design: DriveDesign) -> Iterator[Check]:
             ratio = np.max(drive.motor_ratio(index))
             speed, unit = max(stated) * ratio, motor.speed_unit
             limit, origin = speed_limit(motor, speed)
-            details = [("v", max(stated), _speed_unit(drive)), ("i", ratio, _ratio_unit(drive))]
+            details = [("v", max(stated), speed_unit(drive)), ("i", ratio, _ratio_unit(drive))]
             source, formula = f"The speed that the design calls for, against {origin}", "n = v·i = {v} × {i}"
             yield weigh(motor.name, REQUIRED_SPEED, speed, limit, unit, source, (), details, formula=formula)
 
@@ -94,11 +94,7 @@ def _hand_terms(points: Points, torque: Value) -> list[Detail]:
     return [force, ("i", ratio, _ratio_unit(drive)), ("η", efficiency, "1")]
 
 
-def _speed_unit(drive: Drive) -> str:
-    return "m/min" if drive.unit == "m" else "rad/s"
-
-
 def _ratio_unit(drive: Drive) -> str:
-    if effort_unit(drive) == "N":
+    if drive.straight_start:
         return "m" if drive.unit == "rad" else "1"
     return "rad/m" if drive.unit == "m" else "1"

@@ -7,8 +7,8 @@ import numpy as np
 from cranedyn.algebra.numeric import Condition
 from cranedyn.analysis.checks.check import Check, Criterion, known, lacking, weigh
 from cranedyn.analysis.checks.drive_run import STILL, DriveRun
-from cranedyn.analysis.checks.ropes import static_pull, wound_ropes
 from cranedyn.constants import GRAVITY
+from cranedyn.drives.rope_loads import static_pull, wound_ropes
 from cranedyn.elements.base import hanging
 from cranedyn.elements.rigging.load import Load
 from cranedyn.elements.rigging.reeving import ReevedRope
@@ -43,7 +43,7 @@ def _strength(run: DriveRun, rope: ReevedRope, index: int) -> Check:
     at_the_top = run.of(rope.name, "drum_force.max") / rope.falls
     pull = np.where(np.isnan(at_the_top), run.of(rope.name, "force.max") / rope.falls + weight, at_the_top)
     if index in wound_ropes(run.drive):
-        pull = pull / rope.efficiencies_at(static_pull(run.drive, index)[0])[0]
+        pull = pull / rope.efficiencies_at(static_pull(run.drive, index))[0]
     limit, needs = breaking / known(required), lacking(rope, rope.name, "breaking_force")
     if required is None and np.any(pull > breaking):
         limit, required = breaking, 1.0

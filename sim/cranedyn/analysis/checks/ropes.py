@@ -6,15 +6,15 @@ from dataclasses import replace
 import numpy as np
 
 from cranedyn.algebra.numeric import Value
-from cranedyn.analysis.checks.check import FAILS, Check, Criterion, Detail, known, lacking, weigh
+from cranedyn.analysis.checks.check import FAILS, Check, Criterion, Detail, known, lacking, weigh, where_true
 from cranedyn.analysis.checks.drive_design import DriveDesign
 from cranedyn.constants import GRAVITY
 from cranedyn.description.design import Design
 from cranedyn.drives.drive import Drive
+from cranedyn.drives.rope_loads import static_pull
+from cranedyn.drives.rope_loads import wound_ropes as wound_ropes
 from cranedyn.drives.sharing import rope_share
-from cranedyn.elements.base import hanging
 from cranedyn.elements.rigging.drum import Drum
-from cranedyn.elements.rigging.luffing_rope import LuffingRope
 from cranedyn.elements.rigging.reeving import ReevedRope
 from cranedyn.elements.rigging.rope import Rope
 from cranedyn.results.display import quantity
@@ -28,14 +28,14 @@ DRUM_ROPE = Criterion("drum_rope", "drum rope", at_least=True)
 DRUM_LENGTH = Criterion("drum_length", "drum length", at_least=True)
 GROOVE_PITCH = Criterion("groove_pitch", "groove pitch", at_least=True)
 
-_COUNTS_FROM = 0.1
+_NOTABLE_ACCELERATION = 0.1
 """The acceleration, over g, from which it is added to the rope's pull."""
 
 
 def group_checks(drive: Drive, design: Design, group: int | None, acceleration: float = 0.0) -> Iterator[Check]:
     """Zp and D/d for a group from 1 to 8. With no group, what would fail in M1 fails, and the rest has no data."""
     named = f"M{group}" if group else "M1, the mildest group, since none is given"
-    dynamic = 1 + acceleration / GRAVITY if acceleration > _COUNTS_FROM * GRAVITY else 1.0
+    dynamic = 1 + acceleration / GRAVITY if acceleration > _NOTABLE_ACCELERATION * GRAVITY else 1.0
     for index in wound_ropes(drive):
         for check in _rope_checks(drive, index, design, (group or 1) - 1, dynamic):
             needs = () if group or check.verdict == FAILS else ("design.hours or design.group",)
@@ -46,7 +46,7 @@ def group_checks(drive: Drive, design: Design, group: int | None, acceleration: 
 def drum_checks(design: DriveDesign) -> Iterator[Check]:
     """Whether each drum holds the rope for the whole lift, and has room for it."""
     model, drive, wound = design.model, design.drive, wound_ropes(design.drive)
-    if design.hoists:
+    if design.drive.winds_load:
         shortest, longest = rope_range(model, design.name)
         lowest: dict[str, Value] = dict(at_length(model, design.name, _lowest_point(design)))
         rates = payout_rates(model, design.name)
@@ -69,13 +69,12 @@ def unwound_rope_checks(design: DriveDesign) -> Iterator[Check]:
     """A sling, or a rope that only swings, has no group. It still fails if it would fail in the mildest one."""
     drive, factor = design.points([(1.0, 0.0)]).drive, design.design.rope_factors[0]
     for index, rope in drive.parts(Rope).items():
-        if index not in wound_ropes(drive) and rope.breaking_force is not None:
-            pull, source = static_pull(drive, index)[0], "The breaking force, against the least Zp of any group"
+        if index not in wound_ropes(drive) and (breaking := rope.breaking_force) is not None:
+            pull, source = static_pull(drive, index), "The breaking force, against the least Zp of any group"
             details, formula = [("Zp", factor, "1"), ("pull", pull, "N")], "F = Zp·S = {Zp} × {pull}"
-            check = weigh(
-                rope.name, SAFETY_FACTOR, factor * pull, rope.breaking_force, "N", source, (), details, formula=formula
-            )
-            yield from [check] if check.verdict == FAILS else []
+            check = weigh(rope.name, SAFETY_FACTOR, factor * pull, breaking, "N", source, (), details, formula=formula)
+            if check.verdict == FAILS:
+                yield check
 
 
 def _lowest_point(design: DriveDesign) -> float:
@@ -87,46 +86,28 @@ def _lowest_point(design: DriveDesign) -> float:
     return float(max(longest, min(limits, default=longest)))
 
 
-def wound_ropes(drive: Drive) -> dict[int, tuple[ReevedRope, Drum]]:
-    """The ropes that lie on a drum, each with its drum, by index."""
-    drums, anchors = drive.parts(Drum), drive.machine.topology.anchors
-    return {at: (rope, drums[anchors[at]]) for at, rope in drive.parts(ReevedRope).items() if anchors.get(at) in drums}
-
-
-def static_pull(drive: Drive, index: int) -> tuple[Value, Value]:
-    """The pull in one fall of a rope at rest, and the rope's share of its load."""
-    rope, peers = drive.machine.elements[index], drive.machine.peers_of(index)
-    if isinstance(rope, LuffingRope):
-        return rope.static_pull(peers), 1.0
-    own, share = hanging(peers)[0], rope_share(drive, index)
-    return drive.machine.element_as(index, Rope).static_pull(own.mass / own.share * share), share
-
-
-def _rope_checks(drive: Drive, index: int, design: Design, place: int, dynamic: float) -> Iterator[Check]:
-    (rope, drum), (pull, share) = wound_ropes(drive)[index], static_pull(drive, index)
-    factor, efficiency = design.rope_factors[place], rope.efficiencies_at(pull)[0]
+def _rope_checks(drive: Drive, index: int, design: Design, column: int, dynamic: float) -> Iterator[Check]:
+    rope, drum = wound_ropes(drive)[index]
+    pull, share = static_pull(drive, index), rope_share(drive, index)
+    factor, efficiency = design.rope_factors[column], rope.efficiencies_at(pull)[0]
     details: list[Detail] = [("Zp", factor, "1"), ("static pull", pull, "N"), ("η", efficiency, "1")]
     pull = dynamic * pull / efficiency
     details += [("pull", pull, "N"), ("safety factor", known(rope.breaking_force) / pull, "1")]
-    details.append(("share of the load", np.where(share < 1, share, np.nan), "%"))
-    source, formula = (
-        "The breaking force, against Zp times the pull at the drum",
-        "F = Zp·S/η = {Zp} × {static pull} / {η}",
-    )
+    details.append(("share of the load", where_true(share < 1, share), "%"))
+    source = "The breaking force, against Zp times the pull at the drum"
+    formula = "F = Zp·S/η = {Zp} × {static pull} / {η}"
     if dynamic > 1:
         formula += f" × {dynamic:.3g} for the start"
-    needs = lacking(rope, rope.name, "breaking_force")
-    yield weigh(
-        rope.name, SAFETY_FACTOR, factor * pull, rope.breaking_force, "N", source, needs, details, formula=formula
-    )
+    breaking, needs = rope.breaking_force, lacking(rope, rope.name, "breaking_force")
+    yield weigh(rope.name, SAFETY_FACTOR, factor * pull, breaking, "N", source, needs, details, formula=formula)
 
-    yield _bend(drum.name, DRUM_DIAMETER, rope, drum.diameter, design.drum_ratios[place])
+    yield _bend_diameter(drum.name, DRUM_DIAMETER, rope, drum.diameter, design.drum_ratios[column])
     sheaves = [size for size in (rope.sheaves.diameter if rope.sheaves else None, design.sheave_diameter) if size]
     if sheaves or rope.reeving > 1 or rope.guide_sheaves:
-        yield _bend(rope.name, SHEAVE_DIAMETER, rope, min(sheaves, default=None), design.sheave_ratios[place])
+        yield _bend_diameter(rope.name, SHEAVE_DIAMETER, rope, min(sheaves, default=None), design.sheave_ratios[column])
 
 
-def _bend(subject: str, criterion: Criterion, rope: ReevedRope, diameter: Value | None, least: float) -> Check:
+def _bend_diameter(subject: str, criterion: Criterion, rope: ReevedRope, diameter: Value | None, least: float) -> Check:
     needs = lacking(rope, rope.name, "diameter") + (["design.sheave_diameter"] if diameter is None else [])
     size = known(rope.diameter)
     details = [("least D/d", least, "1"), ("d", size, "m"), ("D/d", known(diameter) / size, "1")]
@@ -139,22 +120,17 @@ def _turns(design: DriveDesign, rope: int, drum: Drum, left: Value) -> Check:
 
     def trouble(check: Check) -> str:
         cause = f"It keeps {left:.2g} turns at the lowest point" if left >= 0 else "It runs empty"
-        if left < 0 and design.hoists and (main := design.drive.rope) is not None:
+        if left < 0 and design.drive.winds_load and (main := design.drive.rope) is not None:
             empty = main.length + model.machine.stored_travel(rope) / payout_rates(model, design.name)[rope]
             lengths = (quantity(length, "m", 3) for length in (empty, _lowest_point(design)))
             cause = "It is empty at {} of hanging rope, and the lowest point is at {}".format(*lengths)
         return f"{drum.name}: holds too little rope. {cause}. It {check.statement}."
 
-    source = (
-        "The turns on the drum at the start, against those for the lowest point; after OSHA 1910.179 (h)(2)(iii)(a)"
-    )
+    rule = "The turns on the drum at the start, against those for the lowest point; after OSHA 1910.179 (h)(2)(iii)(a)"
+    needed, wound, needs = paid_out + spare, drum.wound_turns, lacking(drum, drum.name, "wound_turns")
     details = [("paid out", paid_out, "turns"), ("spare", spare, "turns")]
-    needs, formula = lacking(drum, drum.name, "wound_turns"), "turns = paid out + spare = {paid out} + {spare}"
-    return weigh(
-        *(drum.name, DRUM_ROPE, paid_out + spare, drum.wound_turns, "turns", source, needs, details),
-        trouble=trouble,
-        formula=formula,
-    )
+    formula = "turns = paid out + spare = {paid out} + {spare}"
+    return weigh(drum.name, DRUM_ROPE, needed, wound, "turns", rule, needs, details, trouble=trouble, formula=formula)
 
 
 def _length(rope: ReevedRope, drum: Drum, lift: float, spare: float) -> Check:

@@ -6,7 +6,6 @@ import numpy as np
 
 from cranedyn.algebra.numeric import Condition, Value
 from cranedyn.analysis.checks.check import Check, Criterion, Detail, weigh, where_true
-from cranedyn.analysis.checks.drive_design import effort_unit
 from cranedyn.analysis.checks.drive_run import STILL, DriveRun, any_of
 from cranedyn.analysis.checks.runaway import runaway_travel
 from cranedyn.results.display import quantity
@@ -22,7 +21,7 @@ _TIME_ON_THE_MAINS, _TIME_IF_CONTROLLED = 1.0, 3.0
 
 def stall_checks(run: DriveRun) -> Iterator[Check]:
     """The torque to break away against the torque at a standstill, and a stall for any other reason by its time."""
-    drive, motors, unit = run.drive, run.has_motors, effort_unit(run.drive)
+    drive, motors, unit = run.drive, run.has_motors, run.drive.effort_unit
     if not drive.sources or any(source.prescribes_motion for source in drive.sources.values()):
         return
     lasted, never_starts = run["stall_time"], run["stall_overcome"] != 1
@@ -101,7 +100,7 @@ def _stall_words(check: Check) -> str:
 
 
 def _torque_words(run: DriveRun, has: float, needs: float) -> str:
-    own, needed = (quantity(torque, effort_unit(run.drive), 3) for torque in (has, needs))
+    own, needed = (quantity(torque, run.drive.effort_unit, 3) for torque in (has, needs))
     if len(run.drive.sources) > 1:
         return f"The motors have {own} together, and need {needed}"
     return f"The motor has {own} and needs {needed}"

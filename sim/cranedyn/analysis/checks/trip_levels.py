@@ -5,15 +5,11 @@ from collections.abc import Iterator
 import numpy as np
 
 from cranedyn.algebra.numeric import Value
-from cranedyn.analysis.checks.check import Check, Criterion, not_applicable, weigh
-from cranedyn.analysis.checks.drive_design import DriveDesign
-from cranedyn.constants import GRAVITY
+from cranedyn.analysis.checks.check import Check, Criterion, not_applicable, weigh, where_true
+from cranedyn.analysis.checks.drive_design import DriveDesign, speed_unit
 from cranedyn.drives.drive import Drive
-from cranedyn.drives.sharing import rope_share
-from cranedyn.elements.base import hanging
-from cranedyn.elements.rigging.rope import Rope
-from cranedyn.elements.structure.support import Support
-from cranedyn.scenario.protection import guarding, role
+from cranedyn.drives.steady_signals import lifting_signal
+from cranedyn.scenario.protection import Protection, guarding, role
 from cranedyn.scenario.scenario import Scenario
 from cranedyn.scenario.triggers import Trigger
 
@@ -23,9 +19,9 @@ OVERSPEED_SETTING = Criterion("overspeed_setting", "overspeed setting")
 
 def limiter_setting(design: DriveDesign) -> Iterator[Check]:
     """The load at which the first limiter trips, over the rated load."""
-    if not design.hoists or design.drive.load is None:
+    if not design.drive.winds_load or design.drive.load is None:
         return
-    limiters = [one for one in guarding(design.model, design.name) if role(one) == "limiter" and one.side > 0]
+    limiters = [one for one in guarding(design.model, design.name) if role(one) == Protection.LIMITER and one.side > 0]
     if not limiters:
         yield not_applicable(design.name, LIMITER_SETTING, "No trigger limits the load")
         return
@@ -42,30 +38,31 @@ def limiter_setting(design: DriveDesign) -> Iterator[Check]:
 def trip_share(model: Scenario, drive: str, trigger: Trigger) -> float:
     """The share of the rated load that trips a limiter at every rope length when lifted slowly; NaN if unknown."""
     design = DriveDesign(model, drive)
-    rated, double = (design.points([(share, 0.0)]) for share in (1.0, 2.0))
-    low, high = (
-        np.broadcast_to(_steady_value(points.drive, trigger), np.shape(rated.direction)) for points in (rated, double)
-    )
+    index, signal = _watched(design.drive, trigger)
+    if index is None:
+        return np.nan
+    # The signal is linear in the load.
+    low, high = (lifting_signal(design.points([(share, 0.0)]).drive, index, signal) for share in (1.0, 2.0))
     with np.errstate(divide="ignore", invalid="ignore"):
-        return float(np.max(np.where(high > low, 1 + (trigger.level - low) / (high - low), np.nan)))
+        return float(np.max(where_true(high > low, 1 + np.divide(trigger.level - low, high - low))))
 
 
 def overspeed_setting(design: DriveDesign) -> Iterator[Check]:
     """The speed at which the first overspeed switch trips in each direction, over the full speed."""
     if not design.drive.lifts:
         return
-    switches = [one for one in guarding(design.model, design.name) if role(one) == "overspeed"]
+    switches = [one for one in guarding(design.model, design.name) if role(one) == Protection.OVERSPEED]
     if not switches:
         yield not_applicable(design.name, OVERSPEED_SETTING, "No trigger limits the speed")
         return
     drive = design.points([(1.0, 0.0)]).drive
-    full = np.fmax(design.full_speed(drive), design.stated_speed("empty_speed") or np.nan)
-    unit = "m/min" if drive.unit == "m" else "rad/s"
+    full = np.fmax(design.full_speed(drive), design.empty_speed or np.nan)
+    unit = speed_unit(drive)
     source = "The speed that trips it, over the full speed, against design.overspeed_setting"
     for side in {trigger.side for trigger in switches}:
         speeds = {one: np.min(_trip_speed(drive, one) / full) for one in switches if one.side == side}
         first = min(speeds, key=lambda trigger: np.nan_to_num(speeds[trigger], nan=np.inf))
-        needs = [f"design.{drive.kind}.speed, and a switch on a speed of this drive"] if np.isnan(speeds[first]) else []
+        needs = [f"{design.speed_key}, and a switch on a speed of this drive"] if np.isnan(speeds[first]) else []
         details = [("trip speed", speeds[first] * np.max(full), unit), ("full speed", np.max(full), unit)]
         limit, formula = design.design.overspeed_setting, "v_trip/v = {trip speed} / {full speed}"
         yield weigh(first.name, OVERSPEED_SETTING, speeds[first], limit, "1", source, needs, details, formula=formula)
@@ -82,27 +79,3 @@ def _trip_speed(drive: Drive, trigger: Trigger) -> Value:
     if index is None or signal != "speed":
         return np.nan
     return abs(trigger.level) / (1.0 if trigger.unit == "m/s" else drive.motor_ratio(index))
-
-
-def _steady_value(drive: Drive, trigger: Trigger) -> Value:
-    """The signal that a limiter watches, while the drive lifts slowly."""
-    machine, (index, signal) = drive.machine, _watched(drive, trigger)
-    if index is None:
-        return np.nan
-    element, peers = machine.elements[index], machine.peers_of(index)
-    if isinstance(element, Rope):
-        own = hanging(peers)[0]
-        force = GRAVITY * own.mass / own.share * rope_share(drive, index)
-        values = {"force": force, "drum_force": force + GRAVITY * element.hanging_mass}
-        return (values | {"stretch": force / element.hook_stiffness}).get(signal, np.nan)
-    if isinstance(element, Support):
-        weight = sum(rope.weight for rope in hanging(peers))
-        return weight if signal == "force" else weight / element.spring_rate(peers)
-    if signal == "pull":
-        ropes = [(machine.element_as(machine.index(one.rope.name), Rope), one) for one in hanging(peers)]
-        return sum(one.weight / rope.reeving / rope.efficiencies(one.mass)[0] for rope, one in ropes)
-    alike = next((len(indices) for indices in machine.parallel(drive.name) if index in indices), 1)
-    torque = drive.rigid.running_torque(1.0) / drive.rigid.torque_ratios(1.0).get(index, np.nan) / alike
-    if signal in ("pressure", "pressure_a"):
-        return torque / getattr(element, "area_a", np.nan)
-    return torque if signal == "torque" else np.nan

@@ -3,10 +3,10 @@
 from collections.abc import Iterator
 
 from cranedyn.analysis.checks.check import Check, Criterion, weigh, where_true
-from cranedyn.analysis.checks.drive_design import DriveDesign, point_text
+from cranedyn.analysis.checks.drive_design import DriveDesign
 from cranedyn.analysis.checks.drive_run import DriveRun
+from cranedyn.drives.steady_signals import valve_pressures
 from cranedyn.elements.sources.counterbalance import HUNTING_CYCLES, HUNTING_SHARE
-from cranedyn.elements.sources.hydraulic import HydraulicSource
 
 HUNTING = Criterion("hunting", "hunting", signal="speed")
 VALVE_SETTING = Criterion("valve_setting", "valve setting", at_least=True)
@@ -14,8 +14,8 @@ VALVE_SETTING = Criterion("valve_setting", "valve setting", at_least=True)
 
 def hunting(run: DriveRun) -> Iterator[Check]:
     """Whether the lowering speed keeps swinging, as it does if the valve reacts too quickly or too strongly."""
-    for source in run.drive.parts(HydraulicSource).values():
-        if source.counterbalance is None:
+    for source in run.drive.sources.values():
+        if not source.has_holding_valve:
             continue
         time = run.of(source.name, "hunting_time")
         details = [
@@ -39,22 +39,16 @@ def _hunts(check: Check) -> str:
 
 def valve_setting(design: DriveDesign) -> Iterator[Check]:
     """The valve must stay closed under the rated load, with a margin, or it lets the load down by itself."""
-    sources = design.drive.parts(HydraulicSource)
-    if not any(source.counterbalance for source in sources.values()):
+    if not any(source.has_holding_valve for source in design.drive.sources.values()):
         return
     points = design.points([(1.0, design.wind)])
-    drive = points.drive
-    # Sources side by side have one pressure.
-    load = drive.holding([]).load_torque / sum(source.area_a / drive.ratio(at) for at, source in sources.items())
+
+    def trouble(check: Check) -> str:
+        return f"{check.subject}: its counterbalance valve is set too low. It {check.statement}{points.text(check)}."
+
     rule = "The valve's setting, against the pressure with which the rated load drives the train back"
     formula = "p = margin·p_load = {margin} × {p_load}"
-    for source in sources.values():
-        if valve := source.counterbalance:
-            name, pressure = source.name, source.load_pressure(load * source.area_a)
-            demand, limit = valve.setting_margin * pressure, valve.setting
-            details = [("margin", valve.setting_margin, "1"), ("p_load", pressure, "Pa"), *points.details]
-            yield weigh(name, VALVE_SETTING, demand, limit, "Pa", rule, (), details, trouble=_low, formula=formula)
-
-
-def _low(check: Check) -> str:
-    return f"{check.subject}: its counterbalance valve is set too low. It {check.statement}{point_text(check)}."
+    for name, valve, pressure in valve_pressures(points.drive):
+        demand, limit = valve.setting_margin * pressure, valve.setting
+        details = [("margin", valve.setting_margin, "1"), ("p_load", pressure, "Pa"), *points.details]
+        yield weigh(name, VALVE_SETTING, demand, limit, "Pa", rule, (), details, trouble=trouble, formula=formula)

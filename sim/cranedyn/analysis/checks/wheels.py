@@ -5,8 +5,8 @@ from collections.abc import Iterator
 import numpy as np
 
 from cranedyn.algebra.numeric import Value
-from cranedyn.analysis.checks.check import Check, Criterion, Detail, lacking, weigh
-from cranedyn.analysis.checks.drive_design import DriveDesign, point_text
+from cranedyn.analysis.checks.check import Check, Criterion, Detail, lacking, weigh, where_true
+from cranedyn.analysis.checks.drive_design import DriveDesign
 from cranedyn.analysis.checks.drive_run import DriveRun
 from cranedyn.drives.drive import Drive
 from cranedyn.elements.base import given
@@ -43,16 +43,14 @@ def adhesion(design: DriveDesign) -> Iterator[Check]:
     lightest = wheels.loads[0]
     grip = given(trolley.adhesion, 0.0) * given(trolley.driven_wheels, 0.0) * lightest
     empty, loaded = (np.max(half) for half in np.split(force / grip, 2))
-    details: list[Detail] = [
-        *(("μ", trolley.adhesion, "1"), ("n", trolley.driven_wheels, "1"), ("N", lightest, "N")),
-        (_BRAKING, np.where(brakes_govern, braking, np.nan), "m/s^2"),
-        (_STARTING, np.where(brakes_govern, np.nan, starting), "m/s^2"),
-        *(("use when empty", empty, "%"), ("use when loaded", loaded, "%"), *points.details),
-    ]
+    details: list[Detail] = [("μ", trolley.adhesion, "1"), ("n", trolley.driven_wheels, "1"), ("N", lightest, "N")]
+    details.append((_BRAKING, where_true(brakes_govern, braking), "m/s^2"))
+    details.append((_STARTING, where_true(~brakes_govern, starting), "m/s^2"))
+    details += [("use when empty", empty, "%"), ("use when loaded", loaded, "%"), *points.details]
 
     def trouble(check: Check) -> str:
         what = "skid under the brakes" if check.shown(_BRAKING) else "spin at the start"
-        return f"{trolley.name}: the driven wheels {what}. Their adhesion {check.statement}{point_text(check)}."
+        return f"{trolley.name}: the driven wheels {what}. Their adhesion {check.statement}{points.text(check)}."
 
     formula = "grip = μ·n·N = {μ} × {n} × {N}"
     yield weigh(trolley.name, ADHESION, force, grip, "N", source, (), details, trouble=trouble, formula=formula)
@@ -111,8 +109,8 @@ def wheel_checks(run: DriveRun) -> Iterator[Check]:
     used_up = run.of(name, "buffer_compression.final") >= buffer.stroke
     with np.errstate(divide="ignore", invalid="ignore"):
         needed = compression + np.where(used_up, trolley.mass * speed**2 / (2 * force), 0.0)
-    details = [("greatest force", force, "N"), ("greatest speed", np.abs(run.extreme(name, "speed")), "m/min")]
+    details = [("greatest force", force, "N"), ("greatest speed", run.peak(name, "speed"), "m/min")]
     yield weigh(name, BUFFER_STROKE, needed, buffer.stroke, "m", "The stroke that stops the trolley", (), details)
     source = f"The peak deceleration, against {name}.buffer.deceleration_limit, whose default is our own"
-    deceleration = np.where(hit, np.abs(run.extreme(name, "acceleration")), 0.0)
+    deceleration = np.where(hit, run.peak(name, "acceleration"), 0.0)
     yield weigh(name, BUFFER_DECELERATION, deceleration, buffer.deceleration_limit, "m/s^2", source, (), details)

@@ -36,7 +36,8 @@ def working_modes(scenario: Scenario) -> dict[str, dict[str, list[Vibration]]]:
     The machine's other drives stand in their brakes. As for the free modes, backlash is taken up, and no friction
     but that of a closed brake holds anything. The scenario's commands and initial values are not used.
     """
-    no_backlash = {f"{part.name}.backlash": 0 for part in scenario.machine.elements if isinstance(part, Shaft)}
+    shafts = (shaft for drive in scenario.drives.values() for shaft in drive.parts(Shaft).values())
+    no_backlash = {f"{shaft.name}.backlash": 0 for shaft in shafts}
     model = from_document(machine_document(scenario), no_backlash, source=scenario.source, warn=False)
     drives, found = model.drives, dict[str, dict[str, list[Vibration]]]()
     safety = (at for drive in drives.values() for at in drive.brakes if at not in drive.service_brakes)
