@@ -6,8 +6,8 @@ from cranedyn.files.documents import Document
 from cranedyn.scenario.scenario import Scenario
 from cranedyn.scenario.triggers import Trigger
 
-_LOADS = ("force", "torque", "tooth_force", "pull", "deflection", "stretch", "twist", "current", "moment")
-_LOAD_WORDS = ("force", "pressure", "load_")
+_LOAD_UNITS = ("N", "N*m", "Pa", "A")
+_DEFORMATIONS = ("deflection", "stretch", "twist")
 _OUT_OF_REACH = 1e9
 
 
@@ -15,6 +15,7 @@ class Protection(StrEnum):
     """What a trigger is there for. This follows from the signal that it watches."""
 
     LIMITER = "limiter"
+    """It watches a force, a torque, a pressure, a current, or the deformation under a load."""
     OVERSPEED = "overspeed"
     SWITCH = "switch"
     """Any other trigger, such as a limit switch at the end of the travel."""
@@ -23,7 +24,7 @@ class Protection(StrEnum):
 def role(trigger: Trigger) -> Protection:
     """Return what a trigger is there for."""
     quantity = trigger.signal.rpartition(".")[2]
-    if quantity in _LOADS or any(word in quantity for word in _LOAD_WORDS):
+    if trigger.unit in _LOAD_UNITS or quantity in _DEFORMATIONS:
         return Protection.LIMITER
     return Protection.OVERSPEED if quantity in ("speed", "slip") else Protection.SWITCH
 
