@@ -43,6 +43,17 @@ def located(place: object) -> Iterator[None]:
         raise InputError(f"{place}: {error}") from None
 
 
+@contextmanager
+def library_errors(problem: str, cure: str, errors: type[Exception] = Exception) -> Iterator[None]:
+    """Turn any of the many errors that a library raises on a damaged file into one InputError."""
+    try:
+        yield
+    except (InputError, MemoryError):
+        raise
+    except errors as error:
+        raise InputError(f"{problem} ({str(error)[:80]}). {cure}") from None
+
+
 def quoted(value: object) -> str:
     """A user's value as it goes into a message: in quotes if text, and cut short."""
     text = f'"{value}"' if isinstance(value, str) else str(value)

@@ -13,8 +13,7 @@ Lists = dict[str, list[Document]]
 def written_out(lists: Lists) -> Lists:
     """A list whose join has a `count` becomes so many, in which `name` becomes `name_1`, `name_2` and so on."""
     counts = {name: _count(elements) for name, elements in lists.items()}
-    if sum(len(elements) * (counts[name] or 1) for name, elements in lists.items()) > limits.ELEMENTS:
-        raise InputError(f"drive: has more than the limit of {limits.ELEMENTS} elements. Lump some together.")
+    check_element_count(sum(len(elements) * (counts[name] or 1) for name, elements in lists.items()))
     counted = {plain_key(keys["name"]): counts[name] for name, elements in lists.items() for keys in elements}
     found = {}
     for name, elements in lists.items():
@@ -25,8 +24,14 @@ def written_out(lists: Lists) -> Lists:
                 raise InputError(f'drive "{name}_{at + 1}": is also the name of a copy of "{name}". Choose another.')
             found[f"{name}_{at + 1}"] = [_copy(keys, at, counts[name] or 1, counted) for keys in elements]
     for elements in found.values():
-        _pin_sag(elements)
+        _fix_sag_load(elements)
     return found
+
+
+def check_element_count(count: int) -> None:
+    """Refuse a machine that has too many elements."""
+    if count > limits.ELEMENTS:
+        raise InputError(f"drive: has more than the limit of {limits.ELEMENTS} elements. Lump some together.")
 
 
 def copies_of(elements: dict[str, Document]) -> dict[str, list[str]]:
@@ -57,7 +62,7 @@ def _count(elements: list[Document]) -> int | None:
 
 def _copy(keys: Document, at: int | None, count: int, counted: dict[str, int | None]) -> Document:
     with located(f'element "{keys["name"]}"'):
-        copy: Document = _own(keys, at, count)
+        copy: Document = _value_of_copy(keys, at, count)
     if at is None:
         return copy
     if _is(keys, "join"):
@@ -68,7 +73,7 @@ def _copy(keys: Document, at: int | None, count: int, counted: dict[str, int | N
     return copy | {"name": f"{keys['name']}_{at + 1}", "copy_of": keys["name"]}
 
 
-def _own(value: Any, at: int | None, count: int) -> Any:
+def _value_of_copy(value: Any, at: int | None, count: int) -> Any:
     """The value for one copy: `{ each = [...] }` has one for each."""
     if not isinstance(value, dict):
         return value
@@ -76,7 +81,7 @@ def _own(value: Any, at: int | None, count: int) -> Any:
         found = {}
         for key, inner in value.items():
             with located(key):
-                found[key] = _own(inner, at, count)
+                found[key] = _value_of_copy(inner, at, count)
         return found
     (values,) = value.values()
     if at is None:
@@ -86,7 +91,7 @@ def _own(value: Any, at: int | None, count: int) -> Any:
     return values[at]
 
 
-def _pin_sag(elements: list[Document]) -> None:
+def _fix_sag_load(elements: list[Document]) -> None:
     """A support sags by `sag` under the load as the model has it, whatever a scenario then hangs on it."""
     load = next((keys for keys in reversed(elements) if _is(keys, "load")), {})
     for support in elements:

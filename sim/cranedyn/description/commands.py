@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from cranedyn import limits
 from cranedyn.aliases import with_old_methods
 from cranedyn.description import recorded
-from cranedyn.description.readings import Source
+from cranedyn.description.readings import RecordingKeys
 from cranedyn.elements.spec import CHOICE, Angle, Duration, Length, Quantity, Rule, Spec, key, positive
 from cranedyn.errors import InputError, located, quoted
 from cranedyn.files import units
@@ -23,7 +23,7 @@ FORMS = ("value", "points", "sine", *recorded.FORMS)
 CSV_KEYS = (*recorded.KEYS, "stored")
 ALL_KEYS = (*FORMS, *CSV_KEYS, "shaper")
 KEYS = ("value", "points", "sine", "csv", "measured", "column", "time", "unit", "time_unit", "shaper")
-"""Those that mark a table as a command. The others, like `radius`, are also keys of elements."""
+"""The keys that mark a table as a command. The others, like `radius`, are also keys of elements."""
 
 
 class Sine(Spec):
@@ -94,7 +94,7 @@ def as_table(raw: object) -> Document:
 
 
 def parse_command(
-    raw: object, dimension: Dimension, measurement: Source | None = None, duration: float | None = None
+    raw: object, dimension: Dimension, measurement: RecordingKeys | None = None, duration: float | None = None
 ) -> Command:
     """A command whose values have `dimension`. A `measured` one is read from `measurement`, as far as `duration`."""
     keys = as_table(raw)

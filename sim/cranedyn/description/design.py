@@ -1,12 +1,14 @@
 """`[design]`: what the design study of a model assumes, and the values from standards that it uses."""
 
 import datetime
+import math
 from collections.abc import Iterator
 from itertools import pairwise
-from typing import Annotated, Any, Literal
+from typing import Annotated, Literal
 
 from pydantic import BeforeValidator
 
+from cranedyn.description.settings import Names
 from cranedyn.elements.spec import (
     CHOICE,
     Angle,
@@ -31,13 +33,12 @@ _MOST_POINTS = 10_000
 """The most runs in the search of one load case."""
 
 
-def _as_text(value: Any) -> Any:
+def _as_text(value: object) -> object:
     """TOML reads `revision = 3` as a number and `date = 2025-03-01` as a date."""
     return str(value) if isinstance(value, int | float | datetime.date) else value
 
 
 Text = Annotated[str, BeforeValidator(_as_text)]
-Texts = Annotated[tuple[str, ...], BeforeValidator(lambda names: [names] if isinstance(names, str) else names)]
 Time = Annotated[float, positive(units.TIME)]
 Power = Annotated[float, positive(units.POWER)]
 Velocity = Annotated[float, positive(units.VELOCITY)]
@@ -109,7 +110,7 @@ class SlewService(Service):
     speed: Annotated[float, positive(units.SPEED)] | None = key(
         "the jib's speed; by default the motor's rated, or else 1 rpm", None
     )
-    distance: Angle = key("the turn in the working cycle", 1.5707963267948966)
+    distance: Angle = key("the turn in the working cycle", math.pi / 2)
 
     def rules(self) -> Iterator[Rule]:
         yield from super().rules()
@@ -142,11 +143,11 @@ class Design(Spec):
     revision: Text = key("for the title block", "")
     date: Text = key("for the title block; by default the day of the study", "")
 
-    drop: Texts = key('the load cases to leave out, by name or by a pattern like "* test"', ())
-    change: dict[str, dict[str, Any]] = key(
+    drop: Names = key('the load cases to leave out, by name or by a pattern like "* test"', ())
+    change: dict[str, Document] = key(
         "by a case's name or pattern, overrides as under `[set]`; a key that is set is not searched", {}
     )
-    scenarios: Texts = key("paths of scenarios to run on the machine as further cases", ())
+    scenarios: Names = key("paths of scenarios to run on the machine as further cases", ())
     duty_file: str | None = key("the path of a duty that sizes the drives, in place of the working cycles", None)
 
     shortest_rope: Length | None = key("the shortest hanging length; by default a third of the longest", None)

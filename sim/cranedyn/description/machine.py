@@ -1,7 +1,7 @@
 """A machine: its elements, and what follows from how they are joined."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, TypeVar, cast
@@ -10,11 +10,13 @@ import numpy as np
 
 from cranedyn.algebra.numeric import Value
 from cranedyn.description.soundness import machine_rules
-from cranedyn.description.suspension import hanging_on, rope_share
 from cranedyn.description.topology import NOWHERE, Group, Step, Topology
 from cranedyn.description.wiring import topology_of
 from cranedyn.elements.base import Element, Mesh, Peers
+from cranedyn.elements.peers import Hanging, Slung
 from cranedyn.elements.rigging.drum import Drum
+from cranedyn.elements.rigging.load import Load
+from cranedyn.elements.rigging.rope import Rope
 from cranedyn.elements.roles import Role
 from cranedyn.elements.sources.torque import Source
 from cranedyn.elements.spec import Rule
@@ -43,8 +45,17 @@ class Machine:
         assert self.topology
 
     def with_elements(self, elements: list[Element]) -> "Machine":
-        """The same machine with other numbers."""
+        """A copy with other elements in the same places."""
         return replace(self, elements=tuple(elements))
+
+    def with_values(self, values: Mapping[str, Value]) -> "Machine":
+        """A copy with numbers replaced unchecked, in SI, by keys like "load.mass"."""
+        elements = list(self.elements)
+        for key, value in values.items():
+            owner, *path = key.split(".")
+            for index in self.named(owner):
+                elements[index] = elements[index].with_value(path, value)
+        return self.with_elements(elements)
 
     def document(self) -> Document:
         """The `drive` table as TOML would hold it."""
@@ -113,7 +124,7 @@ class Machine:
     def peers_of(self, index: int) -> Peers:
         """An element's neighbours by type, found by connection. "hanging" lists the ropes that it bears."""
         shape, elements = self.topology, self.elements
-        hanging = [hanging_on(elements, shape, at) for at in shape.hanging[index]]
+        hanging = [self._hanging_on(at) for at in shape.hanging[index]]
         return cast(Peers, {kind: elements[at] for kind, at in shape.peers[index].items()} | {"hanging": hanging})
 
     def peer(self, index: int, kind: type[Kind]) -> Kind | None:
@@ -147,8 +158,19 @@ class Machine:
         return float(drum.stored_length(drum.wound_turns, peers) / peers["rope"].reeving)
 
     def rope_share(self, rope: int) -> Value:
-        """The part of its load's weight that a rope carries at rest: its part of their stiffness."""
-        return rope_share(self.elements, self.topology, rope)
+        """The part of its load's weight that a rope carries at rest: its part of their stiffness. A sling has all."""
+        ropes = [rope] if rope in self.topology.slings else self.ropes_of(self.topology.hooks[rope])
+        if len(ropes) == 1:
+            return 1.0
+        stiffnesses = {at: self.element_as(at, Rope).hook_stiffness for at in ropes}
+        return stiffnesses[rope] / sum(stiffnesses.values())
+
+    def _hanging_on(self, rope: int) -> Hanging:
+        """A rope or a sling with all that hangs below it."""
+        load = self.topology.load_of(rope)
+        slings = [at for at in self.topology.slings_of(load) if rope in self.topology.hooks or at > rope]
+        slung = tuple(Slung(self.element_as(at - 1, Load), self.element_as(at, Rope)) for at in slings)
+        return Hanging(self.element_as(rope, Rope), self.element_as(load, Load), self.rope_share(rope), slung)
 
     def mesh(self, index: int) -> Mesh | None:
         """A gear's or a hoisting rope's ratio and efficiencies at the start."""

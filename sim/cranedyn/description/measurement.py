@@ -1,12 +1,11 @@
 """`[measurement]`: the recording that a scenario is held against."""
 
 from collections.abc import Iterator, Mapping
-from typing import Any
 
 from pydantic import Field
 
 from cranedyn.description.conversion import Reading
-from cranedyn.description.readings import Instant, Source
+from cranedyn.description.readings import Instant, RecordingKeys
 from cranedyn.elements.spec import Rule, field_names, key
 from cranedyn.errors import InputError, located, quoted
 from cranedyn.files.documents import Document, matching, plain_key, table
@@ -18,7 +17,7 @@ class MeasuredSignal(Reading):
     shift: Instant = key("what is added to this signal's times, besides the measurement's `shift`", 0.0)
 
 
-class Measurement(Source):
+class Measurement(RecordingKeys):
     """`[measurement]`: the recording that `compare`, `fit` and `plot` hold the run against."""
 
     shift: Instant = key("what is added to the measured signals' times, but not to the commands'", 0.0)
@@ -49,7 +48,7 @@ class Measurement(Source):
         """Without the defaults, so that a scenario with no measurement has no such table."""
         return self.model_dump(mode="json", exclude_defaults=True, by_alias=True)
 
-    def with_keys(self, values: Mapping[str, Any]) -> "Measurement":
+    def with_keys(self, values: Mapping[str, object]) -> "Measurement":
         """Return a copy with keys changed as by `--set`, such as {"measurement.shift": "20 ms"}."""
         keys = self.document()
         for name, value in values.items():
@@ -62,7 +61,7 @@ class Measurement(Source):
             return Measurement.parse(keys).enforce()
 
 
-def assigned(raw: Any, path: list[str], value: Any) -> Document:
+def assigned(raw: object, path: list[str], value: object) -> Document:
     """Return the table with one key set: `shift`, `rope.force` for a column, or `rope.force.scale`, with or without
     `signals.` before those."""
     keys = table(raw)
@@ -81,7 +80,7 @@ def assigned(raw: Any, path: list[str], value: Any) -> Document:
     return keys | {"signals": signals | {signal: signals.get(signal, {}) | table(change, field_names(MeasuredSignal))}}
 
 
-def _by_signal(raw: Any) -> dict[str, Document]:
+def _by_signal(raw: object) -> dict[str, Document]:
     """Return each signal's keys. TOML nests `rope.force = ...` where the name is not in quotes."""
     if not isinstance(raw, Mapping):
         raise InputError(f'{quoted(raw)} is not a table. Write it like {{ "rope.force" = "Force" }}.')

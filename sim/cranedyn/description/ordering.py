@@ -7,12 +7,14 @@ loads, and a deck.
 from collections.abc import Mapping
 from typing import NamedTuple
 
+from cranedyn.elements.base import Element
+from cranedyn.elements.rigging.rope import Rope
 from cranedyn.elements.roles import Role
 from cranedyn.errors import InputError, located
 from cranedyn.files.documents import matching
 
 
-class Part(NamedTuple):
+class WiredElement(NamedTuple):
     """What wiring needs to know of an element."""
 
     type: str
@@ -20,18 +22,25 @@ class Part(NamedTuple):
     tied_to: str | None
     """A join's `to`, a rope's `hangs_from` or a trolley's `on`."""
     opposite: bool
+    """Whether it is a rope that pays out while its drum lifts."""
     roles: Role
+
+    @classmethod
+    def of(cls, element: Element) -> "WiredElement":
+        """Leave out the element's numbers, so that machines of one shape share their topology."""
+        opposite = isinstance(element, Rope) and element.sense < 0
+        return cls(element.type, element.name, element.tied_to, opposite, element.roles)
 
 
 class OrderedLists:
     """A machine's lists, once their order is checked. Elements are given by their index."""
 
-    def __init__(self, parts: tuple[Part, ...], lists: tuple[range, ...], drives: Mapping[str, range]) -> None:
+    def __init__(self, parts: tuple[WiredElement, ...], lists: tuple[range, ...], drives: Mapping[str, range]) -> None:
         self.parts, self.lists, self.drives = parts, lists, drives
         self.hooks: dict[int, int] = {}
         self.slings: dict[int, int] = {}
         self.decks: dict[int, int] = {}
-        """These three are as in `Topology`."""
+        """`Topology` explains `hooks`, `slings` and `decks`."""
         for span in lists:
             self._check_list(span)
         for rope, load in self.hooks.items():

@@ -22,7 +22,7 @@ Instant = Annotated[float, Quantity(units.TIME)]
 _UNIX_TIME = 1e9
 
 
-class Source(Spec):
+class RecordingKeys(Spec):
     """A recording, and how its time is read."""
 
     file: str | None = key("the path of a text, xlsx, MAT, TDMS or MDF file, from this file", None)
@@ -57,12 +57,12 @@ class Series(NamedTuple):
     times: Floats
     values: Floats
     origin: str
-    """Its column and its time's, in words."""
+    """The names of its column and of its time column, for messages."""
     gaps: list[str]
     """The places between its ends at which a value is missing."""
 
 
-def read_series(source: Source, reading: Reading, dimension: Dimension, own: Advice, shared: Advice) -> Series:
+def read_series(source: RecordingKeys, reading: Reading, dimension: Dimension, own: Advice, shared: Advice) -> Series:
     """Read the column that `reading` names. Messages place its keys with `own`, and the source's with `shared`."""
     recording = source.recording()
     with located(recording.path):
@@ -90,7 +90,7 @@ def read_series(source: Source, reading: Reading, dimension: Dimension, own: Adv
     return Series(times, values, f'column "{channel.label}" against {clock}', gaps)
 
 
-def _only(recording: Recording, source: Source, own: Advice, shared: Advice) -> Channel:
+def _only(recording: Recording, source: RecordingKeys, own: Advice, shared: Advice) -> Channel:
     """Return the recording's only channel besides its time."""
     found, channels = recording.measured(), recording.channels
     states_times = any(channel.times is not None or channel.default_times is not None for channel in channels)
@@ -106,7 +106,7 @@ def _only(recording: Recording, source: Source, own: Advice, shared: Advice) -> 
 
 
 def _times(
-    recording: Recording, channel: Channel, source: Source, name: str | None, advice: Advice
+    recording: Recording, channel: Channel, source: RecordingKeys, name: str | None, advice: Advice
 ) -> tuple[Floats, str]:
     """Return the run's time of each row, and what it was read from."""
     if source.interval and not name:

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from cranedyn.description.conversion import Reading
-from cranedyn.description.readings import Source, read_series
+from cranedyn.description.readings import RecordingKeys, read_series
 from cranedyn.elements.spec import field_names
 from cranedyn.errors import InputError
 from cranedyn.files.channels import Floats
@@ -16,7 +16,7 @@ from cranedyn.files.timing import Advice
 from cranedyn.files.units import Dimension
 
 FORMS = ("csv", "file", "measured")
-KEYS = (*dict.fromkeys(name for spec in (Reading, Source) for name in field_names(spec) if name != "file"), "skip_gaps")
+KEYS = (*(name for name in field_names(Reading) | field_names(RecordingKeys) if name != "file"), "skip_gaps")
 
 
 class Recorded(NamedTuple):
@@ -50,22 +50,22 @@ class Recorded(NamedTuple):
 
 
 def recorded_points(
-    keys: Document, dimension: Dimension, measurement: Source | None, duration: float | None
+    keys: Document, dimension: Dimension, measurement: RecordingKeys | None, duration: float | None
 ) -> tuple[Floats, Floats, Recorded]:
     """Return the times and values of a command that has one of the `FORMS`."""
-    own = {name: keys[name] for name in field_names(Source) if name in keys}
+    own = {name: keys[name] for name in field_names(RecordingKeys) if name in keys}
     spec = {name: keys[name] for name in field_names(Reading) if name in keys}
     if "measured" not in keys:
-        source = Source.parse(own | {"file": keys.get("csv", keys.get("file"))}).enforce()
+        source = RecordingKeys.parse(own | {"file": keys.get("csv", keys.get("file"))}).enforce()
         reading = Reading.parse(spec).enforce()
         times, values = _read(source, reading, dimension, keys, _in_command)
         return times, values, Recorded(str(source.file), times[0], times[-1], reading.offset_in(dimension))
-    if stray := {*own, *spec} & {"column", *field_names(Source)} - {"time"}:
+    if stray := {*own, *spec} & {"column", *field_names(RecordingKeys)} - {"time"}:
         raise InputError(f"{stray.pop()}: does not go with measured, which names a column of [measurement]. Remove it.")
     if measurement is None or not measurement.file:
         raise InputError('measured: there is no recording. Name one under [measurement], like file = "test.csv".')
     reading = Reading.parse(spec | {"column": keys["measured"]}).enforce()
-    inputs = [getattr(measurement, name) for name in field_names(Source)], reading.document(), dimension.unit
+    inputs = [getattr(measurement, name) for name in field_names(RecordingKeys)], reading.document(), dimension.unit
     stamp = hashlib.sha256(repr(inputs).encode()).hexdigest()[:16]
     kept = {name: value for name, value in keys.items() if name not in ("shaper", "stored")}
     end = math.inf if duration is None else duration
@@ -91,7 +91,7 @@ def _in_command(name: str, example: str) -> str:
 
 
 def _read(
-    source: Source, reading: Reading, dimension: Dimension, keys: Document, shared: Advice
+    source: RecordingKeys, reading: Reading, dimension: Dimension, keys: Document, shared: Advice
 ) -> tuple[Floats, Floats]:
     series = read_series(source, reading, dimension, _in_command, shared)
     if series.gaps and keys.get("skip_gaps") is not True:

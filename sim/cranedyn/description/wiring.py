@@ -5,7 +5,7 @@ from functools import lru_cache
 from itertools import count
 
 from cranedyn import limits
-from cranedyn.description.ordering import OrderedLists, Part
+from cranedyn.description.ordering import OrderedLists, WiredElement
 from cranedyn.description.topology import NOWHERE, Topology
 from cranedyn.elements.base import Element
 from cranedyn.elements.roles import Role
@@ -20,18 +20,18 @@ def topology_of(elements: Iterable[Element], lists: Iterable[range], drives: Map
     Raises:
         InputError: The order of the elements makes no physical sense.
     """
-    parts = (Part(e.type, e.name, e.tied_to, getattr(e, "winding", "") == "opposite", e.roles) for e in elements)
+    parts = (WiredElement.of(element) for element in elements)
     return _wire(tuple(parts), tuple(lists), tuple(drives.items()))
 
 
 @lru_cache(maxsize=64)
-def _wire(parts: tuple[Part, ...], lists: tuple[range, ...], drives: tuple[tuple[str, range], ...]) -> Topology:
+def _wire(parts: tuple[WiredElement, ...], lists: tuple[range, ...], drives: tuple[tuple[str, range], ...]) -> Topology:
     """The topology of lists that have been gathered into their drives."""
     return _Wiring(parts, lists, dict(drives)).topology
 
 
 class _Wiring(OrderedLists):
-    def __init__(self, parts: tuple[Part, ...], lists: tuple[range, ...], drives: dict[str, range]) -> None:
+    def __init__(self, parts: tuple[WiredElement, ...], lists: tuple[range, ...], drives: dict[str, range]) -> None:
         super().__init__(parts, lists, drives)
         self.types, roles = tuple(part.type for part in parts), tuple(part.roles for part in parts)
         opposite = frozenset(at for at, part in enumerate(parts) if part.opposite)

@@ -62,7 +62,7 @@ class Drive:
     design_table: ClassVar[str] = ""
     """The table in `[design]` that gives its speed and its working cycle. Several kinds may share one."""
     unit: ClassVar[str] = "rad"
-    """Of the working end's travel: "m" or "rad"."""
+    """The unit of the working end's travel: "m" or "rad"."""
     end_name: ClassVar[str] = "shaft"
     """What messages call the working end."""
     requirement: ClassVar[str] = "a shaft"
@@ -80,7 +80,7 @@ class Drive:
     straight_end: ClassVar[str | None] = None
     """What the reduced model is referred to, if that moves in a straight line. Otherwise it is the last shaft."""
     usual_speed: ClassVar[float] = 0.0
-    """Of the working end, for a study in which neither the motor nor `[design]` gives one."""
+    """The working end's speed in a study where neither the motor nor `[design]` gives one."""
     own_stopping_keys: ClassVar[tuple[str, ...]] = ()
     """The keys of `[checks]` that limit the stops of this kind alone."""
 
@@ -129,7 +129,7 @@ class Drive:
         return iter(())
 
     def parts(self, kind: type[Part]) -> dict[int, Part]:
-        """Its elements of a class."""
+        """Return the drive's elements of a class, by index."""
         return {at: part for at in self.indices if isinstance(part := self.machine.elements[at], kind)}
 
     @cached_property
@@ -323,13 +323,9 @@ class Drive:
 
     def with_values(self, values: Mapping[str, Value]) -> Self:
         """A copy with numbers replaced unchecked, in SI, by keys like "load.mass" and "site.wind_speed"."""
-        elements, site = list(self.machine.elements), self.site
-        for key, value in values.items():
-            owner, *path = key.split(".")
-            site = site.with_value(path, value) if owner == "site" else site
-            for index in () if owner == "site" else self.machine.named(owner):
-                elements[index] = elements[index].with_value(path, value)
-        return replace(self, machine=self.machine.with_elements(elements), site=site)
+        on_site = {key.removeprefix("site."): value for key, value in values.items() if key.startswith("site.")}
+        machine = self.machine.with_values({key: value for key, value in values.items() if not key.startswith("site.")})
+        return replace(self, machine=machine, site=self.site.model_copy(update=on_site))
 
     def with_load(self, mass: Value) -> Self:
         """A copy whose load has another mass, with the hook block."""

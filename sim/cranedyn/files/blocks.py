@@ -6,7 +6,7 @@ import re
 from itertools import groupby, islice
 
 from cranedyn import limits
-from cranedyn.errors import InputError
+from cranedyn.errors import InputError, library_errors
 from cranedyn.files.clocks import is_clock
 
 Row = tuple[int, list[str]]
@@ -16,20 +16,17 @@ TOO_MANY_COLUMNS = f"has more than the limit of {limits.COLUMNS} columns. Save o
 GAP = re.compile(r"|[+-]?nan|n/?a|null|none|-+|#N/A|#NV|#Н/Д", re.IGNORECASE)
 _NUMERIC = re.compile(r"[+\-−–]?\s*[.,]?\d(?!/(?!\d+/))")
 _SPREADSHEET_ERROR = re.compile(r"#(?:[^\s#]+[!?]|N/A|NV|Н/Д|#+)")
-_SPOILT = re.compile(r"[+-]?(?:inf(?:inity)?|∞)|(?:[a-z.]+ )?\W*\d.*", re.IGNORECASE)
+_MISTYPED = re.compile(r"[+-]?(?:inf(?:inity)?|∞)|(?:[a-z.]+ )?\W*\d.*", re.IGNORECASE)
 _LOOKED_AT = 2000
 _FOOTER = 12
 
 
 def split_rows(text: str) -> tuple[list[Row], str]:
     """Return the cells of a CSV text by line, and its delimiter."""
-    try:
-        runs = {mark: _longest_run(csv_rows(text, mark, _LOOKED_AT)) for mark in ";\t,| "}
-        # A near tie goes to the earlier one: "0,5;1,5" is two cells.
-        delimiter = next(mark for mark, run in runs.items() if run >= 0.8 * max(runs.values()))
-        return csv_rows(text, delimiter), delimiter
-    except csv.Error as error:
-        raise InputError(f"is not a CSV table: {error}. Save it again as CSV.") from None
+    runs = {mark: _longest_run(csv_rows(text, mark, _LOOKED_AT)) for mark in ";\t,| "}
+    # A near tie goes to the earlier one: "0,5;1,5" is two cells.
+    delimiter = next(mark for mark, run in runs.items() if run >= 0.8 * max(runs.values()))
+    return csv_rows(text, delimiter), delimiter
 
 
 def find_body(rows: list[Row]) -> slice:
@@ -55,9 +52,9 @@ def find_body(rows: list[Row]) -> slice:
 
     while first and belongs(top[first - 1]) and not _heads(top[first - 1], numeric):
         first -= 1
-    # A spoilt cell in the first row must be reported, and must not hide the headings over it.
-    spoilt = first > 1 and len(top[first - 1]) == width and _SPOILT.fullmatch(top[first - 1][numeric[0]])
-    if spoilt and set(numeric[1:]) <= set(_shape(top[first - 1])) and not _shape(top[first - 2]):
+    # A mistyped cell in the first row must be reported, and must not hide the headings over it.
+    mistyped = first > 1 and len(top[first - 1]) == width and _MISTYPED.fullmatch(top[first - 1][numeric[0]])
+    if mistyped and set(numeric[1:]) <= set(_shape(top[first - 1])) and not _shape(top[first - 2]):
         first -= 1
     # Rows like these further up are the table's own start, before a remark or a repeated heading.
     for run in reversed([run for run in runs if run[0] < first and shapes[run[0]] == numeric]):
@@ -83,6 +80,7 @@ def trimmed(cells: list[str]) -> list[str]:
     return cells
 
 
+@library_errors("is not a CSV table", "Save it again as CSV.", csv.Error)
 def csv_rows(text: str, delimiter: str, most: int | None = None) -> list[Row]:
     """Return the first `most` rows of a CSV text that are neither empty nor comments, each with its line number."""
     reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)

@@ -26,11 +26,11 @@ class Channel(ABC):
     aliases: tuple[str, ...] = ()
     """The other names by which the user may ask for it."""
     home: tuple[str, ...] = ()
-    """Its sheet, its group, or the structures that it lies in."""
+    """The sheet, the group or the structures that it lies in."""
     title: str = ""
     """A name that is stored beside it."""
     times: "Channel | None" = None
-    """Its times, where the file says which they are."""
+    """The channel that holds its times, where the file says which that is."""
     default_times: "Channel | None" = None
     """The times that follow from a sampling interval in the file's header. A column of times takes precedence."""
 
@@ -67,7 +67,7 @@ class Channel(ABC):
         """The name for a list to choose from."""
         return f"{self.label} ({self.title})" if self.title else self.label
 
-    @property
+    @cached_property
     def first_cell(self) -> str:
         """The first cell that is not empty. Only a table's column has cells."""
         return ""
@@ -100,12 +100,8 @@ class Column(Channel):
     def label(self) -> str:
         return self.name or str(self.number)
 
-    @property
-    def first_cell(self) -> str:
-        return self._first_cell
-
     @cached_property
-    def _first_cell(self) -> str:
+    def first_cell(self) -> str:
         return next((row[self.index] for _, row in self.table.rows if not GAP.fullmatch(row[self.index])), "")
 
     def place(self, row: int) -> str:

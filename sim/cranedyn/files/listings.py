@@ -1,18 +1,17 @@
 """Lists of parts in CSV or xlsx: one part a row, under headings that are known beforehand."""
 
-import csv
 import re
-import warnings
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
 from cranedyn import limits
-from cranedyn.errors import InputError, InputWarning, located, quoted
+from cranedyn.errors import InputError, located, quoted
 from cranedyn.files.blocks import GAP, Row, csv_rows
 from cranedyn.files.documents import plain_key
 from cranedyn.files.headings import Heading, split_heading, trailing_unit
+from cranedyn.files.notices import warn_user
 from cranedyn.files.tables import Table
 from cranedyn.files.text import read_text
 from cranedyn.files.units import Dimension
@@ -22,6 +21,7 @@ NAME = "name"
 _NAME_HEADINGS = (NAME, "type", "designation", "model", "part")
 _TOTAL = re.compile(r"((grand |sub)?totals?|sum|summe|gesamt|average|mean|итого|разом):?", re.IGNORECASE)
 _MOST_ROWS = 10_000
+_TOO_LONG = f"has more than the limit of {_MOST_ROWS} rows. Keep only the sizes that may be used."
 _ROWS_SEARCHED = 100
 """The headings must stand in one of the first rows."""
 
@@ -60,7 +60,7 @@ def read_listing(path: Path, columns: Mapping[str, Dimension], required: Sequenc
         table = _table(path, block, columns)
     if unused := [heading.text for heading in block.headings if heading.text and not heading.name]:
         known = ", ".join([*columns, *_NAME_HEADINGS])
-        _warn(path, f"the columns {', '.join(map(quoted, unused))} are not used. Known are: {known}.")
+        warn_user(f"{path}: the columns {', '.join(map(quoted, unused))} are not used. Known are: {known}.")
     names = [cells[table.names.index(NAME)] if NAME in table.names else "" for _, cells in table.rows]
     entries = {line: Entry(line, _designation(name), {}) for (line, _), name in zip(table.rows, names, strict=True)}
     for index, name in enumerate(table.names):
@@ -101,11 +101,8 @@ def _find_block(path: Path, columns: Mapping[str, Dimension], required: Sequence
 def _text_readings(path: Path) -> list[tuple[str, str, list[Row]]]:
     text = read_text(path, limits.CSV_BYTES)
     if text.count("\n") > 2 * _MOST_ROWS:
-        raise InputError(f"has more than the limit of {_MOST_ROWS} rows. Keep only the sizes that may be used.")
-    try:
-        return [("", delimiter, csv_rows(text, delimiter)) for delimiter in ";\t,|"]
-    except csv.Error as error:
-        raise InputError(f"is not a CSV table: {error}. Save it again as CSV.") from None
+        raise InputError(_TOO_LONG)
+    return [("", delimiter, csv_rows(text, delimiter)) for delimiter in ";\t,|"]
 
 
 def _heading(cell: str, columns: Mapping[str, Dimension]) -> Heading:
@@ -138,24 +135,20 @@ def _table(path: Path, block: _Block, columns: Mapping[str, Dimension]) -> Table
         if cells == texts:
             continue
         if _TOTAL.fullmatch(next(filter(None, cells))):
-            _warn(path, f"line {line} is a total, and is not used.")
+            warn_user(f"{path}: line {line} is a total, and is not used.")
         elif any(re.match(r"[-+−]?[.,]?\d(?!/)", padded[at]) for at in numeric):
             rows.append((line, padded))
         elif line == block.rows[1][0] and any(padded[at] for at in numeric) and not any(units):
             units = [cell.strip("[]()- ") for cell in padded]
         else:
-            _warn(path, f"line {line}, {quoted(' '.join(cells))}, has no numbers and is not used.")
+            warn_user(f"{path}: line {line}, {quoted(' '.join(cells))}, has no numbers and is not used.")
     if not rows:
         raise InputError("lists no part. Put one row for each size under the headings.")
     if len(rows) > _MOST_ROWS:
-        raise InputError(f"has more than the limit of {_MOST_ROWS} rows. Keep only the sizes that may be used.")
+        raise InputError(_TOO_LONG)
     return Table(path, names, units, rows, block.delimiter, block.headings)
 
 
 def _designation(cell: str) -> str:
     """A workbook gives a name that is a number in scientific form."""
     return f"{float(cell):g}" if re.fullmatch(r"\d\.\d{16}e[+-]\d+", cell) else cell
-
-
-def _warn(path: Path, message: str) -> None:
-    warnings.warn(f"{path}: {message}", InputWarning, stacklevel=2)

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from cranedyn import limits
-from cranedyn.errors import InputError
+from cranedyn.errors import InputError, library_errors
 from cranedyn.files.blocks import TOO_MANY_COLUMNS
 from cranedyn.files.channels import Channel, Vector
 from cranedyn.files.mat_variables import TOO_DEEP, MatlabObject, read_variables
@@ -27,14 +27,9 @@ def matlab_channels(data: bytes) -> list[Channel]:
 
     An object is a channel of no length, which explains itself when it is read.
     """
-    try:
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")  # scipy warns of objects, which are dealt with here.
-            variables = read_variables(data, UNPACKED_BYTES)
-    except (InputError, MemoryError):
-        raise
-    except Exception as error:  # The readers raise many kinds of error on a damaged file.
-        raise InputError(f"is not a sound MAT file ({str(error)[:80]}). Save it again, or export CSV.") from None
+    with library_errors("is not a sound MAT file", "Save it again, or export CSV."), warnings.catch_warnings():
+        warnings.simplefilter("ignore")  # scipy warns of objects, which are dealt with here.
+        variables = read_variables(data, UNPACKED_BYTES)
     variables = {name: value for name, value in variables.items() if name[:2] != "__" and name != "None"}
     channels = list(islice(_walk(variables, (), {}), limits.COLUMNS + 1))
     if len(channels) > limits.COLUMNS:

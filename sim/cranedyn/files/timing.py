@@ -86,7 +86,7 @@ def time_of(channel: Channel | None, channels: list[Channel], advice: Advice) ->
             f"Otherwise give the time between two rows, with its unit: {advice('interval', 'TIME')}."
         )
     if len(found) > 1 and channel is not None:
-        found = _own(channel, found, others)
+        found = _tied_times(channel, found, others)
     found.sort(key=lambda other: (not time_unit(other), other.is_clock))
     if not all(_agree(found[0], other) for other in found[1:]):
         labels = Counter(other.label for other in others)
@@ -97,15 +97,15 @@ def time_of(channel: Channel | None, channels: list[Channel], advice: Advice) ->
     return found[0]
 
 
-def _own(channel: Channel, times: list[Channel], others: list[Channel]) -> list[Channel]:
-    """Of several times, those that the file ties to a channel by name or by place."""
+def _tied_times(channel: Channel, times: list[Channel], others: list[Channel]) -> list[Channel]:
+    """Return those of several time columns that the file ties to a channel by name or by place."""
     if not isinstance(channel, Column):
         depths = [sum(channel.home[: at + 1] == time.home[: at + 1] for at in range(len(time.home))) for time in times]
         times = [time for time, depth in zip(times, depths, strict=True) if depth == max(depths)]
-    if named := [time for time in times if _names(time, channel)]:
+    if named := [time for time in times if _is_called_after(time, channel)]:
         return named
     data = [other for other in others if other not in times and not is_counter(other) and not is_time(other)]
-    free = [time for time in times if not any(_names(time, other) for other in data)] or times
+    free = [time for time in times if not any(_is_called_after(time, other) for other in data)] or times
     if not isinstance(channel, Column):
         return free
     places = [time.index for time in times if isinstance(time, Column)]
@@ -118,11 +118,11 @@ def _own(channel: Channel, times: list[Channel], others: list[Channel]) -> list[
     # Blocks of a time and its channels are headed alike, or else stand strictly in pairs.
     alike = len({re.sub(r"[\W\d_]+", "", time.name.casefold()) for time in times}) == 1
     paired = len(taken) == len(times) and all(map(_is_named_time, times))
-    named_blocks = all(any(_names(time, other) for other in data) for time in times)
+    named_blocks = all(any(_is_called_after(time, other) for other in data) for time in times)
     return left if heads_blocks and (alike or paired or named_blocks) else free
 
 
-def _names(time: Channel, channel: Channel) -> bool:
+def _is_called_after(time: Channel, channel: Channel) -> bool:
     """Tell whether a time is called after a channel, as `Time (velocity)` and `force_t` are."""
     own = set(_words(time)) - _TIME_WORDS - {"t", "x", "s", "ms"}
     return bool(own) and own == set(_words(channel)) - {"y", "value", trailing_unit(channel.name, units.FORCE).lower()}

@@ -16,7 +16,7 @@ from typing import IO, NamedTuple
 from xml.parsers import expat
 
 from cranedyn import limits
-from cranedyn.errors import InputError, located
+from cranedyn.errors import InputError, library_errors, located
 from cranedyn.files.blocks import TOO_MANY_COLUMNS, Row, find_body
 from cranedyn.files.channels import Channel, table_channels
 from cranedyn.files.documents import matching
@@ -65,14 +65,9 @@ def sheet_rows(path: Path) -> dict[str, list[Row]]:
 
 def _sheets(path: Path) -> dict[str, "_Sheet"]:
     data = read_bytes(path, limits.CSV_BYTES)
-    try:
-        with warnings.catch_warnings():
-            warnings.filterwarnings("ignore", module="openpyxl")  # It warns of extensions that it drops.
-            return _read(data)
-    except (InputError, MemoryError):
-        raise
-    except Exception as error:  # openpyxl passes on whatever its zip and XML readers raise.
-        raise InputError(f"is not a sound xlsx workbook ({str(error)[:80]}). Save it again as xlsx or CSV.") from None
+    with library_errors("is not a sound xlsx workbook", "Save it again as xlsx or CSV."), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", module="openpyxl")  # It warns of extensions that it drops.
+        return _read(data)
 
 
 def _read(data: bytes) -> dict[str, "_Sheet"]:

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from cranedyn import limits
-from cranedyn.description.branches import copies_of, written_out
+from cranedyn.description.branches import check_element_count, copies_of, written_out
 from cranedyn.description.commands import KEYS as COMMAND_KEYS
 from cranedyn.description.initial import STEADY
 from cranedyn.description.settings import Header
@@ -42,12 +42,12 @@ def gather(raw: Document, folder: Path) -> tuple[Document, dict[str, Path]]:
         raise InputError("is a duty, a mix of runs under [[run]]. Give it to `cranedyn duty`.")
     if "enquiry" in table(raw):
         raise InputError("is an enquiry, and has no parts yet. Give it to `cranedyn select`.")
-    document = _top(raw, SCENARIO_KEYS, folder)
+    document = _file_tables(raw, SCENARIO_KEYS, folder)
     origins = {}
     if "model" in document:
         path = relative_path(document.pop("model"), folder, "model")
         with located(f"model {path}"):
-            model = _top(read_document(path), MODEL_KEYS, path.parent)
+            model = _file_tables(read_document(path), MODEL_KEYS, path.parent)
         if twice := set(map(plain_key, model["drive"])) & set(map(plain_key, document["drive"])):
             raise InputError(f'drive "{twice.pop()}" is both here and in the model. Change its keys under [set].')
         origins = dict.fromkeys(
@@ -66,14 +66,14 @@ def gather(raw: Document, folder: Path) -> tuple[Document, dict[str, Path]]:
     return document, origins
 
 
-def _overlaid(under: Any, over: Any) -> Document:
+def _overlaid(under: object, over: object) -> Document:
     """A model's table with a scenario's keys over it, in its inner tables too."""
     found, own = table(under), table(over)
     inner = {name for name, value in own.items() if isinstance(value, dict) and isinstance(found.get(name), dict)}
     return found | own | {name: _overlaid(found[name], own[name]) for name in inner}
 
 
-def relative_path(value: Any, folder: Path, key: str) -> Path:
+def relative_path(value: object, folder: Path, key: str) -> Path:
     """A path as a file gives it, on any system."""
     if not isinstance(value, str) or not value.strip():
         raise InputError(f"{key}: {quoted(value)} is not a path. Put the file's path in quotes.")
@@ -102,7 +102,7 @@ def names_a_file(key: str) -> bool:
     return plain_key(key).split(".")[-1] in (*_PATHS, "model")
 
 
-def _top(raw: Document, known: tuple[str, ...], folder: Path) -> Document:
+def _file_tables(raw: Document, known: tuple[str, ...], folder: Path) -> Document:
     document: Document = with_paths(table(raw, known), folder)
     if (version := document.pop("format_version", FORMAT_VERSION)) != FORMAT_VERSION:
         raise InputError(f"format_version: {quoted(version)} is not known to this release. Upgrade cranedyn.")
@@ -111,8 +111,7 @@ def _top(raw: Document, known: tuple[str, ...], folder: Path) -> Document:
     drives = document.get("drive", {})
     if not isinstance(drives, dict) or not all(isinstance(drive, list) and drive for drive in drives.values()):
         raise InputError("drive: write each element under a heading with double brackets, like [[drive.hoist]].")
-    if sum(map(len, drives.values())) > limits.ELEMENTS:
-        raise InputError(f"drive: has more than the limit of {limits.ELEMENTS} elements. Lump some together.")
+    check_element_count(sum(map(len, drives.values())))
     document["drive"] = {}
     # A machine may have many joins, and nothing refers to one, so only a lone one is named by its type.
     joins = [keys for elements in drives.values() for keys in elements if _is_join(keys)]
@@ -132,7 +131,7 @@ def _top(raw: Document, known: tuple[str, ...], folder: Path) -> Document:
     return document
 
 
-def _listed(entries: Any, name: str) -> list[Document]:
+def _listed(entries: object, name: str) -> list[Document]:
     if not isinstance(entries, list):
         raise InputError(f"{name}: write each under a heading with double brackets, like [[{name}]].")
     if len(entries) > _LISTS[name]:
@@ -160,11 +159,11 @@ def _name_triggers(document: Document) -> None:
         document["trigger"][number] = keys | {"name": name, "commands": commands}
 
 
-def _is_join(raw: Any) -> bool:
+def _is_join(raw: object) -> bool:
     return isinstance(raw, dict) and ("type", "join") in ((plain_key(key), plain_key(raw[key])) for key in raw)
 
 
-def _named(raw: Any, at: int, drive: str) -> Document:
+def _named(raw: object, at: int, drive: str) -> Document:
     with located(f"element {at + 1}"):
         keys = table(raw)
         if "type" not in keys:
@@ -176,7 +175,7 @@ def _named(raw: Any, at: int, drive: str) -> Document:
             return keys | {"name": _name(keys.get("name", default))}
 
 
-def _name(name: Any) -> str:
+def _name(name: object) -> str:
     if not isinstance(name, str) or not 0 < len(name.strip()) <= limits.NAME_LENGTH:
         raise InputError(f"{quoted(name)} is not a name. Give text of 1 to {limits.NAME_LENGTH} characters.")
     if re.search(r"[./\x00-\x1f\x7f]", name):
@@ -187,8 +186,7 @@ def _name(name: Any) -> str:
 def _check_names(drives: dict[str, list[Document]]) -> None:
     if not drives:
         raise InputError('has no drive. Add model = "machine.toml", or [[drive.hoist]] tables.')
-    if sum(map(len, drives.values())) > limits.ELEMENTS:
-        raise InputError(f"drive: has more than the limit of {limits.ELEMENTS} elements. Lump some together.")
+    check_element_count(sum(map(len, drives.values())))
     seen = set()
     names = [keys["name"] for drive in drives.values() for keys in drive]
     for name in (*names, *copies_of(raw_elements({"drive": drives}))):

@@ -16,7 +16,10 @@ Commands = Mapping[tuple[int, str], Command]
 def commanded_speeds(
     drives: Iterable[Drive], commands: Commands, known: Mapping[int, Value], steady: bool
 ) -> dict[int, Value]:
-    """By source, at the first shaft. It is NaN where a steady start finds no speed. A `known` speed goes first."""
+    """Return the first shaft's speed that each source calls for; NaN where a steady start finds none.
+
+    A drive that has a `known` speed gets none from a steady start.
+    """
     found = {}
     for drive in drives:
         sources = drive.sources

@@ -5,7 +5,6 @@ import warnings
 from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
@@ -19,6 +18,7 @@ from cranedyn.description.measurement import Measurement
 from cranedyn.description.settings import Header
 from cranedyn.description.steps import step_type
 from cranedyn.description.sweep import Target, parse_sweep
+from cranedyn.drives.kinds import drives_of
 from cranedyn.errors import InputError, InputWarning, located
 from cranedyn.files.documents import Document, dotted, read_document
 from cranedyn.files.python_values import plain_values
@@ -34,8 +34,19 @@ _COMMAND_MARKS = [name for name in COMMAND_KEYS if name not in ("shaper", "time"
 """The keys by which a table under `[set]` is known for a whole command."""
 
 
-def load(path: str | os.PathLike[str], values: Mapping[str, Any] | None = None) -> Scenario:
-    """Read a scenario or a model. `values` override its keys as `--set` does: {"load.mass": "8 t"}."""
+def load(path: str | os.PathLike[str], values: Mapping[str, object] | None = None) -> Scenario:
+    """Read and check a scenario or a model. An unlikely value issues an InputWarning.
+
+    Args:
+        path: Its TOML file.
+        values: Overrides by dotted key, with their units, as for `--set`: {"load.mass": "8 t"}.
+
+    Returns:
+        The scenario, with all values in SI.
+
+    Raises:
+        InputError: The file cannot be read, or a key is missing, unknown or wrong. The message names the key.
+    """
     file = Path(path)
     with located(file):
         document = read_document(file)
@@ -44,7 +55,7 @@ def load(path: str | os.PathLike[str], values: Mapping[str, Any] | None = None) 
 
 def from_document(
     raw: Document,
-    values: Mapping[str, Any] | None = None,
+    values: Mapping[str, object] | None = None,
     *,
     folder: Path = Path(),
     source: str = "scenario",
@@ -63,13 +74,13 @@ def from_document(
     return with_sweep_tolerances(replace(scenario, sweep=sweep))
 
 
-def as_written(raw: Document, values: Mapping[str, Any] | None = None, *, folder: Path = Path()) -> Document:
+def as_written(raw: Document, values: Mapping[str, object] | None = None, *, folder: Path = Path()) -> Document:
     """One document with the model read in and all overrides made, its values still in the user's own units."""
     return _written(raw, values, folder)[0]
 
 
 def _written(
-    raw: Document, values: Mapping[str, Any] | None, folder: Path
+    raw: Document, values: Mapping[str, object] | None, folder: Path
 ) -> tuple[Document, dict[str, Path], set[str]]:
     """The document, the model's path by what came from it unchanged, and the keys that `values` fix."""
     raw, values = plain_values(raw), plain_values(values)
@@ -109,7 +120,7 @@ def _check(scenario: Scenario, origins: dict[str, Path], warn: bool) -> None:
 
 def _build(document: Document, origins: dict[str, Path], source: str) -> Scenario:
     header = Header.parse({name: document[name] for name in Header.model_fields if name in document})
-    tables: Any = {}
+    tables: Document = {}
     for name, spec in TABLES.items():
         with located(name):
             tables[name] = spec.parse(document.get(name, {}))
@@ -143,13 +154,13 @@ def _build(document: Document, origins: dict[str, Path], source: str) -> Scenari
 
 
 def _command(
-    key: str, raw: Any, machine: Machine, measurement: Measurement, duration: float | None
+    key: str, raw: object, machine: Machine, measurement: Measurement, duration: float | None
 ) -> tuple[tuple[int, str], Command]:
     with located(key):
         index, channel = find_channel(key, machine)
         command = parse_command(raw, machine.elements[index].channels[channel], measurement, duration)
         check_range(channel, command)
         shaper = command.shaper
-        if shaper and not (shaper.length or shaper.frequency or "rope" in machine.peers(machine.drive_of(index))):
+        if shaper and not (shaper.length or shaper.frequency or drives_of(machine)[machine.drive_of(index)].rope):
             raise InputError("shaper: this drive has no rope to tune it from. Give its length or frequency.")
         return (index, channel), command

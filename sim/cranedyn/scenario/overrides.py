@@ -6,30 +6,22 @@ from typing import Any, Literal, get_args, get_origin
 from cranedyn.description import measurement, recorded
 from cranedyn.description.branches import copies_of
 from cranedyn.description.commands import CSV_KEYS, FORMS, Sine, as_table
-from cranedyn.description.design import Design
 from cranedyn.description.initial import STEADY, initial_type
-from cranedyn.description.settings import Checks, Figure, Header, Site, Solver
+from cranedyn.description.settings import Header, Solver
 from cranedyn.description.steps import Step, step_type
 from cranedyn.description.sweep import RANGE_KEYS, Target
 from cranedyn.elements.catalogue import element_class
 from cranedyn.elements.spec import Quantity, Spec, annotations, field_names, inner_spec, quantities
 from cranedyn.errors import InputError, quoted
 from cranedyn.files.documents import Document, dotted, matching, plain_key, table
+from cranedyn.scenario.scenario import TABLES as TABLES
 from cranedyn.scenario.scenario import Scenario
 from cranedyn.scenario.triggers import TriggerKeys
 
-TABLES: dict[str, type[Spec]] = {
-    "solver": Solver,
-    "site": Site,
-    "checks": Checks,
-    "figure": Figure,
-    "measurement": measurement.Measurement,
-    "design": Design,
-}
-_YOUNGER = ("measurement", "design")
-"""Tables that came after elements could take their names. Such an element's own keys go first."""
+_UNRESERVED = ("measurement", "design")
+"""The tables whose names an element may also have. Such an element's own keys go first."""
 RESERVED = (
-    *(name for name in TABLES if name not in _YOUNGER),
+    *(name for name in TABLES if name not in _UNRESERVED),
     *("initial", "commands", "sweep", "energy", "run"),
     *Header.model_fields,
 )
@@ -92,7 +84,7 @@ def _within(spec: type[Spec] | None, owner: str, parts: list[str]) -> list[str]:
     return path[1:]
 
 
-def assign(document: Document, key: str, value: Any) -> str:
+def assign(document: Document, key: str, value: object) -> str:
     """Set a dotted key in a document, dropping any key that it stands in for. Returns the canonical key."""
     whose, parts = _resolve(key, document)
     owner, *path = parts
@@ -128,7 +120,7 @@ def _replace(keys: Document, changed: Document) -> None:
     keys.update(changed)
 
 
-def _assign_table(document: Document, owner: str, path: list[str], value: Any) -> None:
+def _assign_table(document: Document, owner: str, path: list[str], value: object) -> None:
     if not path:
         document[owner] = value
     elif owner == "sweep":
@@ -153,7 +145,7 @@ def locate(scenario: Scenario, document: Document, key: str) -> Target:
         if path[0] in ("above", "below", "delay"):
             return Target(name, trigger.quantity(path[0]), getattr(trigger, path[0]), True)
         return Target(name, _command_quantity(scenario, path[1:]) if path[1:] else None, None, False)
-    if whose == "table" and owner in ("sweep", "figure", "checks", *_YOUNGER, "title", "note"):
+    if whose == "table" and owner in ("sweep", "figure", "checks", *_UNRESERVED, "title", "note"):
         raise InputError("cannot be swept, since it does not change a run. Remove it.")
     if owner == "commands":
         return Target(name, _command_quantity(scenario, path), None, False)
@@ -197,7 +189,7 @@ def _command_quantity(scenario: Scenario, path: list[str]) -> Quantity | None:
     return quantities(Sine).get(path[-1]) if path[1:-1] == ["sine"] else None
 
 
-def _assigned(spec: type[Spec], raw: Any, path: list[str], value: Any) -> Document:
+def _assigned(spec: type[Spec], raw: object, path: list[str], value: object) -> Document:
     keys = table(raw)
     name, *inner = path
     rivals = {other for group in spec.alternatives if name in group for other in group}
@@ -208,7 +200,7 @@ def _assigned(spec: type[Spec], raw: Any, path: list[str], value: Any) -> Docume
     return {other: entry for other, entry in keys.items() if other not in rivals} | {name: value}
 
 
-def _assign_command(document: Document, commands: Document, path: list[str], value: Any) -> None:
+def _assign_command(document: Document, commands: Document, path: list[str], value: object) -> None:
     channels = element_class(raw_elements(document)[path[0]]).channels
     length = 2 if path[1:2] and path[1] in channels else 1
     name, path = ".".join(path[:length]), path[length:]

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from cranedyn.algebra.numeric import Value
+from cranedyn.algebra.numeric import Condition, Value
 from cranedyn.description.initial import initial_warnings
 from cranedyn.description.machine import Machine
 from cranedyn.drives.drive import Drive
@@ -33,7 +33,7 @@ def input_warnings(scenario: Scenario) -> Iterator[Rule]:
     yield from scenario.examine("warnings")
     for index, element in enumerate(machine.elements):
         yield from prefixed(f'element "{element.name}": ', element.working_warnings(machine.peers_of(index)))
-        yield from prefixed(f'element "{element.name}": ', _idle_keys(scenario, index))
+        yield from prefixed(f'element "{element.name}": ', _unused_keys(scenario, index))
     for drive in scenario.drives.values():
         for brakes in drive.brake_sets() if drive.lifts else ():
             message = "the brake is weaker than the load: it holds {} % of the static torque. Check its size."
@@ -46,15 +46,15 @@ def input_warnings(scenario: Scenario) -> Iterator[Rule]:
     yield from _commands(scenario)
     yield from _open_clutches(scenario)
     yield from _site(scenario)
-    yield from _idle_limits(scenario)
+    yield from _unused_limits(scenario)
 
 
-def _idle_keys(scenario: Scenario, index: int) -> Iterator[Rule]:
+def _unused_keys(scenario: Scenario, index: int) -> Iterator[Rule]:
     """Keys that are given, and that nothing reads where the element stands."""
     shape = scenario.machine.topology
     element: Any = scenario.machine.elements[index]
 
-    def idle(keys: tuple[str, ...], reason: str, where: Any = True) -> Iterator[Rule]:
+    def unused(keys: tuple[str, ...], reason: str, where: Condition = True) -> Iterator[Rule]:
         for key in keys:
             if (value := getattr(element, key)) is not None:
                 differs = np.not_equal(value, type(element).model_fields[key].default) if key != "sheaves" else True
@@ -63,12 +63,12 @@ def _idle_keys(scenario: Scenario, index: int) -> Iterator[Rule]:
     if shape.has(index, Role.ROPE) and shape.hoisting(index):
         bare = (element.reeving == 1) & (element.guide_sheaves == 0)
         reason = "since one fall to each drum line passes no sheave. Give guide_sheaves, or efficiency."
-        yield from idle(("sheave_efficiency", "sheaves"), reason, bare)
+        yield from unused(("sheave_efficiency", "sheaves"), reason, bare)
     elif shape.has(index, Role.ROPE):
         keys = ("efficiency", "back_efficiency", "sheave_efficiency", "guide_sheaves", "longest")
-        yield from idle(keys, "since no drum winds this rope. Remove it.")
+        yield from unused(keys, "since no drum winds this rope. Remove it.")
     elif shape.has(index, Role.LOAD) and index not in shape.carriers:
-        yield from idle(("wind_area", "sway_damping_ratio"), "since no jib or trolley lets this load swing.")
+        yield from unused(("wind_area", "sway_damping_ratio"), "since no jib or trolley lets this load swing.")
 
 
 def _sizes(drive: Drive) -> Iterator[Rule]:
@@ -141,7 +141,7 @@ def _site(scenario: Scenario) -> Iterator[Rule]:
         yield Rule((site.wind_speed > 0) & (area == 0), "site.wind_speed", message)
 
 
-def _idle_limits(scenario: Scenario) -> Iterator[Rule]:
+def _unused_limits(scenario: Scenario) -> Iterator[Rule]:
     """A limit that nothing is held against would look like a pass."""
     machine, checks = scenario.machine, scenario.checks
     in_use = {key for drive in scenario.drives.values() for key in drive.limit_keys()}
@@ -157,4 +157,4 @@ def _idle_limits(scenario: Scenario) -> Iterator[Rule]:
 
 
 doubts = input_warnings
-"""Its name in release 0.1."""
+"""The name of `input_warnings` in release 0.1."""

@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from cranedyn.algebra.numeric import Value
 from cranedyn.description.commands import Command
 from cranedyn.description.design import Design
 from cranedyn.description.initial import STEADY, Initial, given_speeds, initial_rules, spread_speeds
@@ -19,12 +20,22 @@ from cranedyn.drives.drive import Drive
 from cranedyn.drives.kinds import drives_of
 from cranedyn.elements.base import prefixed
 from cranedyn.elements.roles import Role
-from cranedyn.elements.spec import Rule
+from cranedyn.elements.spec import Rule, Spec
 from cranedyn.files.documents import Document
 from cranedyn.scenario.first_speeds import commanded_speeds, steady_rules
 from cranedyn.scenario.step_drives import Work
 from cranedyn.scenario.step_speeds import steady_speeds, step_rules
 from cranedyn.scenario.triggers import Trigger, command_key
+
+TABLES: dict[str, type[Spec]] = {
+    "solver": Solver,
+    "site": Site,
+    "checks": Checks,
+    "figure": Figure,
+    "measurement": Measurement,
+    "design": Design,
+}
+"""The tables of a file that are plain sets of keys. Each is the attribute of that name."""
 
 
 @dataclass(frozen=True)
@@ -39,7 +50,7 @@ class Scenario:
     figure: Figure
     initial: dict[int, Initial] = field(default_factory=dict)
     commands: dict[tuple[int, str], Command] = field(default_factory=dict)
-    """By element index and channel."""
+    """The timed commands, by an element's index and its channel."""
     sweep: Sweep | None = None
     source: str = "scenario"
     """What messages call it: the file's path."""
@@ -53,7 +64,7 @@ class Scenario:
     steps: tuple[Step, ...] = ()
     work: Work = field(default_factory=lambda: Work([], {}, {}, {}))
     """Which drive and which elements do the steps."""
-    arrays: Mapping[str, Any] = field(default_factory=dict, repr=False, compare=False)
+    arrays: Mapping[str, Value] = field(default_factory=dict, repr=False, compare=False)
     """What `with_arrays` has put in."""
 
     @property
@@ -95,8 +106,16 @@ class Scenario:
         operation = sorted(self.faults), [trigger.output for trigger in self.triggers], stepped
         return (*machine.structure(solver.reduction), solver.friction, self.steady, *operation)
 
-    def with_values(self, values: Mapping[str, Any], *, warn: bool = True) -> "Scenario":
-        """A copy with keys changed as by `--set`, such as {"load.mass": "8 t"}."""
+    def with_values(self, values: Mapping[str, object], *, warn: bool = True) -> "Scenario":
+        """Return a checked copy with some keys changed.
+
+        Args:
+            values: New values by dotted key, with their units, as for `--set`: {"load.mass": "8 t"}.
+            warn: False to issue no InputWarning about unlikely values.
+
+        Raises:
+            InputError: A key is unknown, or a value breaks a rule.
+        """
         assert self.reader is not None, "a scenario comes from `load`"
         document = self.document()
         # The default tolerances follow from the rest, which may now become a sweep or cease to be one.
@@ -104,9 +123,9 @@ class Scenario:
             del document["solver"][name]
         return self.reader(document, values, source=self.source, warn=warn)
 
-    def with_arrays(self, arrays: Mapping[str, Any]) -> "Scenario":
-        """A copy, unchecked, in which keys that are `Target.arrayed` hold one SI value a case."""
-        elements, initial, site = list(self.machine.elements), dict(self.initial), self.site
+    def with_arrays(self, arrays: Mapping[str, Value]) -> "Scenario":
+        """Return an unchecked copy in which numeric keys hold `arrays` in SI, with one value for each case."""
+        of_elements, initial, site = {}, dict(self.initial), self.site
         steps, triggers = list(self.steps), {trigger.name: trigger for trigger in self.triggers}
         for name, values in arrays.items():
             owner, *path = name.split(".")
@@ -120,11 +139,10 @@ class Scenario:
                 for index in self.machine.named(path[0]):
                     initial[index] = initial[index].with_value(path[1:], values)
             else:
-                for index in self.machine.named(owner):
-                    elements[index] = elements[index].with_value(path, values)
+                of_elements[name] = values
         return replace(
             self,
-            machine=self.machine.with_elements(elements),
+            machine=self.machine.with_values(of_elements),
             initial=initial,
             site=site,
             steps=tuple(steps),
@@ -133,20 +151,14 @@ class Scenario:
         )
 
     def case(self, at: int) -> "Scenario":
-        """One case of a scenario from `with_arrays`, in plain numbers."""
-        numbers = {name: float(values[at]) for name, values in self.arrays.items() if np.ndim(values)}
+        """Return the case with the index `at` of a scenario from `with_arrays`, in plain numbers."""
+        numbers = {name: float(np.ravel(values)[at]) for name, values in self.arrays.items() if np.ndim(values)}
         return self.with_arrays(numbers) if numbers else self
 
     def document(self) -> Document:
         """Everything as one TOML document that stands alone, with SI units and every default."""
         names = [element.name for element in self.machine.elements]
-        tables = {
-            "solver": self.solver.document(),
-            "site": self.site.document(),
-            "checks": self.checks.document(),
-            "figure": self.figure.document(),
-            "measurement": self.measurement.document(),
-            "design": self.design.document(),
+        tables = {name: getattr(self, name).document() for name in TABLES} | {
             "initial": {names[index]: values.document() for index, values in self.initial.items()}
             | ({STEADY: True} if self.steady else {}),
             "commands": {command_key(self.machine, *key): command.document() for key, command in self.commands.items()},
@@ -158,9 +170,9 @@ class Scenario:
         return self.header.document() | {name: content for name, content in tables.items() if content}
 
     def examine(self, kind: str) -> Iterator[Rule]:
-        """The "rules" or the "warnings" of every table."""
+        """Yield the "rules" or the "warnings" of every table, as `kind` says."""
         yield from self.header.examine(kind)
-        for name in ("solver", "site", "checks", "measurement", "design"):
+        for name in TABLES:
             yield from prefixed(f"{name}.", getattr(self, name).examine(kind))
         for element in self.machine.elements:
             yield from prefixed(f'element "{element.name}": ', element.examine(kind))
@@ -190,12 +202,12 @@ class Scenario:
         if self.steps:
             yield from step_rules(self.drives, self.steps, self.work, self.initial_speeds(), self.steady)
 
-    def initial_speeds(self) -> list[Any]:
+    def initial_speeds(self) -> list[Value]:
         """Each element's speed at the start, on its output side."""
         return spread_speeds(self.machine, self._first_speeds, self.solver.reduction)
 
     @cached_property
-    def _first_speeds(self) -> dict[int, Any]:
+    def _first_speeds(self) -> dict[int, Value]:
         known = given_speeds(self.machine, self.initial)
         if self.steady:
             known = steady_speeds(self.drives, self.steps, self.work) | known

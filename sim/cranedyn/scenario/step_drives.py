@@ -18,7 +18,7 @@ _SWITCHING_OFF = ("emergency", "power_cut")
 
 
 class Actuators(NamedTuple):
-    """The elements that a drive's moves work, by index."""
+    """The motors and the brakes that carry out a drive's moves, by index."""
 
     motors: list[int]
     brakes: list[int]
@@ -26,7 +26,7 @@ class Actuators(NamedTuple):
 
     @property
     def braked(self) -> list[int]:
-        """Those that stand when a step has ended. Without a brake, a speed loop only holds its motor near rest."""
+        """The elements that stand after a step. Without a brake, a speed loop only holds its motor near rest."""
         return self.brakes or ([] if self.variable_speed else self.motors)
 
 
@@ -38,9 +38,9 @@ class Work(NamedTuple):
     actuators: dict[str, Actuators]
     """For each drive that a step moves, stops or waits for."""
     commands: dict[int, dict[Key, Command]]
-    """By step, the commands that it gives, among which are releasing and attaching a load."""
+    """The commands that each step gives. Releasing and attaching a load are commands too."""
     brakes: dict[int, list[int]]
-    """By step, the brakes that close in its stop."""
+    """The brakes that close in each step's stop."""
 
     @property
     def commanded(self) -> set[Key]:
@@ -105,9 +105,9 @@ def _drive_for(drives: Mapping[str, Drive], step: Step) -> Drive | None:
         able, part = [name for name in able if drives[name].actions in ((), ("turn",))], "a bare shaft at its end"
     elif step.moves:
         able = [name for name in able if action in drives[name].actions]
-        part = next((kind.requirement for kind in KINDS.values() if action in kind.actions), "a boom")
+        part = next(kind.requirement for kind in KINDS.values() if action in kind.actions)
     elif action in ("release", "attach"):
-        able, part = [name for name in able if "lift" in drives[name].actions], "a load"
+        able, part = [name for name in able if drives[name].winds_load], "a load"
         able = able or [name for name, drive in drives.items() if drive.parts(Load)]
     if step.drive is not None:
         with located("drive"):
@@ -159,7 +159,7 @@ def _check_move(drive: Drive, step: Step, actuators: Actuators, commands: Collec
     if not motors or (motors[0].ideal_torque and step.speed is None):
         cure = "Give the speed for its ideal torque" if motors else "Add one"
         raise InputError(
-            f'drive "{drive.name}" has no motor or motion that a step could work. {cure}, or give [commands].'
+            f'drive "{drive.name}" has no motor or motion that a step could operate. {cure}, or give [commands].'
         )
     for index in (*actuators.motors, *actuators.brakes):
         if (index, "command") in commands:

@@ -47,7 +47,7 @@ def least_time(drive: Drive, step: Step) -> Value:
 
 
 def first_moves(steps: Sequence[Step], work: Work) -> dict[str, Step]:
-    """By drive, the moves that start at time 0. With `initial.steady` they start at their speed."""
+    """Return the moves that start at time 0, by drive. With `initial.steady` they start at their speed."""
     found = {}
     for at, (step, drive) in enumerate(zip(steps, work.drives, strict=True)):
         if at and not step.with_previous:
@@ -58,7 +58,7 @@ def first_moves(steps: Sequence[Step], work: Work) -> dict[str, Step]:
 
 
 def steady_speeds(drives: Mapping[str, Drive], steps: Sequence[Step], work: Work) -> dict[int, Value]:
-    """By motor, the first shaft's speed in the steady running of the first moves; NaN where there is none."""
+    """Return the first shaft's speed in the steady running of the first moves, by motor; NaN if there is none."""
     found: dict[int, Value] = {}
     for name, step in first_moves(steps, work).items():
         drive = drives[name]
