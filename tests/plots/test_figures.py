@@ -12,7 +12,7 @@ from cranedyn.plots.balances import amplitude_spectrum, energy
 from cranedyn.plots.chart import Axis, Chart, Line, bars
 from cranedyn.plots.histories import main_panels, overview
 from cranedyn.plots.marks import run_marks
-from cranedyn.plots.style import chart_figure, thinned
+from cranedyn.plots.style import axis_label, chart_figure, style_of, thinned
 from cranedyn.plots.sweeps import sweep_figure
 from cranedyn.report.tree import chain_boxes
 from cranedyn.scenario.loader import from_document
@@ -96,6 +96,11 @@ def test_an_axis_does_not_magnify_rounding_noise():
     weight = Chart(Axis("Force", "N"), [Line("", time, 98_000 + 1e-3 * noise)]).scales()[1]
     rest = Chart(Axis("Torque", "N*m"), [Line("", time, 1e-9 * noise)]).scales()[1]
     assert (weight.text, weight.high - weight.low > 0.98, rest.high - rest.low > 0.1) == ("Force [kN]", True, True)
+
+
+def test_the_released_helpers_scale_an_axis_and_tell_many_lines_apart():
+    assert axis_label("Force", "N", [0, 98_000]) == (1e-3, "Force [kN]")
+    assert len({tuple(style_of(at).values()) for at in range(32)}) == 32
 
 
 def test_a_swept_key_fills_its_axis_however_small_its_range():

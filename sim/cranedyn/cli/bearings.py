@@ -32,9 +32,6 @@ def bearing(
     -o draws a ring's loads, or without a ring the rollers' pressure.
     """
     from cranedyn.analysis.bearing_sheets import Typed, examine_bearings
-    from cranedyn.analysis.checks.check import check_document
-    from cranedyn.analysis.checks.ring import RingLoads, static_checks
-    from cranedyn.elements.supports.slewing_ring import SlewingRing
 
     scenario = options.scenario_from(file, overrides)
     loads = Typed(
@@ -44,25 +41,15 @@ def bearing(
         quantity_option("moment", moment, "TORQUE"),
         quantity_option("stress", stress, "PRESSURE"),
     )
-    found = {findings.name: findings for findings in examine_bearings(scenario, loads)}
-    rings = {
-        ring.name: (ring, tuple(found[ring.name].data["loads"]["value"].values()))
-        for ring in scenario.machine.elements
-        if isinstance(ring, SlewingRing)
-    }
-    checks = [
-        c
-        for ring, on in rings.values()
-        for c in static_checks(ring, scenario.checks, RingLoads(on[0], on[1], on[2], on[0]))
-    ]
+    found = examine_bearings(scenario, loads)
     if as_json:
-        judged = {name: {"checks": [check_document(c) for c in checks if c.subject == name]} for name in rings}
-        show_json({name: findings.data | judged.get(name, {}) for name, findings in found.items()})
+        show_json({findings.name: findings.document() for findings in found})
     elif found:
-        show(sheet for findings in found.values() for sheet in findings.sheets)
+        show(sheet for findings in found for sheet in findings.sheets)
     else:
         say("This machine has no bearings. Give a drum `bearings`, or add a slewing_ring, a pillar or a wheel.")
-    studies = [findings.roller for findings in found.values() if findings.roller]
+    rings = [findings.ring for findings in found if findings.ring]
+    studies = [findings.roller for findings in found if findings.roller]
     if output and not rings and not studies:
         raise InputError(f"{file}: has no slewing_ring or loaded rollers that -o could draw. Drop the option.")
     if roller_figure and not studies:
@@ -74,7 +61,8 @@ def bearing(
     if output and rings:
         from cranedyn.plots.slewing import ring_distribution
 
-        save_figure(ring_distribution(*next(iter(rings.values())), scenario.title), output, aside=as_json)
+        save_figure(ring_distribution(*rings[0], scenario.title), output, aside=as_json)
+    checks = [check for findings in found for check in findings.checks]
     judge(checks, strict, quiet=as_json or not checks)
 
 

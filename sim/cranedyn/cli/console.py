@@ -32,7 +32,7 @@ def set_up_process() -> None:
     """Prepare the streams and the environment. This must run before any numerical library is loaded."""
     # The matrices here are tiny, and idle BLAS threads would take time from a sweep's workers.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-    # Figures go to files. A notebook's backend, handed down to `!cranedyn`, may not be installed here.
+    # Plots go to files. A notebook's backend, handed down to `!cranedyn`, may not be installed here.
     os.environ["MPLBACKEND"] = "agg"
     # The libraries make many objects that stay, which the collector would search again and again, even at exit.
     gc.set_threshold(100_000)
@@ -86,7 +86,7 @@ def save_figure(figure: "Figure", path: Path, *, aside: bool = False) -> None:
     from cranedyn.plots.style import save
 
     save(figure, path)
-    say(f"Figure: {path}", aside=aside)
+    say(f"Plot: {path}", aside=aside)
 
 
 @contextmanager

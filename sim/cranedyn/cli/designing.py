@@ -178,27 +178,12 @@ def duty(
     decimal_comma: _DecimalComma = False,
 ) -> None:
     """Work out load spectra, equivalent loads, ring life and drive sizing over a duty. -o draws the spectra."""
-    from cranedyn.analysis.checks.check import check_document
-    from cranedyn.analysis.drive_sizing import sizing_document
     from cranedyn.analysis.duty import assess_duty, duty_sheets
-    from cranedyn.analysis.mechanism import mechanism_document
 
     table = _spectra_path(spectra, file, decimal_comma)
     found = assess_duty(file)
     if as_json:
-        ranges = {
-            s.signal: s._asdict() | {"ranges": s.ranges.tolist(), "counts": s.counts.tolist()} for s in found.spectra
-        }
-        show_json(
-            {
-                "reference_cycles": found.reference_cycles,
-                "spectra": ranges,
-                "torque_spectra": [spectrum.document() for spectrum in found.torque_spectra],
-                "checks": list(map(check_document, found.checks)),
-                "sizing": {sizing.drive: sizing_document(sizing) for sizing in found.sizings},
-                "groups": {group.drive: mechanism_document(group) for group in found.mechanisms},
-            }
-        )
+        show_json(found.document())
     else:
         show(duty_sheets(found))
     if table:

@@ -25,7 +25,7 @@ def judge(checks: list["Check"], strict: bool, quiet: bool = False, *, named: bo
 
     if not quiet:
         show([*findings_sheet([] if named else checks), check_sheet(checks)])
-    if strict and (failing := [f"{check.subject}: {check.name}" for check in checks if check.verdict == FAILS]):
+    if strict and (failing := [check.title for check in checks if check.verdict == FAILS]):
         raise CranedynError(f"design checks fail: {'; '.join(failing)}.")
 
 
@@ -95,7 +95,6 @@ def reduce(
     from cranedyn.analysis import hand_method
     from cranedyn.analysis.linear.working_modes import modes_sheet, working_modes
     from cranedyn.equations import reduction
-    from cranedyn.results.display import Sheet
 
     scenario = options.scenario_from(file, overrides)
     if latex and not as_json:
@@ -105,35 +104,26 @@ def reduce(
         quantity_option("torque", torque, "FORCE" if straight else "TORQUE"),
         quantity_option("speed", speed, "VELOCITY" if straight else "SPEED"),
     )
-    models = {
-        drive: (
-            model,
-            hand_method.basis(scenario, drive, *given if scenario.drives[drive].straight_start == straight else ()),
-        )
-        for drive, model in reduction.reduce(scenario).items()
-    }
+    models, documents = reduction.reduce(scenario), {}
     modes = working_modes(scenario) if as_json or not latex else {}
-    if as_json:
-        documents = {drive: hand_method.reduction_document(*pair) for drive, pair in models.items()}
-        for drive, document in documents.items():
-            document["working_modes"] = {
-                state: [mode.document() for mode in found] for state, found in modes[drive].items()
-            }
+    for drive, model in models.items():
+        # A torque and a speed in rpm do not apply to a cylinder's drive beside the others.
+        applies = scenario.drives[drive].straight_start == straight
+        basis = hand_method.basis(scenario, drive, *(given if applies else ()))
+        if as_json:
+            by_state = {state: [mode.document() for mode in found] for state, found in modes[drive].items()}
+            documents[drive] = hand_method.reduction_document(model, basis) | {"working_modes": by_state}
             if latex:
-                document["latex"] = hand_method.latex(models[drive][0])
-        return show_json(documents)
-    for drive, (model, basis) in models.items():
-        if latex:
+                documents[drive]["latex"] = hand_method.latex(model)
+        elif latex:
             say(f"% {drive}\n{hand_method.latex(model)}")
-            continue
-        rows = [
-            [label, *(hand_method.symbol_text(f.expression) for f in flows.values())]
-            for label, _, flows in hand_method.formulas(model)
-        ]
-        formulas = Sheet(f"{drive}: formulas", ["", "Driving", "Braking"], rows)
-        show([hand_method.givens_sheet(drive, model), formulas, *hand_method.reduction_sheets(drive, model, basis)])
-        if modes[drive]:
-            show([modes_sheet(drive, modes[drive])])
+        else:
+            show([hand_method.givens_sheet(drive, model), hand_method.formulas_sheet(drive, model)])
+            show(hand_method.reduction_sheets(drive, model, basis))
+            if modes[drive]:
+                show([modes_sheet(drive, modes[drive])])
+    if as_json:
+        show_json(documents)
 
 
 COMMANDS = (check, reduce)

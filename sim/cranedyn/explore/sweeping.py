@@ -90,7 +90,7 @@ def sweep_charts(swept: Sweep, result: Result, wanted: list[str]) -> list[Packed
     utilisations: dict[str, Floats] = {}
     for at, point in enumerate(swept.points):
         for check in (check for check in point.checks if not check.informs):
-            utilisations.setdefault(f"{check.subject}: {check.name}", np.full(len(x), np.nan))[at] = check.utilisation
+            utilisations.setdefault(check.title, np.full(len(x), np.nan))[at] = check.utilisation
     affected = {name: values for name, values in utilisations.items() if _spread(values)}
     charts = [packed(replace(utilisation_chart(across, x, affected, []), marks=marks), wide=True)] if affected else []
 
@@ -140,7 +140,7 @@ def _values(asked: Range, quantity: Quantity, unit: str) -> tuple[list[float], s
 
 
 def _verdict(checks: list[Check]) -> str:
-    if failing := [f"{check.subject}: {check.name}" for check in checks if check.verdict == FAILS]:
+    if failing := [check.title for check in checks if check.verdict == FAILS]:
         return f"{FAILS}  {'; '.join(failing)}"
     return "No check fails" if any(np.isfinite(check.utilisation) for check in checks) else "No check has data"
 

@@ -8,7 +8,7 @@ from typing import Any
 import jinja2
 
 from cranedyn.analysis.checks.check import CAVEAT, FAILS, NO_DATA, PASSES, Check
-from cranedyn.analysis.summary import energy_sheet, figure_sheets
+from cranedyn.analysis.summary import RESIDUAL, energy_sheet, figure_sheets
 from cranedyn.explore.session import ShownRun
 from cranedyn.explore.subject import Variant
 from cranedyn.files.documents import Document, plain_key
@@ -61,7 +61,7 @@ def summary_html(run: ShownRun, pinned: ShownRun | None) -> str:
     sheet, before = figure_sheets(run.result, run.checks)[0], {}
     if pinned and pinned.result.status != FAILED:
         before = {row[0]: row[1] for row in figure_sheets(pinned.result, pinned.checks)[0].rows}
-    return str(macros().summary(sheet, before))
+    return str(macros().summary(sheet, before, RESIDUAL))
 
 
 def run_sheets(run: ShownRun) -> list[Sheet]:

@@ -7,6 +7,7 @@ from matplotlib.figure import Figure
 
 from cranedyn.analysis.checks import ring_loads
 from cranedyn.analysis.checks.ring import static_points
+from cranedyn.analysis.headlines import parts_of
 from cranedyn.bearings import rings
 from cranedyn.elements.supports.slewing_ring import SlewingRing
 from cranedyn.errors import InputError
@@ -17,16 +18,7 @@ from cranedyn.plots.style import chart_figure
 from cranedyn.results.display import quantity
 from cranedyn.results.result import Result
 
-__all__ = [
-    "animate",
-    "load_path",
-    "paths",
-    "peak_distribution",
-    "ring_chart",
-    "ring_distribution",
-    "rings_of",
-    "swinging",
-]
+__all__ = ["animate", "load_path", "paths", "peak_distribution", "ring_chart", "ring_distribution", "swinging"]
 
 
 def load_path(results: Sequence[Result], titled: bool = True) -> Figure:
@@ -34,11 +26,6 @@ def load_path(results: Sequence[Result], titled: bool = True) -> Figure:
     charts = path_charts(results)
     title = results[0].title if titled and len(results) == 1 else ""
     return chart_figure(title, charts, len(charts), (11.2 / len(charts), 3.8))
-
-
-def rings_of(result: Result) -> list[SlewingRing]:
-    """The slewing rings of a result's machine."""
-    return [element for element in result.scenario.machine.elements if isinstance(element, SlewingRing)]
 
 
 def ring_distribution(ring: SlewingRing, loads: tuple[float, float, float], title: str) -> Figure:
@@ -61,7 +48,7 @@ def ring_distribution(ring: SlewingRing, loads: tuple[float, float, float], titl
 
 def peak_distribution(result: Result, titled: bool = True) -> Figure:
     """The first ring's body loads under the peak loads of a run."""
-    if not (found := rings_of(result)):
+    if not (found := parts_of(result, SlewingRing)):
         raise InputError(f"{result.title}: has no slewing_ring. Choose another --kind.")
     loads = ring_loads(result.summary, found[0].name)[:3]
     return ring_distribution(found[0], loads, result.title if titled else "")

@@ -200,7 +200,7 @@ def axis_label(name: str, unit: str, *values: ArrayLike) -> tuple[float, str]:
 
 
 def style_of(at: int) -> dict[str, Any]:
-    """The colour and the dashes of the `at`-th line."""
+    """The colour and the dashes of the `at`-th line, for a plot that is drawn without a `Chart`."""
     return {
         "color": COLOURS[at % len(COLOURS)],
         "linestyle": DASHES[at // len(COLOURS) % len(DASHES)],

@@ -66,7 +66,7 @@ def study_view(study: Study, widest: int = 60) -> StudyView:
         judged = line.finding and not math.isnan(line.utilisation)
         governing = _entry(study, line, study.case(line.finding.case)) if line.finding and judged else Entry()
         utilisation = quantity(line.utilisation, "%", 3) if judged and not line.requirement.passed else ""
-        source = line.check.explanation.replace(f" {line.working}.", "") if line.check and judged else ""
+        source = line.check.explained(with_working=False) if line.check and judged else ""
         row = Row(line, utilisation, governing, source)
         checklists.setdefault(line.drive, {}).setdefault(line.section, []).append(row)
     matrices = [matrix for drive in checklists for matrix in _matrices(study, drive, widest)]

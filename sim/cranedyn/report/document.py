@@ -8,8 +8,10 @@ from matplotlib.figure import Figure
 from cranedyn.analysis import hand_method
 from cranedyn.analysis.checks import Check, ring_loads
 from cranedyn.analysis.checks.check import CAVEAT, tally
+from cranedyn.analysis.headlines import parts_of
 from cranedyn.analysis.summary import energy_sheet, figure_sheets
 from cranedyn.analysis.understanding import input_sheets
+from cranedyn.elements.supports.slewing_ring import SlewingRing
 from cranedyn.files.writing import write_text
 from cranedyn.plots import balances, histories, slewing
 from cranedyn.plots.style import rendering
@@ -75,7 +77,7 @@ def _run_sections(result: Result) -> list[Section]:
         sections.append(Section("Spectra", [picture(balances.spectra(result, titled=False), text)], []))
     balance = picture(balances.energy(result, titled=False), "The terms of the balance, and the losses by element.")
     sections.append(Section("Energy", [balance], [energy_sheet(result)]))
-    for ring in slewing.rings_of(result):
+    for ring in parts_of(result, SlewingRing):
         text = "The simulated loads, their static equivalents and the maker's curves."
         pictures = [picture(slewing.ring_chart(result, ring), text)]
         if ring.has_geometry:
