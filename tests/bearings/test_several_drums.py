@@ -3,7 +3,9 @@ import json
 import pytest
 import tomli_w
 
-from machines import G, inertia, part
+import cranedyn
+from cranedyn.analysis.bearing_sheets import Typed, examine_bearings
+from machines import MODELS, G, inertia, part
 
 
 def test_each_drum_and_sheave_bears_its_own_rope_s_share(cli, tmp_path):
@@ -26,3 +28,26 @@ def test_each_drum_and_sheave_bears_its_own_rope_s_share(cli, tmp_path):
         drum = found[f"drum_{side}"]
         assert drum["bearing_a"]["reaction"] + drum["bearing_b"]["reaction"] == pytest.approx(mass * G / 2)
         assert found[f"rope_{side}"]["bearing"]["reaction"] == pytest.approx(mass * G)
+
+
+def test_a_luffing_rope_s_sheave_bears_twice_the_pull_in_a_fall():
+    sheaves = {"diameter": "600 mm", "bearings": {"designation": "6330"}, "bearings_per_sheave": 1}
+    model = cranedyn.load(MODELS / "harbour_crane.toml", {"luffing_rope.sheaves": sheaves})
+    held = cranedyn.simulate(model.with_values({"duration": "0.01 s"}))
+    (found,) = (one for one in examine_bearings(model, Typed()) if one.name == "luffing_rope")
+    pull = held["luffing_rope.force"][0] / model.element("luffing_rope").falls
+    assert found.data["bearing"]["reaction"] == pytest.approx(2 * pull)
+
+
+@pytest.mark.parametrize(
+    ("model", "name"), [("paper_a_wheel", "pull"), ("paper_e_drum", "moment"), ("paper_e_drum", "stress")]
+)
+def test_a_typed_value_that_no_bearing_uses_is_warned_of(model, name):
+    with pytest.warns(cranedyn.InputWarning, match=f"--{name}: has no effect"):
+        examine_bearings(cranedyn.load(MODELS / f"{model}.toml"), Typed(**{name: 1e9}))
+
+
+@pytest.mark.filterwarnings("error:--")
+def test_typed_values_that_are_used_give_no_warning():
+    (pillar,) = examine_bearings(cranedyn.load(MODELS / "pillar_crane.toml"), Typed(axial=1e4, moment=1e4, stress=1e9))
+    assert pillar.data["loads"]["value"]["moment"] == 1e4

@@ -13,12 +13,15 @@ from cranedyn.bearings.hertz import Contact
 from cranedyn.bearings.thrust import size_ball
 from cranedyn.elements.base import hanging
 from cranedyn.elements.rigging.drum import Drum
+from cranedyn.elements.rigging.luffing_rope import LuffingRope
 from cranedyn.elements.rigging.rope import Rope
+from cranedyn.elements.rigging.sheaves import Sheaves
 from cranedyn.elements.supports.pillar import LINES, Pillar
 from cranedyn.elements.supports.radial_bearings import Bearings
 from cranedyn.elements.supports.slewing_ring import SlewingRing
 from cranedyn.elements.supports.wheel import Wheel
 from cranedyn.files.documents import Document
+from cranedyn.files.notices import warn_user
 from cranedyn.results.display import Sheet, quantity
 from cranedyn.scenario.scenario import Scenario
 
@@ -26,6 +29,12 @@ Loads = tuple[float, float, float]
 """An axial force, a radial force and a moment."""
 _Row = tuple[str, str, str, Sequence[float | None]]
 """A key for JSON, a label, a unit, and one value for each column."""
+_USES = {
+    "pull": ("bearing_a", "a drum with bearings"),
+    **dict.fromkeys(("axial", "radial", "moment"), ("loads", "a slewing_ring or a pillar")),
+    "stress": ("sizing", "a pillar with loaded rollers, or a ball ring with count and body_diameter"),
+}
+"""For each typed value: the table that uses it, and the part that has such a table."""
 
 
 class Typed(NamedTuple):
@@ -108,11 +117,9 @@ def examine_bearings(scenario: Scenario, typed: Typed) -> list[Findings]:
         if isinstance(element, Drum) and element.bearings:
             _drum(findings, element, element.bearings, *element.static_loads(peers, typed.pull))
         elif isinstance(element, Rope) and element.sheaves:
-            sheaves, pull = element.sheaves, element.static_pull(hanging(peers)[0].mass)
-            loads = [sheaves.bearing_load(pull)] * int(sheaves.bearings_per_sheave)
-            _radial_bodies(findings, "bearing", "a sheave's bearing", sheaves.bearings, loads[0])
-            _radial_roller(findings, sheaves.bearings, loads[0])
-            _friction_laws(findings, sheaves.bearings, loads, 2 * pull, pull * sheaves.diameter / 2, 1.0)
+            _sheave(findings, element.sheaves, element.static_pull(hanging(peers)[0].mass))
+        elif isinstance(element, LuffingRope) and element.sheaves:
+            _sheave(findings, element.sheaves, element.static_pull(peers))
         elif isinstance(element, SlewingRing):
             axial, side, moment = typed.over(peers["jib"].static_loads(peers))
             _ring(findings, element, (axial, side, moment), typed.stress)
@@ -125,7 +132,16 @@ def examine_bearings(scenario: Scenario, typed: Typed) -> list[Findings]:
             findings.table("contacts", f"on a {element.rail} rail", list(contacts), _contact_rows(*contacts.values()))
         if findings.sheets:
             found.append(findings)
+    _warn_of_unused(typed, found)
     return found
+
+
+def _warn_of_unused(typed: Typed, found: list[Findings]) -> None:
+    tables = {key for findings in found for key in findings.data}
+    for name, value in typed._asdict().items():
+        table, needed = _USES[name]
+        if value is not None and table not in tables:
+            warn_user(f"--{name}: has no effect, since it needs {needed}.")
 
 
 def _contact_rows(*contacts: Contact) -> list[_Row]:
@@ -143,6 +159,13 @@ def _drum(findings: Findings, drum: Drum, bearings: Bearings, pull: float, a: fl
     sheet.notes.insert(0, f"At a pull of {quantity(pull, 'N')} and rope position {drum.rope_position:g}.")
     if bearings.published:
         sheet.notes.append(f"The published convention multiplies each torque by {convention:.4g}.")
+
+
+def _sheave(findings: Findings, sheaves: Sheaves, pull: float) -> None:
+    loads = [sheaves.bearing_load(pull)] * int(sheaves.bearings_per_sheave)
+    _radial_bodies(findings, "bearing", "a sheave's bearing", sheaves.bearings, loads[0])
+    _radial_roller(findings, sheaves.bearings, loads[0])
+    _friction_laws(findings, sheaves.bearings, loads, 2 * pull, pull * sheaves.diameter / 2, 1.0)
 
 
 def _radial_bodies(findings: Findings, key: str, title: str, bearings: Bearings, load: float) -> None:
