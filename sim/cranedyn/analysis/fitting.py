@@ -124,7 +124,19 @@ def fit_runs(runs: Sequence[MeasuredRun], keys: Sequence[str], each: Sequence[st
 def predict(found: Fit, run: MeasuredRun, lead_in: float | None = None) -> Prediction:
     """Return the errors on a run that was left out of a fit.
 
-    The keys that each run has of its own are fitted to its first `lead_in` seconds, and only the rest is compared.
+    The keys that each run has of its own are fitted to its first seconds, and only the rest is compared.
+
+    Args:
+        found: The fit, from `fit_runs`.
+        run: The run with its traces, from `measured_run`.
+        lead_in: The length of that first part, in s. By default it is a fifth of the run.
+
+    Returns:
+        The comparison, and the estimates of the run's own keys, in SI units.
+
+    Raises:
+        InputError: If the lead-in leaves nothing to fit to, or nothing to compare.
+        SimulationError: If the run fails.
     """
     keys = list(zip(found.unknowns, found.estimates, found.owners, strict=True))
     run = with_values(run, {one: estimate.value for one, estimate, owner in keys if owner is None})

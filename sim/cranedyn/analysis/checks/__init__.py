@@ -27,6 +27,7 @@ ENDS_AT_A_LIMIT = Criterion("ends_at_a_limit", "ends at a limit", consequence=Tr
 FAILED_CASES = Criterion("failed_cases", "failed cases")
 ENDED_CASES = Criterion("cases_that_end_at_a_limit", "cases that end at a limit", consequence=True)
 _BLOCK = 10_000
+"""The number of a sweep's cases that are judged at once."""
 _MUST_FINISH = "A run must reach its end without meeting a limit"
 
 
@@ -37,14 +38,17 @@ def design_checks(result: Result, *, hand_methods: bool = True) -> list[Check]:
         result: A run or a sweep.
         hand_methods: Whether further runs may be made. A hoist's run is then repeated with the other reductions, to
             measure their error, and a stored run is repeated for any values that it lacks.
+
+    Returns:
+        The checks, each with its `verdict`, and its `demand` and `limit` in SI units. None passes on a failed run.
     """
     if result.is_sweep:
         return in_order([*_unfinished_cases(result), *_worst_cases(result)])
     if result.status == FAILED:
         checks = list(scenario_checks(result.scenario, result.summary, result))
         return [replace(check, needs=("a run that did not fail",), trouble="") for check in checks]
-    figures = completed_summary(result, lambda: repeated(result, {})) if hand_methods else result.summary
-    checks = list(scenario_checks(result.scenario, figures, result))
+    summary = completed_summary(result, lambda: repeated(result, {})) if hand_methods else result.summary
+    checks = list(scenario_checks(result.scenario, summary, result))
     if result.status == ENDED:
         checks.insert(0, weigh("run", ENDS_AT_A_LIMIT, 1, 0, "1", _MUST_FINISH, trouble=f"The run {result.message}"))
     return in_order([*checks, *(hand_method_errors(result) if hand_methods else ())])
@@ -55,11 +59,11 @@ def scenario_checks(scenario: Scenario, figures: Figures, run: Result | None = N
     return (waive(check, scenario.checks.waived) for check in _all_checks(scenario, figures, run))
 
 
-def _all_checks(scenario: Scenario, figures: Figures, run: Result | None) -> Iterator[Check]:
+def _all_checks(scenario: Scenario, summary: Figures, run: Result | None) -> Iterator[Check]:
     for name, drive in scenario.drives.items():
-        yield from drive_checks(scenario, name, figures)
+        yield from drive_checks(scenario, name, summary)
         for ring in drive.parts(SlewingRing).values():
-            yield from static_checks(ring, scenario.checks, ring_loads(figures, ring.name))
+            yield from static_checks(ring, scenario.checks, ring_loads(summary, ring.name))
             yield from life_checks(ring, scenario.checks, collective(run, ring.name) if run else None)
 
 
@@ -116,8 +120,8 @@ def _judged_groups(result: Result) -> Iterator[tuple[NDArray[np.intp], Scenario,
 
 def _worst_cases(result: Result) -> list[Check]:
     worst: dict[tuple[str, str], Check] = {}
-    for cases, scenario, figures in _judged_groups(result):
-        for check in scenario_checks(scenario, figures):
+    for cases, scenario, summary in _judged_groups(result):
+        for check in scenario_checks(scenario, summary):
             case = None if check.case is None or math.isnan(check.demand) else int(cases[check.case])
             check = replace(check, case=case)
             key = (check.subject, check.id)

@@ -129,6 +129,10 @@ class Check:
         text = self.trouble or f"{self.title}: {self.statement}."
         return text if self.case is None else f"{text} Worst in case {self.case} ({self.case_values})."
 
+    def detail(self, label: str) -> float:
+        """One of the details in SI, or NaN if it is unknown."""
+        return next((value for name, value, _ in self.details if name == label), math.nan)
+
     def shown(self, label: str) -> str:
         """One of the details as text, or an empty string if it is unknown."""
         return next((_text(value, unit) for name, value, unit in self.details if name == label), "")
@@ -209,20 +213,20 @@ def weigh(
         formula: The hand formula, in which a detail's label in braces stands for its value.
     """
     criterion = Criterion(identifier(name), name) if isinstance(name, str) else name
-    skipped, demand, limit, *values = np.broadcast_arrays(
-        np.asarray(untried[0], bool), *(np.asarray(known(x), float) for x in (demand, limit, *(d[1] for d in details)))
-    )
+    not_exercised, needed_run = untried
+    numbers = [np.asarray(known(value), float) for value in (demand, limit, *(value for _, value, _ in details))]
+    skipped, demand, limit, *values = np.broadcast_arrays(np.asarray(not_exercised, bool), *numbers)
     with np.errstate(all="ignore"):
         use = np.where(np.isnan(limit), demand, np.where(demand == 0, 0, demand / np.maximum(limit, 0.0)))
     if skipped.all():
-        needs = [*needs, untried[1]]
+        needs = [*needs, needed_run]
     else:
         use = np.where(skipped, np.nan, use)
     worst = int(np.argmax(np.nan_to_num(use, nan=-np.inf)))
-    shown = [(label, float(v.flat[worst]), u) for (label, _, u), v in zip(details, values, strict=True)]
+    shown = [(label, float(cases.flat[worst]), own) for (label, _, own), cases in zip(details, values, strict=True)]
     check = Check(
         subject,
-        **criterion._replace(signal=criterion.signal and f"{subject}.{criterion.signal}")._asdict(),
+        **criterion._replace(signal=f"{subject}.{criterion.signal}" if criterion.signal else "")._asdict(),
         demand=float(demand.flat[worst]),
         limit=float(limit.flat[worst]),
         unit=unit,

@@ -28,14 +28,14 @@ class DriveRun:
 
     scenario: Scenario
     name: str
-    figures: Figures
+    summary: Figures
 
     def __getitem__(self, key: str) -> Value:
         return self.of(self.name, key)
 
     def of(self, owner: str, key: str) -> Value:
         """A summary value of any element, like `of("rope", "force.max")`."""
-        return np.asarray(self.figures.get(f"{owner}.{key}", np.nan), float)
+        return np.asarray(self.summary.get(f"{owner}.{key}", np.nan), float)
 
     def extreme(self, owner: str, signal: str) -> Value:
         """A signal's value of the greatest size, with its sign."""

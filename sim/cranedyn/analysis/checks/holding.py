@@ -22,6 +22,7 @@ _NEARLY_LOCKING = 0.25
 """If the load drives back with less than this share of the lifting torque, the gear's friction does most of the
 holding. That friction falls with vibration, so such a gear is treated like a self-locking one. This is our own rule."""
 _NEVER_SLIPS = 1e30
+"""A clutch's torque, in N·m, that stands for a rigid coupling."""
 _MARGIN = "margin = T_held/T_load = {T_held} / {T_load}"
 _WITHOUT_CLUTCH = "held without the clutch"
 

@@ -53,7 +53,7 @@ def _reduced(result: Result, reduction: str) -> Figures | None:
     return result.summary if own else repeated(result, {"solver.reduction": reduction})
 
 
-def _compared(drive: Drive, rope: str, figures: Figures) -> dict[str, float]:
-    shafts = {f"peak torque of {s.name}": peak(figures, f"{s.name}.torque") for s in drive.parts(Shaft).values()}
-    stop = figures.get(f"{drive.name}.stop_time", np.nan)
-    return {"peak rope force": peak(figures, f"{rope}.force"), "stop time": stop} | shafts
+def _compared(drive: Drive, rope: str, summary: Figures) -> dict[str, float]:
+    shafts = {f"peak torque of {s.name}": peak(summary, f"{s.name}.torque") for s in drive.parts(Shaft).values()}
+    stop = summary.get(f"{drive.name}.stop_time", np.nan)
+    return {"peak rope force": peak(summary, f"{rope}.force"), "stop time": stop} | shafts

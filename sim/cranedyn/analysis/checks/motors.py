@@ -27,14 +27,14 @@ def motor_checks(run: DriveRun) -> Iterator[Check]:
     for index, source in run.drive.sources.items():
         yield from _torques(run, source)
         yield from _speed(run, index)
-    if f"{run.name}.opposing_time" in run.figures:
+    if f"{run.name}.opposing_time" in run.summary:
         yield _load_sharing(run)
 
 
 def commanded_speed(run: DriveRun, index: int, direction: float) -> Value:
     """The size of the greatest speed that a source is told to run at in a direction. It is NaN if none is known."""
     source, scenario = run.drive.sources[index], run.scenario
-    if f"{source.name}.reference.max" in run.figures:
+    if f"{source.name}.reference.max" in run.summary:
         return np.maximum(direction * run.of(source.name, "reference.max" if direction > 0 else "reference.min"), 0.0)
     written, planned = run.command(index), commanded_speeds(scenario).get(index, np.nan)
     if written is None or scenario.steps:

@@ -30,7 +30,7 @@ def rigging_checks(run: DriveRun) -> Iterator[Check]:
         for name in (support.name for support in drive.parts(Support).values()):
             yield weigh(name, DEFLECTION, run.of(name, "deflection.max"), checks.deflection, "m", source)
     for load in drive.parts(Load).values():
-        if checks.residual_sway is not None and f"{load.name}.residual_sway" in run.figures:
+        if checks.residual_sway is not None and f"{load.name}.residual_sway" in run.summary:
             sway, source = run.of(load.name, "residual_sway"), "The amplitude of the swing that is left at the end"
             untried = (run.of(load.name, "sway.max") <= STILL, "a run in which the load swings")
             yield weigh(load.name, RESIDUAL_SWAY, sway, checks.residual_sway, "m", source, untried=untried)

@@ -66,7 +66,7 @@ def stall_checks(run: DriveRun) -> Iterator[Check]:
 
 
 def _blocked(run: DriveRun, time: Value, details: list[Detail]) -> Check:
-    """The stall of a drive whose motors are strong enough. The last two details are their torque and the needed one."""
+    """The stall of a drive whose motors are strong enough."""
     if run.has_fault("snagged"):
         cause = "The snagged load holds it, and no limiter trips"
     elif np.all(run.of(run.ends[0], "buffer_compression.final") > 0):
@@ -75,7 +75,7 @@ def _blocked(run: DriveRun, time: Value, details: list[Detail]) -> Check:
         cause = "Look for a closed brake, a slipping clutch, a lost enable or the wind"
 
     def trouble(check: Check) -> str:
-        torques = _torque_words(run, *(value for _, value, _ in check.details[-2:]))
+        torques = _torque_words(run, check.detail("torque"), check.detail("needed"))
         return f"{_stall_words(check)} for {check.shown('for')}. {torques} with nothing in the way. {cause}."
 
     return weigh(run.name, STALL, time, 0.0, "s", "The longest time without progress", (), details, trouble=trouble)
@@ -107,7 +107,7 @@ def _torque_words(run: DriveRun, has: float, needs: float) -> str:
 
 
 def _protected(run: DriveRun) -> Condition:
-    """Whether it stood because of a fault that was put in on purpose, and its protection then acted."""
+    """Whether it stood because of a fault that the scenario causes, and its protection then acted."""
     until = run["stall_start"] + run["stall_time"]
     switched_off = run.tripped & (until < run.of("run", "end_time") - STILL)
     dealt_with = run.caught | run.has_fault("snagged") & (switched_off | run.clutch_slipped)

@@ -18,8 +18,10 @@ from cranedyn.studies.batch import run_batch
 Mask = NDArray[np.bool_]
 
 STEP = 1e-4
+"""The step of a difference quotient, as a share of the unknown's scale."""
 _VALUES_AT_ONCE = 10_000_000
 _SHIFTS = np.linspace(-25, 25, 251)
+"""The time shifts that are tried, in hundredths of the trace's length."""
 _POINTS_TO_ALIGN = 400
 
 

@@ -50,7 +50,12 @@ class SpeedLoop(NamedTuple):
 def speed_loops(scenario: Scenario, model: LinearModel) -> list[SpeedLoop]:
     """Return the loops that are closed at the model's moment. A motor that is held or at its torque limit has none.
 
-    The model must have each inverter's command among its inputs, and its speed among its outputs.
+    Args:
+        scenario: The scenario that was linearized.
+        model: Its linear model, with each inverter's command among the inputs and its speed among the outputs.
+
+    Returns:
+        The margins of each loop, with frequencies in Hz and phases in rad.
     """
     motors = [
         motor.name for drive in scenario.drives.values() for motor in drive.sources.values() if motor.speed_controlled
