@@ -29,7 +29,7 @@ class Stroke(NamedTuple):
     marker: Literal["", "o", "x"] = ""
     marker_size: float = 4.0
     filled: bool = False
-    """Whether the line is the outline of an area in its colour."""
+    """Whether the line is the outline of an area in its colour. Only matplotlib draws such a line."""
 
 
 SOLID, THIN, DASHED, DOTTED = Stroke(1.3), Stroke(0.8), Stroke(1.0, (5, 3)), Stroke(1.0, (1, 2))
