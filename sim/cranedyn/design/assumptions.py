@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from cranedyn.design.case import CYCLE, EMERGENCY, FAULT, SERVICE, TEST, WAIVED
+from cranedyn.design.case import FAULT, TEST, WAIVED
 from cranedyn.design.checklist import requirements
 from cranedyn.design.cycles import USUAL_ON_TIME
 from cranedyn.design.manoeuvres import has_cycle
@@ -11,8 +11,6 @@ from cranedyn.design.preparation import preparations
 from cranedyn.design.study import Study
 from cranedyn.elements.base import given
 from cranedyn.results.display import Sheet, number, quantity
-
-_KINDS = {SERVICE: "Service", CYCLE: "Cycle", EMERGENCY: "Emergency", TEST: "Test", FAULT: "Fault"}
 
 
 def assumption_sheets(study: Study) -> list[Sheet]:
@@ -41,7 +39,8 @@ def _service(plan: Planner) -> Iterator[tuple[str, str, str]]:
             text = f"{number(60 * speed, 3)} m/min" if unit == "m" else quantity(speed, "rad/s", 3)
             guess = ", a guess, since the model gives none" if plan.required_speed is None else ""
             yield words, text + guess, "the motor" if plan.on_mains else plan.key(key)
-    if (load := plan.drive.load) is not None and plan.rigging is not None:
+    if plan.rigging is not None:
+        load = plan.rigging.load
         yield "Rated load", quantity(load.rated_mass, "kg"), f"{load.name}.rated_load"
         no_block = f"not given; the empty hook is {100 * design.empty_hook:g} % of the rated load"
         yield "Hook block", quantity(load.block_mass, "kg") if load.block_mass else no_block, f"{load.name}.block_mass"
@@ -53,8 +52,8 @@ def _service(plan: Planner) -> Iterator[tuple[str, str, str]]:
     if has_cycle(plan):
         yield "Move in the working cycle", quantity(plan.cycle_distance, unit, 3), plan.key("distance")
         share = quantity(given(service.on_time, USUAL_ON_TIME), "%")
-        pace = f"{service.cycles_per_hour:g} cycles an hour" if service.cycles_per_hour else f"on for {share}"
-        yield "Rate of work", pace, f"{plan.key('cycles_per_hour')}, on_time"
+        rate = f"{service.cycles_per_hour:g} cycles an hour" if service.cycles_per_hour else f"on for {share}"
+        yield "Rate of work", rate, f"{plan.key('cycles_per_hour')}, on_time"
         rating = "continuous (S1)" if service.rated_on_time == 1 else f"S3, {quantity(service.rated_on_time, '%')}"
         yield "The motor's rating", rating, plan.key("rated_on_time")
 
@@ -63,17 +62,16 @@ def _case_sheet(study: Study) -> Sheet:
     sheet, present = Sheet("The cases", ["Case", "Kind", "Runs", "What happens"]), {line.id for line in study.lines}
     titles = {id: line.title for id, line in requirements().items() if id in present}
     for outcome in study.cases:
-        case, purpose = outcome.case, outcome.purpose
-        if case and (
-            more := [titles[id] for id in titles if id in case.unjudged.difference(WAIVED.get(case.kind, ()))]
-        ):
-            purpose += f" Not judged by: {'; '.join(more)}."
-        kind, runs = (_KINDS.get(case.kind, "Own"), str(case.points)) if case else ("", "")
-        sheet.rows.append([outcome.name, kind, runs, purpose])
+        if (case := outcome.case) is None:
+            sheet.rows.append([outcome.name, "", "", outcome.purpose])
+            continue
+        further = [title for id, title in titles.items() if id in case.unjudged and id not in WAIVED.get(case.kind, ())]
+        remark = f" Not judged by: {'; '.join(further)}." if further else ""
+        sheet.rows.append([case.name, case.kind.capitalize(), str(case.points), case.purpose + remark])
     kinds = dict.fromkeys(outcome.case.kind for outcome in study.cases if outcome.case and outcome.case.kind in WAIVED)
     for kind in kinds:
         if names := [titles[id] for id in WAIVED[kind] if id in titles]:
-            sheet.notes.append(f"{_KINDS[kind]}: judged by every line except: {'; '.join(names)}.")
+            sheet.notes.append(f"{kind.capitalize()}: judged by every line except: {'; '.join(names)}.")
     if kinds.keys() & {TEST, FAULT}:
         factor = study.model.design.exceptional_rope_safety
         sheet.notes.append(f"Under a test load or a fault, the rope's required safety factor is {factor:g}.")

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass, field
+from enum import StrEnum
 from functools import cached_property
 from typing import NamedTuple
 
@@ -34,6 +35,16 @@ WAIVED = {
 _TRADE_UNITS = {"m/s": (60.0, "m/min"), "rad": (180 / math.pi, "deg"), "rad/s": (30 / math.pi, "rpm")}
 
 
+class Tag(StrEnum):
+    """Marks the cases from which a dynamic factor is read."""
+
+    PICK_UP = "pick-up"
+    PICK_UP_AT_SEA = "pick-up at sea"
+    RELEASE = "release"
+    SNAG = "snag"
+    LOADED_MOVE = "loaded move"
+
+
 def written(value: float, unit: str = "") -> str | float:
     """Return a value in SI as a file would give it, like "10 m/min"."""
     factor, name = _TRADE_UNITS.get(unit, (1.0, unit))
@@ -61,7 +72,7 @@ class LoadCase:
     tables: Document = field(repr=False)
     columns: dict[str, Column] = field(default_factory=dict, repr=False)
     tag: str = ""
-    """Marks the cases from which a dynamic factor or a line of the checklist is read."""
+    """A `Tag`, or an empty string."""
     subject: str = ""
     """The trigger or the part that the case tests, if it tests one."""
     direction: int = 1

@@ -7,9 +7,11 @@ from typing import NamedTuple
 from cranedyn.analysis.checks.check import FAILS
 from cranedyn.design.lines import Line
 from cranedyn.design.preparation import has_radius, rated_load
+from cranedyn.design.rounding import round_to
 from cranedyn.design.running import Outcome
 from cranedyn.elements.supports.slewing_ring import SlewingRing
 from cranedyn.errors import InputError
+from cranedyn.results.display import finite_or_none
 from cranedyn.scenario.scenario import Scenario
 
 _PRECISION = 0.02
@@ -33,11 +35,11 @@ class ChartPoint(NamedTuple):
 
     def document(self) -> dict[str, object]:
         """Return the point for JSON. An infinite utilisation is None."""
-        uses = {name: use if math.isfinite(use) else None for name, use in self.utilisations.items()}
+        uses = {name: finite_or_none(use) for name, use in self.utilisations.items()}
         return self._asdict() | {"utilisations": uses}
 
 
-class Trial(NamedTuple):
+class LoadTrial(NamedTuple):
     """One load at one radius, judged."""
 
     point: ChartPoint
@@ -61,7 +63,7 @@ def chart_point(
     return ChartPoint(radius, load, uses, "fails" if fails else "passes", worst[1])
 
 
-def greatest_loads(model: Scenario, judge: Callable[[float, float, list[str] | None], Trial]) -> list[ChartPoint]:
+def greatest_loads(model: Scenario, judge: Callable[[float, float, list[str] | None], LoadTrial]) -> list[ChartPoint]:
     """Return, for each of `design.chart_radii`, the greatest load with which no line fails.
 
     `judge` studies a radius and a load, by only some cases or by all.
@@ -76,7 +78,7 @@ def greatest_loads(model: Scenario, judge: Callable[[float, float, list[str] | N
             # The cases that have failed so far find a candidate quickly. The whole study then confirms it.
             low = 0.0
             while high - low > _PRECISION * max(low, _LIGHTEST * rated):
-                load = _three_digits(math.sqrt(low * high) if low else high / 2)
+                load = round_to(math.sqrt(low * high) if low else high / 2, 3)
                 if failures := judge(radius, load, deciding).failures:
                     high, governing = load, failures[0].name
                 else:
@@ -90,7 +92,3 @@ def greatest_loads(model: Scenario, judge: Callable[[float, float, list[str] | N
                 found = trial.point._replace(governing=governing)
         points.append(found or ChartPoint(radius, 0.0, {}, "fails", governing))
     return points
-
-
-def _three_digits(value: float) -> float:
-    return float(f"{value:.3g}")

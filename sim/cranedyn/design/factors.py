@@ -9,12 +9,14 @@ import numpy as np
 
 from cranedyn.analysis.checks.hoisting import DYNAMIC_FACTOR
 from cranedyn.constants import GRAVITY
+from cranedyn.design.case import Tag
 from cranedyn.design.checklist import sea
 from cranedyn.design.checklist.limiters import LIMITER_FACTOR
 from cranedyn.design.running import Outcome
 from cranedyn.elements.structure.support import Support
 from cranedyn.elements.transmission.gear import Gear
 from cranedyn.errors import CranedynError
+from cranedyn.results.display import finite_or_none
 from cranedyn.results.result import OK
 from cranedyn.scenario.scenario import Scenario
 from cranedyn.studies.batch import run_batch
@@ -37,17 +39,18 @@ class Factor(NamedTuple):
     def document(self) -> dict[str, object]:
         """Return the factor for JSON."""
         standard = [value for value in self.standard if math.isfinite(value)]
-        return self._asdict() | {"standard": standard, "simulated": _finite(self.simulated)}
+        return self._asdict() | {"standard": standard, "simulated": finite_or_none(self.simulated)}
 
 
 def dynamic_factors(model: Scenario, outcomes: list[Outcome]) -> Iterator[Factor]:
     """Yield φ₂, φ₃, φ₅, φ_DAL and the sea's ψ, as far as the machine has the cases for them."""
-    for tag, read in (("pick-up", _hoisting), ("release", _release), ("snag", _limiter), (sea.AT_SEA, _at_sea)):
+    readers = {Tag.PICK_UP: _hoisting, Tag.RELEASE: _release, Tag.SNAG: _limiter, Tag.PICK_UP_AT_SEA: _at_sea}
+    for tag, read in readers.items():
         for outcome in outcomes:
-            if outcome.case and outcome.case.tag == tag and outcome.summary:
+            if outcome.tag == tag and outcome.summary:
                 yield from read(model, outcome)
     for drive in model.machine.drives:
-        moves = [o for o in outcomes if o.drive == drive and o.case and o.case.tag == "loaded move" and o.status == OK]
+        moves = [o for o in outcomes if o.drive == drive and o.tag == Tag.LOADED_MOVE and o.status == OK]
         if found := [factor for move in moves for factor in _drive_forces(model, move)]:
             yield max(found, key=lambda factor: factor.simulated)
 
@@ -120,7 +123,3 @@ def _drive_forces(model: Scenario, move: Outcome) -> Iterator[Factor]:
     if batch.statuses[0] == OK and stiff > _NOTICEABLE * abs(before):
         remark = f"The greatest change of the {signal} over that in a rigid drive. EN 13001-2: from smooth to sudden."
         yield Factor("φ₅", name, elastic / stiff, model.design.phi_5, move.name, remark)
-
-
-def _finite(value: float) -> float | None:
-    return value if math.isfinite(value) else None

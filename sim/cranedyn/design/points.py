@@ -5,11 +5,13 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import product
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from cranedyn.design.case import Column
+from cranedyn.elements.rigging.load import Load
 from cranedyn.elements.rigging.rope import Rope
 from cranedyn.scenario import envelope
 from cranedyn.scenario.scenario import Scenario
@@ -25,6 +27,13 @@ def repeated(columns: Mapping[str, Column], times: int) -> dict[str, Column]:
     return {key: column._replace(values=np.repeat(column.values, times)) for key, column in columns.items()}
 
 
+class Lengths(NamedTuple):
+    """A range of the main rope's hanging length, in metres."""
+
+    shortest: float
+    longest: float
+
+
 @dataclass(frozen=True)
 class Rigging:
     """The ropes that hang from a drive's working end, and how far they can go. Lengths are the main rope's, in m."""
@@ -32,11 +41,25 @@ class Rigging:
     model: Scenario
     drive: str
     rope: Rope
+    load: Load
 
     @cached_property
     def rates(self) -> dict[int, float]:
         """By index, what each rope pays out while the main rope pays out a metre."""
         return envelope.payout_rates(self.model, self.drive)
+
+    @property
+    def hoist_ropes(self) -> list[Rope]:
+        """The main rope, and any others that carry the same hook."""
+        machine = self.model.machine
+        hook = machine.topology.hooks[machine.index(self.rope.name)]
+        return [machine.element_as(index, Rope) for index in machine.ropes_of(hook)]
+
+    @property
+    def load_ropes(self) -> list[Rope]:
+        """The ropes on which the load itself hangs. Under a hook block they are slings."""
+        machine = self.model.machine
+        return [machine.element_as(index, Rope) for index in machine.ropes_of(machine.index(self.load.name))]
 
     @property
     def has_counterweight(self) -> bool:
@@ -49,12 +72,12 @@ class Rigging:
         return any(drum and drum.turns_per_layer for drum in (envelope.drum_of(self.model, at) for at in self.rates))
 
     @cached_property
-    def lengths(self) -> tuple[float, float]:
-        """The shortest and the longest length in service."""
-        return envelope.rope_range(self.model, self.drive)
+    def lengths(self) -> Lengths:
+        """The lengths in service."""
+        return Lengths(*envelope.rope_range(self.model, self.drive))
 
     @cached_property
-    def ends(self) -> tuple[float, float]:
+    def ends(self) -> Lengths:
         """The lengths at which a hook nears its sheaves or a drum runs empty. Limit switches do not count."""
         least, most = 0.0, math.inf
         for index, rate in self.rates.items():
@@ -62,7 +85,12 @@ class Rigging:
             ends = (envelope.HEADROOM - length, envelope.stored_travel(self.model, index) - envelope.HEADROOM / 10)
             low, high = sorted(self.rope.length + end / rate for end in ends)
             least, most = max(least, low), min(most, high)
-        return least, most
+        return Lengths(least, most)
+
+    @property
+    def longest(self) -> float:
+        """The longest length in service, as far as the drums hold enough rope for it."""
+        return min(self.lengths.longest, self.ends.longest)
 
     @property
     def span_travel(self) -> float:
@@ -75,7 +103,7 @@ class Rigging:
         The first is the nearest to the model's own length, and `count` further ones cover the range in service.
         """
         low = max(self.lengths[0] if shortest is None else shortest, self.ends[0]) + rise
-        high = min(self.lengths[1], self.ends[1]) - fall
+        high = self.longest - fall
         if low > high:
             low = high = max(min(low, self.lengths[1], self.ends[1] - fall), self.ends[0])
         lengths = [min(max(self.rope.length, low), high), *np.geomspace(high, low, count).tolist()]
@@ -84,7 +112,7 @@ class Rigging:
     def layer_lengths(self, rise: float, fall: float) -> list[float]:
         """Return a length on each layer of the main drum up to the top one, as long as a move on that layer allows."""
         low = max(envelope.top_length(self.model, self.drive), self.ends[0]) + rise
-        high = min(self.lengths[1], self.ends[1]) - fall
+        high = self.longest - fall
         drum = envelope.drum_of(self.model, next(iter(self.rates)))
         if drum is None or drum.turns_per_layer is None or low >= high:
             return []
@@ -102,8 +130,7 @@ class Rigging:
         # The bearings' friction hardly depends on the length, so the places are tried only at its two ends.
         rows += product(masses[:1], dict.fromkeys([max(lengths), min(lengths)]), places)
         mass, length, position = np.array(rows).T
-        load = self.model.drives[self.drive].load
-        assert load is not None
+        load = self.load
         found = {f"{load.name}.mass": Column(mass, "kg", LOAD)}
         if load.wind_area and 0 in shares:
             # The empty hook is taken to be a smaller body of the same shape.

@@ -2,32 +2,37 @@
 
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
-from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from cranedyn.algebra.numeric import Condition, Value
-from cranedyn.analysis.checks.check import Check, Criterion, Figures, weigh
+from cranedyn.analysis.checks.check import Check, Criterion, weigh
+from cranedyn.analysis.checks.drive_run import DriveRun
 from cranedyn.design.case import LoadCase
 from cranedyn.design.planner import Planner
-from cranedyn.elements.sources.hydraulic import HydraulicSource
 from cranedyn.results.display import quantity
-from cranedyn.scenario.scenario import Scenario
 from cranedyn.scenario.triggers import Trigger
 
+MORE_PRESSURE = "Raise {motor.name}.relief_pressure, or choose a larger {size}."
+"""The advice for a hydraulic source that is too weak."""
 
-class CaseRun(NamedTuple):
-    """A load case that has been run. The scenario's keys and the summary may hold one value for each point."""
+
+@dataclass(frozen=True)
+class CaseRun(DriveRun):
+    """A drive in a load case that has been run. The scenario's keys and the summary may hold a value for each point."""
 
     plan: Planner
     case: LoadCase
-    scenario: Scenario
-    summary: Figures
 
     def value(self, name: str) -> Value:
         """Return a value of the summary, or NaN if the run has none of that name."""
-        return np.asarray(self.summary.get(name, np.nan), float)
+        return self.of(*name.split(".", 1))
+
+    def has_load(self, share: float) -> Condition:
+        """Return, for each point, whether the drive carries a share of the rated load."""
+        assert self.drive.load
+        return np.isclose(self.drive.load.mass, self.plan.mass(share))
 
     @property
     def ends_at_rest(self) -> NDArray[np.bool_]:
@@ -95,18 +100,20 @@ class Requirement:
     tight: bool = False
     """True if a sound design uses nearly all of it, as with a speed. It is then no sign of a small reserve."""
     hydraulic_advice: str = ""
-    """Replaces `advice` for a hydraulic motor or a cylinder. It may hold fields like {motor.name}."""
+    """Replaces `advice` for a hydraulic motor or a cylinder. It may hold {motor.name} and its {size} key."""
     heaviest_only: bool = False
     """True if, of a load chart, only the point with the greatest load is judged."""
+    cylinder_advice: str = ""
+    """Replaces both kinds of advice for a cylinder."""
 
     def worded_for(self, plan: Planner) -> "Requirement":
         """Return the line in the words that suit a drive's motor."""
-        if not isinstance(motor := plan.motor, HydraulicSource):
+        if (motor := plan.motor) is None or not motor.hydraulic:
             return self
-        size = "bore" if motor.effort_signal == "force" else "displacement"
-        advice = self.hydraulic_advice.format(motor=motor, size=size) or self.advice
-        if motor.effort_signal == "force" and self.id == "holding_torque":
-            advice = f"Raise {motor.name}.counterbalance.setting and relief_pressure, or choose a larger bore."
+        advice = self.hydraulic_advice
+        if plan.drive.straight_start:
+            advice = self.cylinder_advice or advice
+        advice = advice.format(motor=motor, size=motor.size_key) or self.advice
         return replace(self, title=self.title.replace("torque", motor.effort_signal), advice=advice)
 
 

@@ -53,8 +53,10 @@ class Study:
 
     @property
     def verdict(self) -> str:
-        """ "fails" if any line fails, "incomplete" if an essential line is undecided, and else "passes"."""
-        return "fails" if self.failures else "incomplete" if self.missing or self.partial else "passes"
+        """It is "fails" if any line fails, "incomplete" if an essential line is undecided, and else "passes"."""
+        if self.failures:
+            return "fails"
+        return "incomplete" if self.missing or self.partial else "passes"
 
     @property
     def passes(self) -> bool:
@@ -79,6 +81,11 @@ class Study:
     @property
     def headline(self) -> str:
         """The verdict in one line, with any waivers."""
+        return f"Verdict: {self.verdict}. {self.tally}"
+
+    @property
+    def tally(self) -> str:
+        """How many lines lead to the verdict, and which are waived, as sentences."""
         failing, decided = len(self.failures), sum(line.status in (PASSES, FAILS) for line in self.lines)
         if failing:
             text = f"{failing} of {decided} judged lines {'is' if failing == 1 else 'are'} not met."
@@ -87,7 +94,7 @@ class Study:
         else:
             text = "Some load cases were not run." if self.partial else f"All {decided} judged lines are met."
         waived = ", ".join(dict.fromkeys(line.title for line in self.waivers))
-        return f"Verdict: {self.verdict}. {text}" + (f" Waived: {waived}." if waived else "")
+        return f"{text} Waived: {waived}." if waived else text
 
     @property
     def advice(self) -> list[str]:

@@ -11,9 +11,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from cranedyn.analysis.checks import ENDS_AT_A_LIMIT, Check, design_checks, scenario_checks, severity
-from cranedyn.analysis.checks.check import FAILS, NO_DATA, PASSES, Criterion, Figures, waive
+from cranedyn.analysis.checks.check import FAILS, NO_DATA, Criterion, Figures, waive
 from cranedyn.design.case import CYCLE, OWN, LoadCase
-from cranedyn.design.checklist import requirements
+from cranedyn.design.checklist import requirements, tight_lines
 from cranedyn.design.planner import Planner
 from cranedyn.design.requirement import CaseRun, fault_check
 from cranedyn.errors import InputError, SimulationError
@@ -64,19 +64,36 @@ class Outcome:
     """The whole result, of a case that has one point and keeps its signals."""
     radius: float | None = None
     """The radius of its point of the load chart, in metres."""
+    by_hand: bool = False
+    """True for the hand calculation."""
+
+    @property
+    def tag(self) -> str:
+        """The tag of its case, if it has one."""
+        return self.case.tag if self.case else ""
+
+    def is_judged_by(self, finding: Finding) -> bool:
+        """Return whether one of its findings counts. One that the user has waived does, since it must be shown."""
+        check = finding.check
+        return (check.waived or not check.informs) and not (self.case and check.id in self.case.unjudged)
+
+    @property
+    def fails(self) -> bool:
+        """Whether a finding that counts fails."""
+        return any(finding.check.verdict == FAILS and self.is_judged_by(finding) for finding in self.findings)
 
     @property
     def worst(self) -> Finding | None:
         """The check that is nearest its limit, or furthest past it."""
         judged = [f for f in self.findings if not f.check.informs and not math.isnan(f.check.utilisation)]
-        tight = {line.id for line in requirements().values() if line.tight}
+        tight = tight_lines()
         judged = [f for f in judged if f.check.verdict == FAILS or f.check.id not in tight] or judged
         return max(judged, key=lambda finding: severity(finding.check), default=None)
 
     @property
     def verdict(self) -> str:
         """The verdict of its worst check."""
-        return NO_DATA if self.worst is None else FAILS if self.worst.check.verdict == FAILS else PASSES
+        return NO_DATA if self.worst is None else self.worst.check.verdict
 
 
 def run_cases(
@@ -91,10 +108,10 @@ def run_cases(
     try:
         for future in [pool.submit(run_case, case, plans.get(case.name), stop) for case in cases]:
             # The timeout lets Ctrl-C through on every system.
-            while not (done := wait([future], timeout=0.2).done) or (cancelled and cancelled.is_set()):
-                if cancelled and cancelled.is_set():
-                    raise KeyboardInterrupt
-            yield done.pop().result()
+            while not wait([future], timeout=0.2).done:
+                _raise_if_cancelled(cancelled)
+            _raise_if_cancelled(cancelled)
+            yield future.result()
     finally:
         stop.set()
         pool.shutdown(cancel_futures=True)
@@ -102,15 +119,20 @@ def run_cases(
 
 def run_case(case: LoadCase, plan: Planner | None = None, cancelled: threading.Event | None = None) -> Outcome:
     """Run a case and judge it. If it is refused or its run fails, the outcome has a failed check that says so."""
-    if cancelled and cancelled.is_set():
-        raise KeyboardInterrupt
+    _raise_if_cancelled(cancelled)
+    run = _run_one_point if case.kind in (CYCLE, OWN) else _run_all_points
     try:
-        outcome = (_single if case.kind in (CYCLE, OWN) else _searched)(case, plan, cancelled)
+        outcome = run(case, plan, cancelled)
     except (InputError, SimulationError) as error:
         message = str(error).removeprefix(f'case "{case.name}": ')
-        finding = _did_not_run(case, 0, f"It {message}" if isinstance(error, SimulationError) else message)
+        finding = _failure_at(case, 0, f"It {message}" if isinstance(error, SimulationError) else message)
         outcome = Outcome(case.name, case.drive, case.purpose, FAILED, [finding], case)
     return replace(outcome, radius=plan.radius if plan else None)
+
+
+def _raise_if_cancelled(cancelled: threading.Event | None) -> None:
+    if cancelled and cancelled.is_set():
+        raise KeyboardInterrupt
 
 
 def did_not_run(name: str, trouble: str) -> Check:
@@ -118,7 +140,7 @@ def did_not_run(name: str, trouble: str) -> Check:
     return fault_check(name, FAILS_TO_RUN, True, "A case without a result does not pass", trouble)
 
 
-def _single(case: LoadCase, plan: Planner | None, cancelled: threading.Event | None) -> Outcome:
+def _run_one_point(case: LoadCase, plan: Planner | None, cancelled: threading.Event | None) -> Outcome:
     """Run a case at its one point, and keep its signals."""
     if refusals := _refusals(case.scenario, 1):
         raise InputError(refusals[0])
@@ -133,7 +155,7 @@ def _single(case: LoadCase, plan: Planner | None, cancelled: threading.Event | N
     return Outcome(case.name, case.drive, case.purpose, result.status, findings, case, result=result)
 
 
-def _searched(case: LoadCase, plan: Planner | None, cancelled: threading.Event | None) -> Outcome:
+def _run_all_points(case: LoadCase, plan: Planner | None, cancelled: threading.Event | None) -> Outcome:
     """Run a case at all its points, and keep only the summary."""
     scenario = case.at(np.arange(case.points))
     failures, findings, summary, ended = _refusals(scenario, case.points), [], {}, {}
@@ -158,7 +180,7 @@ def _searched(case: LoadCase, plan: Planner | None, cancelled: threading.Event |
         check = fault_check("run", ENDS_AT_A_LIMIT, True, source, f"The run {ended[point]}")
         findings.insert(0, Finding(waive(check, scenario.checks.waived), case.name, point, case.label(point)))
     if failures:
-        findings.insert(0, _did_not_run(case, min(failures), failures[min(failures)]))
+        findings.insert(0, _failure_at(case, min(failures), failures[min(failures)]))
     status = FAILED if failures else ENDED if ended else OK
     return Outcome(case.name, case.drive, case.purpose, status, findings, case, summary)
 
@@ -184,7 +206,7 @@ def _checks_of_its_lines(case: LoadCase, plan: Planner | None, scenario: Scenari
     if plan is None:
         return []
     judges = [line.from_run for line in requirements().values() if line.from_run and line.id in case.needed_by]
-    run = CaseRun(plan, case, scenario, summary)
+    run = CaseRun(scenario, plan.name, summary, plan, case)
     return [waive(check, scenario.checks.waived) for judge in judges for check in judge(run)]
 
 
@@ -201,5 +223,5 @@ def _refusals(scenario: Scenario, count: int) -> dict[int, str]:
     return found
 
 
-def _did_not_run(case: LoadCase, point: int, reason: str) -> Finding:
+def _failure_at(case: LoadCase, point: int, reason: str) -> Finding:
     return Finding(did_not_run(case.name, f"The case cannot be run. {reason}"), case.name, point, case.label(point))

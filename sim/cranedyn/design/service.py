@@ -61,7 +61,16 @@ class DriveInService:
     @cached_property
     def rigging(self) -> Rigging | None:
         """The ropes that hang from it, if any do."""
-        return None if self.drive.rope is None else Rigging(self.model, self.name, self.drive.rope)
+        rope, load = self.drive.rope, self.drive.load
+        return Rigging(self.model, self.name, rope, load) if rope and load else None
+
+    @property
+    def with_hook_lowest(self) -> Drive:
+        """`drive`, but a hoist has paid out all its rope, so that it winds on its lowest layer."""
+        if self.rigging is None or self.drive.swings_load:
+            return self.drive
+        values = envelope.at_length(self.model, self.name, self.rigging.longest)
+        return self.drive.with_values({key: float(value) for key, value in values.items()})
 
     @property
     def loads(self) -> tuple[float, ...]:
@@ -118,7 +127,7 @@ class DriveInService:
     @property
     def needs_ramp(self) -> bool:
         """Whether the steps must make the ramp, since the motor has no key for one."""
-        return not self.on_mains and getattr(self.motor, "ramp_time", None) is None
+        return not self.on_mains and not (self.motor and self.motor.has_own_ramp)
 
     def ramp_time(self, speed: float) -> float:
         """Return the time that the motors' ramps take from rest to a speed."""
@@ -135,10 +144,8 @@ class DriveInService:
         spare = self._motor_torque(direction, shaft_speed * (0.8 if self.on_mains else 1.0)) - resistance
         usable = min(motor.usable_share for motor in drive.motors.values())
         switching = max(motor.switching_time for motor in drive.motors.values())
-        return (
-            max(self.ramp_time(speed), self._limited(speed_change_time(inertia, shaft_speed, usable * spare)))
-            + switching
-        )
+        by_torque = self._with_margin(speed_change_time(inertia, shaft_speed, usable * spare))
+        return max(self.ramp_time(speed), by_torque) + switching
 
     def braking(self, direction: int, share: float, brakes: list[int] | None = None) -> tuple[float, float]:
         """Estimate, on the long side, the time and the travel in which brakes alone stop it from the full speed."""
@@ -146,9 +153,8 @@ class DriveInService:
         late = max((drive.brakes[at].delay + drive.brakes[at].rise_time for at in closing), default=0.0)
         resistance, inertia = self._terms(direction, share, against=-direction)
         shaft_speed = 1.1 * self.speed_with(share) * abs(drive.travel_ratio) + max(-resistance / inertia, 0.0) * late
-        slowing = self._limited(
-            speed_change_time(inertia, shaft_speed, self._brake_torque(direction, closing) + resistance)
-        )
+        torque = self._brake_torque(direction, closing) + resistance
+        slowing = self._with_margin(speed_change_time(inertia, shaft_speed, torque))
         return late + slowing, float(shaft_speed / abs(drive.travel_ratio) * (late + slowing / 2))
 
     def stopping_travel(self, direction: int, share: float) -> float:
@@ -166,7 +172,7 @@ class DriveInService:
 
     @cached_property
     def _rigid_terms(self) -> tuple[list[float], NDArray[np.float64], NDArray[np.float64]]:
-        """Those two for each load, direction and side of the weather. One evaluation of arrays is the quickest."""
+        """A table of `_terms` over the load, the direction and the weather, since one evaluation of arrays is quick."""
         drive, shares = self.drive, [0.0, 0.5, 1.0, 2.0]
         share, direction, side = (grid.ravel() for grid in np.meshgrid(shares, (1.0, -1.0), (1.0, -1.0), indexing="ij"))
         if drive.load is not None:
@@ -184,12 +190,17 @@ class DriveInService:
 
     @cached_property
     def _motor_torque(self) -> Callable[[int, float], float]:
-        drive = self.drive
-        return cache(lambda way, speed: float(min(drive.motor_torque(way, speed), drive.starting_torque(way))))
+        """The least torque between rest and a speed, by the direction and that speed. Each value is kept."""
+
+        def torque(direction: int, speed: float) -> float:
+            return float(min(self.drive.motor_torque(direction, speed), self.drive.starting_torque(direction)))
+
+        return cache(torque)
 
     @cached_property
-    def _brake_torque(self) -> Callable[[int, tuple[int, ...]], float]:
-        return cache(lambda direction, brakes: float(self.drive.brake_torque(direction, brakes)))
+    def _brake_torque(self) -> Callable[[int, tuple[int, ...]], Value]:
+        """`Drive.brake_torque`, with each value kept."""
+        return cache(self.drive.brake_torque)
 
     def compliance(self, length: Value) -> Value:
         """Return how far a hoist's hook gives under a newton, with the brakes closed and the rope at a length."""
@@ -211,7 +222,7 @@ class DriveInService:
             return round(max(2.0, math.tau * math.sqrt(longest / GRAVITY)), 1)
         return round(max(0.8, 1.5 * math.tau * math.sqrt(self.mass(share) * self.compliance(longest))), 1)
 
-    def _limited(self, time: Value) -> float:
+    def _with_margin(self, time: Value) -> float:
         return float(np.fmin(_MARGIN * time, _LONGEST_LIFTING if self.drive.lifts else _LONGEST))
 
 

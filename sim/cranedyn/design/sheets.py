@@ -3,7 +3,7 @@
 import json
 import math
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 from cranedyn.analysis.checks.check import CAVEAT, FAILS, NO_DATA, NOT_APPLICABLE, PASSES
 from cranedyn.analysis.checks.rigging import STRENGTH
@@ -12,6 +12,7 @@ from cranedyn.analysis.mechanism import mechanism_sheet
 from cranedyn.design.checklist.ropes import breaking_share
 from cranedyn.design.lines import Line
 from cranedyn.design.ranges import Trial
+from cranedyn.design.rounding import round_down, round_up
 from cranedyn.design.sizing import Sizing
 from cranedyn.design.study import Study
 from cranedyn.results.display import Sheet, number, quantity, scale
@@ -42,9 +43,9 @@ def summary_sheets(study: Study) -> list[Sheet]:
     if others := [line.name for line in study.failures[_MOST_FAILURES:]]:
         notes.append(f"Also not met: {_some(others, 2 * _MOST_NOTES)}.")
     needs = study.to_complete
-    notes += needs[:_MOST_NOTES] + (
-        [f"{len(needs) - _MOST_NOTES} more things are needed."] if needs[_MOST_NOTES:] else []
-    )
+    notes += needs[:_MOST_NOTES]
+    if len(needs) > _MOST_NOTES:
+        notes.append(f"{len(needs) - _MOST_NOTES} more things are needed.")
     if study.waivers:
         notes.append(f"Waived: {_some([f'{line.name} ({line.statement})' for line in study.waivers], _MOST_NOTES)}.")
     notes += map(_shortened, study.departures)
@@ -151,21 +152,21 @@ def sizing_sheets(sizing: Sizing) -> list[Sheet]:
     else:
         sheet = Sheet(title, ["Passes from", "to", "Below it fails", "Above it fails"])
         for low, high, *checks in sizing.ranges:
-            ends = [_inward(low, sizing.unit or "1", 1), _inward(high, sizing.unit or "1", -1)]
+            ends = [_range_end(low, sizing.unit or "1", round_up), _range_end(high, sizing.unit or "1", round_down)]
             sheet.rows.append([*ends, *(check or "(the search ends here)" for check in checks)])
         first, last = (value_text(sizing, sizing.trials[at]) for at in (0, -1))
         sheet.notes.append(f"From {len(sizing.trials)} trials between {first} and {last}.")
     if not sizing.passes:
-        nearest, stubborn = sizing.nearest, list[str]()
+        nearest, unaffected = sizing.nearest, list[str]()
         sheet.notes.append(f"No value passes. The nearest is {value_text(sizing, nearest)}, where this is in the way:")
         for name in nearest.findings:
             always = all(name in trial.failing for trial in sizing.trials if len(trial.uses) > 1)
             remark = " It fails at every value tried." if always else ""
             sheet.notes.append(f"{FAILS}  {nearest.findings[name]}{remark}")
             if always and math.isfinite(nearest.uses[name]):
-                stubborn.append(name.rpartition(": ")[2])
-        if stubborn:
-            names = json.dumps(list(dict.fromkeys(stubborn)))
+                unaffected.append(sizing.identifiers[name])
+        if unaffected:
+            names = json.dumps(list(dict.fromkeys(unaffected)))
             sheet.notes.append(f"To size for the other checks, add --set 'checks.waived={names}'.")
     if sizing.unjudged:
         sheet.notes.append(f"Not exercised or without data, and so not judged: {'; '.join(sizing.unjudged)}.")
@@ -177,8 +178,7 @@ def value_text(sizing: Sizing, trial: Trial) -> str:
     return sizing.listed[int(trial.value)] if sizing.unit is None else quantity(trial.value, sizing.unit)
 
 
-def _inward(value: float, unit: str, way: int) -> str:
+def _range_end(value: float, unit: str, inward: Callable[[float, int], float]) -> str:
     """Return a value to four digits, rounded into the range, so that the printed value passes too."""
     factor = scale(unit, value)[0]
-    step = 10.0 ** (math.floor(math.log10(abs(value * factor) or 1.0)) - 3)
-    return quantity(way * math.ceil(way * value * factor / step - 1e-6) * step / factor, unit, 4, abs(value))
+    return quantity(inward(value * factor, 4) / factor, unit, 4, abs(value))

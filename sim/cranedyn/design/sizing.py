@@ -1,11 +1,9 @@
 """The values of a key at which a scenario's checks, or a model's whole study, pass."""
 
-import math
 import os
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any
 
 from cranedyn.design.cases import is_model, load_cases
 from cranedyn.design.ranges import REFUSED, Range, Search, Trial
@@ -13,14 +11,15 @@ from cranedyn.design.trials import Judge
 from cranedyn.elements.spec import Quantity, field_names, inner_spec, quantities
 from cranedyn.errors import InputError, located, quoted
 from cranedyn.files.units import parse_quantity, write_quantity
+from cranedyn.results.display import finite_or_none
 from cranedyn.scenario.documents import gather
 from cranedyn.scenario.loader import find_key, load
 from cranedyn.scenario.overrides import TABLES, canonical
 from cranedyn.scenario.scenario import Scenario
 from cranedyn.studies.processes import Helpers
 
-_POINTS = {True: 9, False: 41}
-"""The first grid for a model, each of whose trials is a whole study, and for a scenario."""
+_MODEL_POINTS, _SCENARIO_POINTS = 9, 41
+"""The size of the first grid. Each trial of a model is a whole study."""
 
 
 @dataclass(frozen=True)
@@ -37,6 +36,8 @@ class Sizing:
     """A list's values as they were given."""
     unjudged: list[str] = field(default_factory=list)
     """The checks that had no data in any trial, and so had no say."""
+    identifiers: dict[str, str] = field(default_factory=dict, repr=False)
+    """By its name in the trials, the identifier of each check, as `checks.waived` takes it."""
 
     @property
     def passes(self) -> bool:
@@ -63,7 +64,7 @@ class Sizing:
         return {
             "value": self.listed[int(trial.value)] if self.unit is None else trial.value,
             "passes": trial.passes,
-            "utilisation": trial.worst if math.isfinite(trial.worst) else None,
+            "utilisation": finite_or_none(trial.worst),
             "failing": trial.failing,
             "findings": [trial.findings[name] for name in trial.failing],
         }
@@ -110,7 +111,7 @@ def size_key(
         if not values and numbers[0] == numbers[1]:
             raise InputError(f"the search begins and ends at {quoted(low)}. Give two different ends.")
     if is_model(scenario):
-        load_cases(scenario)  # A fault in [design] is the file's, and no value's.
+        load_cases(scenario)  # An error in [design] must be reported as such, and not as a refused value.
 
     def value_at(place: float) -> object:
         return write_quantity(place, quantity.dimension) if quantity else values[int(place)]
@@ -124,12 +125,13 @@ def size_key(
         trials = judge.all(numbers or range(len(values)))
     else:
         search = Search(judge, min(numbers), max(numbers), bool(quantity and quantity.whole), judge_all=judge.all)
-        ranges, trials = search.run(points or _POINTS[is_model(scenario)]), search.trials
+        ranges = search.run(points or (_MODEL_POINTS if is_model(scenario) else _SCENARIO_POINTS))
+        trials = search.trials
     if all(REFUSED in trial.uses for trial in trials):
         raise InputError(f"{scenario.source}: every value of {name} is refused. {trials[0].findings[REFUSED]}")
-    unjudged = [check for check in judge.names if not any(check in trial.uses for trial in trials)]
+    unjudged = [check for check in judge.identifiers if not any(check in trial.uses for trial in trials)]
     unit = (quantity.dimension.unit or "1") if quantity else None
-    return Sizing(scenario.title, name, unit, trials, ranges, list(map(str, values)), unjudged)
+    return Sizing(scenario.title, name, unit, trials, ranges, list(map(str, values)), unjudged, judge.identifiers)
 
 
 def _target(scenario: Scenario, key: str) -> tuple[str, Quantity | None]:
@@ -138,7 +140,9 @@ def _target(scenario: Scenario, key: str) -> tuple[str, Quantity | None]:
     if owner not in ("checks", "design"):
         target = find_key(scenario, key)
         return target.key, target.quantity
-    spec: Any = TABLES[owner]
+    spec = TABLES[owner]
     for part in path[:-1]:
-        spec = inner_spec(spec, part)
+        inner = inner_spec(spec, part)
+        assert inner is not None
+        spec = inner
     return ".".join(parts), quantities(spec)[field_names(spec)[path[-1]]]

@@ -2,19 +2,19 @@
 
 import os
 import threading
-from collections.abc import Callable, Collection, Iterator
+from collections.abc import Callable, Collection
 from contextlib import closing
 from dataclasses import replace
 
-from cranedyn.analysis.checks.check import FAILS, waive
+from cranedyn.analysis.checks.check import waive
 from cranedyn.analysis.checks.statics import rating_checks
 from cranedyn.design.case import CYCLE, LoadCase
 from cranedyn.design.cases import CaseList, case_list, checklist_of, matches, omissions
-from cranedyn.design.chart import Trial, chart_point, greatest_loads
+from cranedyn.design.chart import LoadTrial, chart_point, greatest_loads
 from cranedyn.design.checklist import requirements
 from cranedyn.design.cycles import Cycle, assess_cycle, assess_duty_file
 from cranedyn.design.departures import departures
-from cranedyn.design.lines import HAND_CALCULATION, governing_findings, judges, make_lines
+from cranedyn.design.judging import governing_findings, make_lines
 from cranedyn.design.planner import Planner
 from cranedyn.design.result import Study
 from cranedyn.design.running import Finding, Outcome, run_cases
@@ -25,6 +25,8 @@ from cranedyn.scenario.loader import load
 from cranedyn.scenario.scenario import Scenario
 
 __all__ = ["Study", "design_study", "part_names"]
+
+HAND_CALCULATION = "hand calculation"
 
 Progress = Callable[[int, int], None]
 """Is told how many cases are done, and how many there are."""
@@ -63,9 +65,9 @@ def design_study(
     if not model.design.chart_radii or study.partial or stop_at_failure:
         return study
 
-    def judge(radius: float, load: float, cases: list[str] | None) -> Trial:
+    def judge(radius: float, load: float, cases: list[str] | None) -> LoadTrial:
         trial = _run(case_list(model, (radius, load)), workers, None, cancelled, True, (), cases)
-        return Trial(chart_point(model, trial.lines, trial.cases, radius, load), trial.failures)
+        return LoadTrial(chart_point(model, trial.lines, trial.cases, radius, load), trial.failures)
 
     return replace(study, chart=greatest_loads(model, judge))
 
@@ -84,17 +86,19 @@ def _run(
     wanted = [case for case in found.cases if only is None or _among(case, only)]
     wanted.sort(key=lambda case: not _among(case, first))
     outcomes, cycles = dict[str, Outcome](), list[Cycle]()
-    if not (stop_at_failure and any(map(_fails, by_hand))):
+    if not (stop_at_failure and any(outcome.fails for outcome in by_hand)):
         with closing(run_cases(wanted, found.plan_of, workers, cancelled)) as running:
             for outcome in running:
                 outcomes[outcome.name] = outcome
-                cycles += (whole := list(_finished_cycle(found, outcome, outcomes)))
+                if cycle := _finished_cycle(found, outcome, outcomes):
+                    cycles.append(cycle)
                 if progress:
                     progress(len(outcomes), len(wanted))
-                if stop_at_failure and any(map(_fails, [outcome, *(cycle.outcome for cycle in whole)])):
+                if stop_at_failure and (outcome.fails or (cycle and cycle.outcome.fails)):
                     break
     partial = len(outcomes) < len(found.cases)
-    cycles += [assess_duty_file(model)] if model.design.duty_file and not partial else []
+    if model.design.duty_file and not partial:
+        cycles.append(assess_duty_file(model))
     return _assembled(found, _in_order(found, outcomes, cycles) + by_hand, cycles, partial)
 
 
@@ -104,34 +108,30 @@ def _hand_calculation(plan: Planner) -> Outcome:
     left_out = {line.id for line in requirements().values() if line.heaviest_only and not plan.heaviest}
     findings = [Finding(waive(check, plan.model.checks.waived), name) for check in checks if check.id not in left_out]
     purpose = "The lines that need no run are worked out from the rigid model, each at its worst load and position."
-    return Outcome(name, plan.name, purpose, OK, findings, radius=plan.radius)
+    return Outcome(name, plan.name, purpose, OK, findings, radius=plan.radius, by_hand=True)
 
 
 def _among(case: LoadCase, names: Collection[str]) -> bool:
     return any(name in case.needed_by or matches(case, name) for name in names)
 
 
-def _fails(outcome: Outcome) -> bool:
-    return any(finding.check.verdict == FAILS and judges(outcome, finding.check) for finding in outcome.findings)
-
-
-def _finished_cycle(found: CaseList, last: Outcome, outcomes: dict[str, Outcome]) -> Iterator[Cycle]:
-    """Yield the working cycle that an outcome completes, if it completes one."""
-    if last.case and last.case.kind == CYCLE:
-        place = (last.drive, last.radius)
-        moves = [c.name for c in found.cases if c.kind == CYCLE and (c.drive, found.plan_of[c.name].radius) == place]
-        if all(name in outcomes for name in moves):
-            plan = next(plan for plan in found.plans if (plan.name, plan.radius) == place)
-            yield assess_cycle(plan, [outcomes[name] for name in moves])
+def _finished_cycle(found: CaseList, last: Outcome, outcomes: dict[str, Outcome]) -> Cycle | None:
+    """Judge the working cycle that an outcome completes, if it completes one."""
+    if last.case is None or last.case.kind != CYCLE:
+        return None
+    place = (last.drive, last.radius)
+    moves = [c.name for c in found.cases if c.kind == CYCLE and (c.drive, found.plan_of[c.name].radius) == place]
+    if not all(name in outcomes for name in moves):
+        return None
+    plan = next(plan for plan in found.plans if (plan.name, plan.radius) == place)
+    return assess_cycle(plan, [outcomes[name] for name in moves])
 
 
 def _in_order(found: CaseList, outcomes: dict[str, Outcome], cycles: list[Cycle]) -> list[Outcome]:
     """Return the outcomes in the order of the cases, with each working cycle after its moves."""
     ordered = [outcomes[case.name] for case in found.cases if case.name in outcomes]
-    for whole in (cycle.outcome for cycle in cycles):
-        place = (whole.drive, whole.radius)
-        moves = [at for at, o in enumerate(ordered) if o.case and o.case.kind == CYCLE and (o.drive, o.radius) == place]
-        ordered.insert(moves[-1] + 1 if moves else len(ordered), whole)
+    for cycle in cycles:
+        ordered.insert(ordered.index(cycle.moves[-1]) + 1 if cycle.moves else len(ordered), cycle.outcome)
     return ordered
 
 
@@ -145,16 +145,16 @@ def _assembled(found: CaseList, outcomes: list[Outcome], cycles: list[Cycle], pa
         model,
         outcomes,
         governing_findings(lines, outcomes),
-        [sizing for cycle in heaviest for sizing in cycle.sizings],
-        [mechanism for cycle in heaviest for mechanism in cycle.mechanisms],
-        [*omissions(found), *departed],
-        lines,
-        {} if partial else unused_keys(model, found, lines),
-        partial,
-        [chart_point(model, lines, outcomes, radius, load) for radius, load in sorted(model.design.load_chart or ())],
-        heaviest,
-        plans,
-        departed,
+        sizings=[sizing for cycle in heaviest for sizing in cycle.sizings],
+        mechanisms=[mechanism for cycle in heaviest for mechanism in cycle.mechanisms],
+        notes=[*omissions(found), *departed],
+        lines=lines,
+        unused={} if partial else unused_keys(model, found, lines),
+        partial=partial,
+        chart=[chart_point(model, lines, outcomes, *point) for point in sorted(model.design.load_chart or ())],
+        cycles=heaviest,
+        plans=plans,
+        departures=departed,
     )
 
 

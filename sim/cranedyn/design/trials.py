@@ -2,14 +2,14 @@
 
 import glob
 import math
-from collections.abc import Callable, Collection, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 from cranedyn.analysis.checks import design_checks
 from cranedyn.analysis.checks.check import FAILS, NO_DATA, PASSES
 from cranedyn.design.cases import is_model
-from cranedyn.design.checklist import requirements
+from cranedyn.design.checklist import tight_lines
 from cranedyn.design.ranges import FAILS_TO_RUN, REFUSED, Trial
 from cranedyn.design.running import Finding
 from cranedyn.design.study import design_study
@@ -34,9 +34,9 @@ class _Task(NamedTuple):
 
 class _Answer(NamedTuple):
     trial: Trial
-    names: tuple[str, ...] = ()
-    """The names of all its checks, also of those without data."""
-    cases: tuple[tuple[str, str], ...] = ()
+    identifiers: Mapping[str, str] = {}
+    """By its name, the identifier of each check, also of those without data."""
+    cases: Mapping[str, str] = {}
     """Each check that fails, with the case that governs it."""
 
 
@@ -52,9 +52,10 @@ class Judge:
     helpers: Helpers
     progress: Callable[[int], None]
     count: int = 0
-    names: dict[str, None] = field(default_factory=dict)
-    """The names of all checks so far."""
+    identifiers: dict[str, str] = field(default_factory=dict)
+    """By its name, the identifier of each check so far."""
     cases: dict[str, str] = field(default_factory=dict)
+    """By its name, the case in which a check has failed."""
 
     def __call__(self, place: float) -> Trial:
         """Judge one value by all checks."""
@@ -78,7 +79,7 @@ class Judge:
                 # The other checks have not met their worst cases, so their values would mislead.
                 trial = trial._replace(uses={name: use for name, use in trial.uses.items() if use > 1 or name in by})
             trials.append(trial)
-            self.names |= dict.fromkeys(answer.names)
+            self.identifiers |= answer.identifiers
             self.cases |= answer.cases
             self.count += 1
             self.progress(self.count)
@@ -90,11 +91,10 @@ def _answer(task: _Task) -> _Answer:
         findings, partial = _findings(task)
     except (InputError, SimulationError) as error:
         name = REFUSED if isinstance(error, InputError) else FAILS_TO_RUN
-        return _Answer(
-            Trial(task.place, {name: math.inf}, {name: str(error).removeprefix(f"{task.scenario.source}: ")})
-        )
+        message = str(error).removeprefix(f"{task.scenario.source}: ")
+        return _Answer(Trial(task.place, {name: math.inf}, {name: message}))
     # A line that every sound design nearly uses up would hide the check that has the least reserve.
-    tight = () if task.only else [line.id for line in requirements().values() if line.tight]
+    tight = set() if task.only else tight_lines()
     findings = [found for found in findings if found.check.verdict != PASSES or found.check.id not in tight]
     named = {": ".join(found.key): found for found in findings if found.check.verdict in (PASSES, FAILS, NO_DATA)}
     failing = {name: found for name, found in named.items() if found.check.verdict == FAILS}
@@ -104,8 +104,9 @@ def _answer(task: _Task) -> _Answer:
     texts = {
         name: found.check.finding + (f" In: {found.place}." if found.case else "") for name, found in failing.items()
     }
-    cases = tuple((name, glob.escape(found.case)) for name, found in failing.items())
-    return _Answer(Trial(task.place, uses, texts, partial), () if partial else tuple(named), cases)
+    cases = {name: glob.escape(found.case) for name, found in failing.items()}
+    identifiers = {name: found.check.id for name, found in (failing if partial else named).items()}
+    return _Answer(Trial(task.place, uses, texts, partial), identifiers, cases)
 
 
 def _findings(task: _Task) -> tuple[list[Finding], bool]:

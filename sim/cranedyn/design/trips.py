@@ -4,7 +4,7 @@ import numpy as np
 
 from cranedyn.algebra.numeric import Condition
 from cranedyn.analysis.checks.check import Check, Criterion
-from cranedyn.analysis.checks.drive_run import DriveRun, any_of
+from cranedyn.analysis.checks.drive_run import any_of
 from cranedyn.design.manoeuvres import keep_running
 from cranedyn.design.planner import Manoeuvre, Planner
 from cranedyn.design.requirement import CaseRun, fault_check
@@ -17,27 +17,25 @@ _OFF = 0.02
 def after_a_trip(plan: Planner, direction: int, share: float, delay: float) -> Manoeuvre:
     """Return steady running, and the time in which a trigger that fires now should have stopped the drive."""
     time, travel = plan.braking(direction, share)
-    waiting = delay + time + plan.ramp_time(plan.speed) + max(2.0, plan.settling_time(share))
-    return keep_running(
-        plan, direction, [plan.wait(waiting)], plan.speed * (delay + plan.ramp_time(plan.speed)) + travel
-    )
+    ramp = plan.ramp_time(plan.speed)
+    waiting = plan.wait(delay + time + ramp + max(2.0, plan.settling_time(share)))
+    return keep_running(plan, direction, [waiting], plan.speed * (delay + ramp) + travel)
 
 
 def stopped(criterion: Criterion, run: CaseRun) -> Check:
     """Return whether the drive ends at rest, and with its motors off if a load hangs on it."""
-    plan, trigger, own = run.plan, run.case.subject, DriveRun(run.scenario, run.plan.name, run.summary)
+    plan, trigger = run.plan, run.case.subject
     source, cause = "After the trigger has acted, the drive must be at rest", _left_out(plan, trigger)
-    signals, what = [(name, "speed") for name in own.ends], f"the {plan.drive.end_name} does not stop"
+    signals, what = [(name, "speed") for name in run.ends], f"the {plan.drive.end_name} does not stop"
     if plan.drive.lifts:
         signals, what = [(motor.name, motor.on_signal) for motor in plan.drive.motors.values()], "the motor stays on"
         source += " with its motors off"
         # A brake on the drum holds the load although the motor may still rock on its shaft.
-        if np.any(moving := ~run.ends_at_rest & own.moves_at_the_end):
-            return fault_check(
-                trigger, criterion, moving, source, f"{trigger}: trips, and the load is not held. {cause}"
-            )
+        if np.any(moving := ~run.ends_at_rest & run.moves_at_the_end):
+            trouble = f"{trigger}: trips, and the load is not held. {cause}"
+            return fault_check(trigger, criterion, moving, source, trouble)
     still_on: Condition = any_of(
-        np.abs(own.of(name, f"{signal}.final")) > _OFF * np.abs(own.extreme(name, signal)) for name, signal in signals
+        np.abs(run.of(name, f"{signal}.final")) > _OFF * np.abs(run.extreme(name, signal)) for name, signal in signals
     )
     return fault_check(trigger, criterion, still_on, source, f"{trigger}: trips, and {what}. {cause}")
 

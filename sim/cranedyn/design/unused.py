@@ -5,8 +5,10 @@ from collections.abc import Iterator, Sequence
 from cranedyn.analysis.checks.check import FAILS, NO_DATA, PASSES, identifier
 from cranedyn.design.cases import CaseList
 from cranedyn.design.checklist import requirements
+from cranedyn.design.checklist.ropes import CLASSIFYING_KEYS
 from cranedyn.design.departures import given_keys
-from cranedyn.design.lines import UNFINISHED, WAIVED, Line
+from cranedyn.design.judging import UNFINISHED
+from cranedyn.design.lines import WAIVED, Line
 from cranedyn.drives.drive import Drive
 from cranedyn.drives.kinds import KINDS
 from cranedyn.scenario.scenario import Scenario
@@ -15,7 +17,6 @@ ALWAYS_USED = tuple(
     f"design.{key}"
     for key in ("project", "author", "revision", "date", "drop", "change", "scenarios", "duty_file", "load_chart")
 )
-_OF_A_GROUP = ("spectrum", "spectrum_factor", "class_hours", "spectrum_classes", "class_border")
 
 
 def unused_keys(model: Scenario, found: CaseList, lines: Sequence[Line]) -> dict[str, str]:
@@ -35,15 +36,12 @@ def unused_keys(model: Scenario, found: CaseList, lines: Sequence[Line]) -> dict
         for key in given_keys(model)
         if key in overruled or (key not in used and key != "checks.waived")
     }
-    known = {*requirements(), *(line.id for line in lines)}
+    known, waived = {*requirements(), *(line.id for line in lines)}, {x.id for x in lines if x.status == WAIVED}
     for name in model.checks.waived:
-        if not any(line.id == identifier(name) and line.status == WAIVED for line in lines):
-            why = (
-                "No line of this machine can be waived by it."
-                if identifier(name) in known
-                else "No line has that name."
-            )
-            unused[f'checks.waived "{name}"'] = why
+        if identifier(name) not in known:
+            unused[f'checks.waived "{name}"'] = "No line has that name."
+        elif identifier(name) not in waived:
+            unused[f'checks.waived "{name}"'] = "No line of this machine can be waived by it."
     return unused
 
 
@@ -60,8 +58,8 @@ def _overruled(model: Scenario) -> Iterator[tuple[str, str]]:
     """Yield the keys that a line lists, and that another key or the machine leaves without effect."""
     checks, design, drives = model.checks, model.design, model.drives.values()
     yield "checks.reduction_error", "It compares the hand methods in a single run, which a study does not do."
-    for key in _OF_A_GROUP if design.group else ():
-        yield f"design.{key}", "design.group gives the group."
+    if design.group:
+        yield from ((key, "design.group gives the group.") for key in CLASSIFYING_KEYS)
     if checks.hoisting_speed is not None:
         yield from ((f"checks.{key}", "checks.hoisting_speed gives v_h.") for key in ("creep_speed", "exceptional"))
     elif checks.drive_class not in ("hd2", "hd3", "hd5"):

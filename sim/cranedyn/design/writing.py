@@ -4,11 +4,11 @@ import os
 import re
 from collections.abc import Mapping
 from pathlib import Path
-from typing import Any
 
 import tomlkit
 
-from cranedyn.design.case import CYCLE, OWN
+from cranedyn.design.case import OWN
+from cranedyn.design.cases import WORKING_CYCLE
 from cranedyn.design.running import Outcome
 from cranedyn.design.study import Study
 from cranedyn.errors import InputError
@@ -22,36 +22,28 @@ _OF_THE_STUDY = ("design.drop", "design.change", "design.scenarios", "design.dut
 _ONE_CYCLE = "# This is one cycle. For the mechanism group, raise each count to the cycles in the machine's life.\n"
 
 
-def write_cases(study: Study, folder: Path, overrides: Mapping[str, Any] | None = None) -> list[Path]:
+def write_cases(study: Study, folder: Path, overrides: Mapping[str, object] | None = None) -> list[Path]:
     """Write one file for each case, and a duty for each working cycle. Return their paths.
 
     The files name the model's file, with the `overrides` that were made to it.
     A study of a scenario, or of a model in memory with `overrides` left out, gives files that stand alone.
     """
     model = _model_path(study, folder) if overrides is not None else None
-    files, taken, present = {}, set[str](), {line.id for line in study.lines}
+    documents, file_names, taken, present = {}, {}, set[str](), {line.id for line in study.lines}
     for outcome in study.cases:
         if outcome.case and outcome.case.kind != OWN:
             # A case that has changed the machine itself cannot name the model's file.
-            named = model if _parts(outcome.case.model) == _parts(study.plans[0].document) else None
-            files[outcome.name] = (
-                _path(folder, outcome.name, taken),
-                _scenario(outcome, present, named, overrides or {}),
-            )
-    documents = dict(files.values())
-    for sizing in study.sizings if not study.model.design.duty_file else ():
-        moves = [
-            o.name
-            for o in study.cases
-            if o.drive == sizing.drive and o.case and o.case.kind == CYCLE
-            if o.radius == study.plans[0].radius
-        ]
-        name = f"{sizing.drive} working cycle" if len(study.model.machine.drives) > 1 else "working cycle"
-        documents[_path(folder, name, taken)] = {
-            "title": f"{study.model.title}: {name}",
-            "runs_per_hour": len(moves) * sizing.cycles_per_hour,
-            "run": [{"scenario": files[move][0].name, "count": 1} for move in moves],
-        }
+            named = model if _element_count(outcome.case.model) == _element_count(study.plans[0].document) else None
+            path = _path(folder, outcome.name, taken)
+            documents[path], file_names[outcome.name] = _scenario(outcome, present, named, overrides or {}), path.name
+    for cycle in study.cycles:
+        if cycle.moves and cycle.sizings:
+            name = f"{cycle.outcome.drive} {WORKING_CYCLE}" if len(study.model.drives) > 1 else WORKING_CYCLE
+            documents[_path(folder, name, taken)] = {
+                "title": f"{study.model.title}: {name}",
+                "runs_per_hour": len(cycle.moves) * cycle.sizings[0].cycles_per_hour,
+                "run": [{"scenario": file_names[move.name], "count": 1} for move in cycle.moves],
+            }
     for path in documents:
         if path.exists() and not (path.is_file() and path.read_bytes().startswith(_MARK.encode())):
             raise InputError(f"{path}: exists, and is not a written case. Move it, or choose another folder.")
@@ -60,11 +52,11 @@ def write_cases(study: Study, folder: Path, overrides: Mapping[str, Any] | None 
     return list(documents)
 
 
-def _parts(machine: Document) -> int:
+def _element_count(machine: Document) -> int:
     return sum(map(len, machine["drive"].values()))
 
 
-def _scenario(outcome: Outcome, present: set[str], model: str | None, overrides: Mapping[str, Any]) -> Document:
+def _scenario(outcome: Outcome, present: set[str], model: str | None, overrides: Mapping[str, object]) -> Document:
     assert outcome.case
     tables = outcome.case.tables_at(outcome.worst.point if outcome.worst else 0)
     absent = outcome.case.unjudged - present

@@ -1,6 +1,7 @@
 """The lines on brakes: what they hold, how they stop the drive, and how hot they get."""
 
 from collections.abc import Iterator
+from functools import partial
 
 from cranedyn.analysis.checks.check import Check, Criterion
 from cranedyn.design import manoeuvres
@@ -8,13 +9,12 @@ from cranedyn.design.case import FAULT, LoadCase
 from cranedyn.design.manoeuvres import cycle_moves, emergency_stops, starts, static_test, stops
 from cranedyn.design.planner import Planner
 from cranedyn.design.requirement import Requirement, fault_check, lifting_drives, swinging_drives
-from cranedyn.elements.sources.hydraulic import HydraulicSource
 from cranedyn.scenario.protection import Protection, disarmed
 
 HOLDING_VALVE = Criterion("holding_valve", "load-holding valve")
 
-_STRONGER = "Choose a stronger service brake, and a stronger clutch if the load hangs on one."
-_SHORTER = "Choose a stronger or quicker brake, or a shorter ramp."
+_STRONGER_BRAKE = "Choose a stronger service brake, and a stronger clutch if the load hangs on one."
+_STOP_SOONER = "Choose a stronger or quicker brake, or a shorter ramp."
 
 
 def brakes_alone(plan: Planner) -> Iterator[LoadCase]:
@@ -31,10 +31,11 @@ def brakes_alone(plan: Planner) -> Iterator[LoadCase]:
 
 
 def _holding_valve(plan: Planner) -> Iterator[Check]:
-    for source in () if plan.drive.service_brakes else plan.drive.parts(HydraulicSource).values():
-        trouble = f"{source.name}: carries the load with no brake and no counterbalance valve."
-        why = "With neither, only the oil in a line holds the load"
-        yield fault_check(source.name, HOLDING_VALVE, source.counterbalance is None, why, trouble)
+    for source in plan.drive.sources.values():
+        if source.hydraulic and not plan.drive.service_brakes:
+            trouble = f"{source.name}: carries the load with no brake and no counterbalance valve."
+            why = "With neither, only the oil in a line holds the load"
+            yield fault_check(source.name, HOLDING_VALVE, not source.has_holding_valve, why, trouble)
 
 
 def _no_brake(plan: Planner) -> str:
@@ -46,38 +47,38 @@ def _no_margin(plan: Planner) -> str:
     return "" if given else "checks.brake_margin is not given, so the line on the holding torque decides."
 
 
+_lifting_line = partial(Requirement, drives=lifting_drives)
+_brake_line = partial(Requirement, exemption=_no_brake)
+
 LINES = (
-    Requirement(
+    _lifting_line(
         "holding_margin",
         "holding margin",
-        _STRONGER,
+        _STRONGER_BRAKE,
         essential=True,
-        drives=lifting_drives,
         exemption=_no_margin,
         keys=("checks.brake_margin",),
     ),
-    Requirement(
+    _lifting_line(
         "holding_torque",
         "holding torque",
-        _STRONGER,
+        _STRONGER_BRAKE,
         essential=True,
-        drives=lifting_drives,
         keys=("design.holding_factor", "design.holding_factor_each"),
         unless="checks.brake_margin is given, so the line on the holding margin decides.",
+        cylinder_advice="Raise {motor.name}.counterbalance.setting and relief_pressure, or choose a larger {size}.",
     ),
-    Requirement(
+    _lifting_line(
         "holding_alone",
         "holding alone",
         "Choose a stronger brake. Each of several brakes in series must hold the load alone.",
-        drives=lifting_drives,
         cases=(brakes_alone,),
         unless="The drive has no brakes in series.",
     ),
-    Requirement(
-        "holding_valve",
+    _lifting_line(
+        HOLDING_VALVE.id,
         "load-holding valve",
         "Give it a counterbalance valve.",
-        drives=lifting_drives,
         by_hand=_holding_valve,
         unless="The drive has a service brake, or is not hydraulic.",
         passed="A counterbalance valve holds the load.",
@@ -91,18 +92,17 @@ LINES = (
         keys=("design.wind_holding_factor",),
         unless="No wind and no slope act on the drive.",
     ),
-    Requirement(
+    _brake_line(
         "holds",
         "slip at rest",
         "Choose a stronger brake.",
-        exemption=_no_brake,
         cases=(static_test, stops, emergency_stops),
         keys=("checks.slip", "checks.slip_angle"),
     ),
     Requirement(
         "stopping_distance",
         "stopping distance",
-        _SHORTER,
+        _STOP_SOONER,
         drives=lambda plan: plan.drive.unit == "m",
         cases=(stops, emergency_stops),
         keys=("checks.stopping_distance", "checks.trolley_stopping_distance"),
@@ -110,7 +110,7 @@ LINES = (
     Requirement(
         "stopping_angle",
         "stopping angle",
-        _SHORTER,
+        _STOP_SOONER,
         drives=lambda plan: plan.drive.unit == "rad",
         cases=(stops, emergency_stops),
         keys=("checks.stopping_angle",),
@@ -124,18 +124,13 @@ LINES = (
         keys=("checks.rollback", "checks.rollback_angle"),
         needs="checks.{drive.rollback_key}",
     ),
-    Requirement(
-        "heat",
-        "brake heat in one stop",
-        "Choose a brake that can take more friction work.",
-        exemption=_no_brake,
-        cases=(emergency_stops,),
+    _brake_line(
+        "heat", "brake heat in one stop", "Choose a brake that can take more friction work.", cases=(emergency_stops,)
     ),
-    Requirement(
+    _brake_line(
         "heat_an_hour",
         "brake heat in an hour",
         "Choose a brake that can take more friction work, or work fewer cycles.",
-        exemption=_no_brake,
         cases=(cycle_moves,),
         keys=("design.*.brake_heat_per_hour",),
         needs="design.{drive.kind}.brake_heat_per_hour",

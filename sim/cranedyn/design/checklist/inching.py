@@ -7,7 +7,6 @@ from dataclasses import replace
 import numpy as np
 
 from cranedyn.analysis.checks.check import Check, Criterion
-from cranedyn.analysis.checks.drive_run import DriveRun
 from cranedyn.analysis.checks.rigging import STRENGTH, rigging_checks
 from cranedyn.design.case import FAULT, SERVICE, Column, LoadCase, written
 from cranedyn.design.planner import Manoeuvre, Planner, rounded_up
@@ -46,7 +45,7 @@ def inching(plan: Planner) -> Iterator[LoadCase]:
     steps = [plan.move(1, rounded_up(rise), jog=jog, pause=jog, jogs=_JOGS), plan.wait(plan.settling_time())]
     kind = SERVICE if plan.model.design.inching == "service" else FAULT
     yield plan.case(
-        "inching",
+        INCHING.id,
         f"The rated load is lifted in {_JOGS} jogs, in step with its bounce. No limiter acts.",
         kind,
         Manoeuvre(steps, 1, rise),
@@ -58,7 +57,7 @@ def inching(plan: Planner) -> Iterator[LoadCase]:
 
 
 def _peak_force(run: CaseRun) -> Iterator[Check]:
-    for check in rigging_checks(DriveRun(run.scenario, run.plan.name, run.summary)):
+    for check in rigging_checks(run):
         if check.id == STRENGTH.id:
             as_fault = run.case.kind == FAULT and "checks.rope_safety" in check.needs
             if as_fault and (breaking_force := run.scenario.element(check.subject).breaking_force) is not None:
@@ -68,8 +67,8 @@ def _peak_force(run: CaseRun) -> Iterator[Check]:
 
 LINES = (
     Requirement(
-        "inching",
-        "peak force in inching",
+        INCHING.id,
+        INCHING.name,
         "Choose a stronger rope, a slow winding for positioning, or an inverter.",
         drives=hoists,
         exemption=lambda plan: "" if plan.on_mains else "The motor is not on the mains, and positions by creeping.",

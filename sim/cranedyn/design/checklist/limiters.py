@@ -2,20 +2,19 @@
 
 import math
 from collections.abc import Iterator
+from functools import partial
 
 import numpy as np
 
-from cranedyn.algebra.numeric import Value
-from cranedyn.analysis.checks.check import Check, Criterion, Figures, weigh
+from cranedyn.analysis.checks.check import Check, Criterion, lacking, weigh
 from cranedyn.analysis.checks.drive_run import any_of
 from cranedyn.analysis.checks.trip_levels import trip_share
 from cranedyn.constants import GRAVITY
-from cranedyn.design.case import FAULT, LoadCase
+from cranedyn.design.case import FAULT, LoadCase, Tag
 from cranedyn.design.manoeuvres import can_move, cycle_moves, keep_running, starts, stops
 from cranedyn.design.planner import Planner
 from cranedyn.design.requirement import CaseRun, Requirement, condition, fault_check, hoists
 from cranedyn.design.trips import WIRING, after_a_trip, stopped
-from cranedyn.elements.transmission.one_way import OneWay
 from cranedyn.scenario.protection import Protection, disarmed, guarding, role, tripped
 from cranedyn.scenario.triggers import Trigger
 
@@ -50,32 +49,29 @@ def overloads(plan: Planner) -> Iterator[LoadCase]:
 
 def snag(plan: Planner) -> Iterator[LoadCase]:
     """Yield the case in which the load is caught fast, if a trigger or a clutch limits the pull."""
-    if can_move(plan) and plan.rigging and plan.drive.load and not _no_limit_to_the_pull(plan):
+    if can_move(plan) and plan.rigging and not _no_limit_to_the_pull(plan):
         # It lasts long enough for the rope to reach three times the rated pull.
         stretch = 3 * plan.mass(1.0) * GRAVITY * float(plan.compliance(plan.rigging.lengths[1]))
         late = max((trigger.delay for trigger in _limiters(plan)), default=0.0) + plan.braking(1, 1.0)[0]
         steps = [
-            {"commands": {f"{plan.drive.load.name}.snagged": 1}},
+            {"commands": {f"{plan.rigging.load.name}.snagged": 1}},
             plan.wait(min(stretch / plan.speed, 60) + late + 1),
         ]
         manoeuvre = keep_running(plan, 1, steps, stretch + plan.speed * late)
         purpose = "The load is caught fast while it is lifted at the full speed, and the limiter must act."
         # A brake that lets the overstretched rope go back does no harm.
-        yield plan.case("snag", purpose, FAULT, manoeuvre, plan.loads, unjudged=("holds", "run_away"), tag="snag")
-
-
-def limiter_factor(case: LoadCase, summary: Figures) -> Value:
-    """Return φ_DAL of a snag, from F = (φ_DAL·m_rated + m_hoist − m_rated)·g. The first point has the rated load."""
-    machine, load = case.scenario.machine, case.scenario.drives[case.drive].load
-    assert load is not None
-    pull = sum(summary[f"{machine.elements[at].name}.force.max"] for at in machine.ropes_of(machine.index(load.name)))
-    return np.asarray((pull / GRAVITY - load.block_mass) / (load.rated_mass or load.mass))
+        yield plan.case("snag", purpose, FAULT, manoeuvre, plan.loads, unjudged=("holds", "run_away"), tag=Tag.SNAG)
 
 
 def _limiter_factor(run: CaseRun) -> Iterator[Check]:
-    limit, source = run.plan.model.design.limiter_factor, "φ_DAL from the greatest pull in a snag, after EN 14492-2"
-    needs = ["design.limiter_factor"] if limit is None else []
-    yield weigh(run.plan.name, LIMITER_FACTOR, limiter_factor(run.case, run.summary), limit, "1", source, needs)
+    """Yield φ_DAL of a snag, from F = (φ_DAL·m_rated + m_hoist − m_rated)·g."""
+    assert run.plan.rigging
+    pull = sum(run.of(rope.name, "force.max") for rope in run.plan.rigging.load_ropes)
+    load = run.case.scenario.element(run.plan.rigging.load.name)  # At the first point, which has the rated load.
+    factor = (pull / GRAVITY - load.block_mass) / (load.rated_mass or load.mass)
+    design, source = run.plan.model.design, "φ_DAL from the greatest pull in a snag, after EN 14492-2"
+    needs = lacking(design, "design", "limiter_factor")
+    yield weigh(run.name, LIMITER_FACTOR, factor, design.limiter_factor, "1", source, needs)
 
 
 def _limiter_delay(plan: Planner) -> Iterator[Check]:
@@ -88,7 +84,7 @@ def _limiter_delay(plan: Planner) -> Iterator[Check]:
 
 
 def _trips_in_a_snag(run: CaseRun) -> Iterator[Check]:
-    if (limiters := _limiters(run.plan)) and not _slip_clutches(run.plan):
+    if (limiters := _limiters(run.plan)) and not _has_slip_clutch(run.plan):
         silent = ~any_of(np.isfinite(run.value(f"{trigger.name}.time")) for trigger in limiters)
         name, watched = limiters[0].name, " or ".join(condition(trigger) for trigger in limiters)
         trouble = f"{name}: does not trip when the load is caught fast. It waits for {watched}."
@@ -102,22 +98,23 @@ def _service_triggers(plan: Planner) -> list[Trigger]:
 def _stays_quiet(run: CaseRun) -> Iterator[Check]:
     for trigger in _service_triggers(run.plan):
         source = f"The extreme of {trigger.signal} in service, against the level at which the trigger fires"
-        extreme = trigger.side * run.value(f"{trigger.signal}.{'max' if trigger.side > 0 else 'min'}")
-        trouble = f"{trigger.name}: fires in ordinary service."
-        stated = f"{trouble} Its condition is {condition(trigger)}."
+        extreme = trigger.side * run.of(trigger.signal, "max" if trigger.side > 0 else "min")
         if (limit := trigger.side * trigger.level) <= 0 or math.isnan(np.max(extreme)):
             # A slack-rope switch fires as its signal falls, so no ratio says how near it comes.
-            yield fault_check(trigger.name, STAYS_QUIET, np.isfinite(run.value(f"{trigger.name}.time")), source, stated)
-            continue
-
-        def words(check: Check, trouble: str = trouble) -> str:
-            return f"{trouble} It is set to {check.cells()[1]}, and sees {check.cells()[0]}."
-
-        yield weigh(trigger.name, STAYS_QUIET, np.maximum(extreme, 0.0), limit, trigger.unit, source, trouble=words)
+            trouble = f"{trigger.name}: fires in ordinary service. Its condition is {condition(trigger)}."
+            yield fault_check(trigger.name, STAYS_QUIET, np.isfinite(run.of(trigger.name, "time")), source, trouble)
+        else:
+            demand = np.maximum(extreme, 0.0)
+            yield weigh(trigger.name, STAYS_QUIET, demand, limit, trigger.unit, source, trouble=_false_trip)
 
 
-def _slip_clutches(plan: Planner) -> bool:
-    return any(not isinstance(clutch, OneWay) for clutch in plan.drive.clutches.values())
+def _false_trip(check: Check) -> str:
+    seen, level, _ = check.cells()
+    return f"{check.subject}: fires in ordinary service. It is set to {level}, and sees {seen}."
+
+
+def _has_slip_clutch(plan: Planner) -> bool:
+    return any(clutch.limits_torque for clutch in plan.drive.clutches.values())
 
 
 def _no_limiter(plan: Planner) -> str:
@@ -125,65 +122,57 @@ def _no_limiter(plan: Planner) -> str:
 
 
 def _no_limit_to_the_pull(plan: Planner) -> str:
-    return "" if _limiters(plan) or _slip_clutches(plan) else "Neither a trigger nor a clutch limits the pull."
+    return "" if _limiters(plan) or _has_slip_clutch(plan) else "Neither a trigger nor a clutch limits the pull."
 
+
+_limiter_line = partial(Requirement, drives=hoists, heaviest_only=True)
 
 LINES = (
-    Requirement(
+    _limiter_line(
         "limiter_setting",
         "limiter setting",
         "Set the limiter lower.",
-        drives=hoists,
         exemption=_no_limit_to_the_pull,
         keys=("design.limiter_setting",),
         unless="The load at which it trips does not follow from its signal.",
-        heaviest_only=True,
     ),
-    Requirement(
-        "limiter_delay",
+    _limiter_line(
+        LIMITER_DELAY.id,
         "limiter delay",
         "Shorten the limiter's delay.",
-        drives=hoists,
         exemption=_no_limiter,
         by_hand=_limiter_delay,
         keys=("design.limiter_delay",),
-        heaviest_only=True,
     ),
-    Requirement(
-        "limiter_trips",
+    _limiter_line(
+        LIMITER_TRIPS.id,
         "tripping in a snag",
         "Let the limiter watch this hoist's rope force, or set it lower than what the motor can pull.",
-        drives=hoists,
-        exemption=lambda plan: _no_limiter(plan) or ("A clutch limits the pull." if _slip_clutches(plan) else ""),
+        exemption=lambda plan: _no_limiter(plan) or ("A clutch limits the pull." if _has_slip_clutch(plan) else ""),
         cases=(snag,),
         from_run=_trips_in_a_snag,
         passed="A limiter trips when the load is caught fast.",
-        heaviest_only=True,
     ),
-    Requirement(
-        "limiter_holds",
+    _limiter_line(
+        LIMITER_HOLDS.id,
         "holding after a limiter trips",
         WIRING,
-        drives=hoists,
         exemption=_no_limiter,
         cases=(overloads,),
         from_run=lambda run: [stopped(LIMITER_HOLDS, run)],
         passed="After it trips, the brake holds the load with the motor off.",
-        heaviest_only=True,
     ),
-    Requirement(
-        "limiter_factor",
+    _limiter_line(
+        LIMITER_FACTOR.id,
         "limiter factor in a snag",
         "Set the limiter lower, shorten its delay, or choose a lower speed.",
-        drives=hoists,
         exemption=_no_limit_to_the_pull,
         cases=(snag,),
         from_run=_limiter_factor,
         keys=("design.limiter_factor",),
-        heaviest_only=True,
     ),
     Requirement(
-        "stays_quiet",
+        STAYS_QUIET.id,
         "false tripping in service",
         "Check `above` and `below`. Then set the trigger further from the values in service, or start more softly.",
         exemption=lambda plan: "" if _service_triggers(plan) else "No trigger watches a load or a speed.",

@@ -1,6 +1,7 @@
 """The lines on motors, inverters and braking resistors. `analysis` computes their values."""
 
 from collections.abc import Iterator
+from functools import partial
 
 import numpy as np
 
@@ -9,11 +10,11 @@ from cranedyn.analysis.drive_sizing import INVERTER_OVERLOAD, RESISTOR_PEAK
 from cranedyn.design.case import CYCLE
 from cranedyn.design.manoeuvres import cycle_moves, dynamic_tests, emergency_stops, starts, stops
 from cranedyn.design.planner import Planner
-from cranedyn.design.requirement import CaseRun, Requirement, no_motor
+from cranedyn.design.requirement import MORE_PRESSURE, CaseRun, Requirement, no_motor
 from cranedyn.elements.base import given
 
-_PACE = ("design.*.cycles_per_hour", "design.*.on_time")
-_LARGER = "Choose a larger motor."
+_RATE_KEYS = ("design.*.cycles_per_hour", "design.*.on_time")
+_HIGHER_RATING = "Choose a part with a higher rated_{motor.effort_signal}, or lower its load."
 
 
 def _no_resistor(plan: Planner) -> str:
@@ -22,7 +23,7 @@ def _no_resistor(plan: Planner) -> str:
 
 
 def _resistor_peak(run: CaseRun) -> Iterator[Check]:
-    """A start or a stop in the design wind, or on the top layer, may return more than the cycle does."""
+    """Judge a start or a stop. In the design wind or on the top layer, it may return more power than the cycle."""
     plan, limit = run.plan, run.plan.service.resistor_peak_power
     motors = [motor.name for motor in plan.drive.motors.values() if motor.needs_resistor]
     if motors and limit is not None and run.case.kind != CYCLE:
@@ -33,118 +34,113 @@ def _resistor_peak(run: CaseRun) -> Iterator[Check]:
 
 
 def _inverter_peak(run: CaseRun) -> Iterator[Check]:
-    """The same holds for the inverter's current, which is at least in proportion to the torque."""
+    """Judge the inverter's current in a start or a stop. That current is at least in proportion to the torque."""
     plan, limit = run.plan, run.plan.service.overload_factor
-    for motor in plan.drive.motors.values() if limit is not None and run.case.kind != CYCLE else ():
+    if limit is None or run.case.kind == CYCLE:
+        return
+    for motor in plan.drive.motors.values():
         if "enable" in motor.channels and (rated := given(plan.service.inverter_torque, motor.nominal_torque)):
-            peak = np.maximum(run.value(f"{motor.name}.torque.max"), -run.value(f"{motor.name}.torque.min"))
+            peak = np.abs(run.extreme(motor.name, "torque"))
             source = f"The greatest torque over that at the rated current, against {plan.key('overload_factor')}"
             details, formula = [("peak", peak, "N*m"), ("rated", rated, "N*m")], "T/T_inverter = {peak} / {rated}"
             yield weigh(motor.name, INVERTER_OVERLOAD, peak / rated, limit, "1", source, (), details, formula=formula)
 
 
+_motor_line = partial(Requirement, exemption=no_motor)
+_inverter_line = partial(
+    Requirement,
+    exemption=_no_resistor,
+    keys=("design.*.overload_factor", "design.*.overload_time", "design.*.inverter_torque"),
+    needs="design.{drive.kind}.overload_factor",
+)
+
 LINES = (
-    Requirement(
+    _motor_line(
         "required_speed",
         "motor speed for the stated speed",
         "Choose a lower gear ratio or a faster motor, or state a lower speed.",
         essential=True,
-        exemption=no_motor,
         keys=("design.*.speed", "design.*.empty_speed"),
         unless="No speed is stated that the motor is told to run at.",
     ),
-    Requirement(
+    _motor_line(
         "speed",
         "motor speed",
         "Choose a stronger or quicker brake, or a lower gear ratio. If the motor can run faster, give its max_speed.",
         essential=True,
-        exemption=no_motor,
         cases=(starts, emergency_stops),
         needs="the motor's max_speed",
         consequence=True,
     ),
-    Requirement(
+    _motor_line(
         "starting_torque",
         "starting torque",
         "Choose a stronger motor or clutch, or a higher gear ratio.",
         essential=True,
-        exemption=no_motor,
         keys=("design.dynamic_test",),
         unless="The source has no limit to its torque.",
-        hydraulic_advice="Raise {motor.name}.relief_pressure, or choose a larger {size}.",
+        hydraulic_advice=MORE_PRESSURE,
     ),
-    Requirement(
+    _motor_line(
         "peak_torque",
         "peak torque",
         "Choose a larger motor, a lower torque_limit or a longer ramp.",
-        exemption=no_motor,
         cases=(starts, dynamic_tests),
         hydraulic_advice="Choose a higher peak_{motor.effort_signal}, or lower {motor.name}.relief_pressure.",
     ),
-    Requirement(
+    _motor_line(
         "torque_at_speed",
         "torque at speed",
         "Choose a larger motor, a lower speed or a longer ramp.",
-        exemption=no_motor,
         cases=(cycle_moves,),
         keys=("design.*.limit_curve",),
         hydraulic_advice="Choose a part with a higher peak_{motor.effort_signal}, or a longer ramp.",
     ),
-    Requirement(
+    _motor_line(
         "rms_torque",
         "motor heating (RMS torque)",
         "Choose a larger motor, or work fewer cycles in an hour.",
         essential=True,
-        exemption=no_motor,
         cases=(cycle_moves,),
-        keys=(*_PACE, "design.*.rated_on_time", "design.motor_cycle"),
+        keys=(*_RATE_KEYS, "design.*.rated_on_time", "design.motor_cycle"),
         needs="design.duty_file",
-        hydraulic_advice="Choose a part with a higher rated_{motor.effort_signal}, or lower its load.",
+        hydraulic_advice=_HIGHER_RATING,
     ),
-    Requirement(
+    _motor_line(
         "steady_power",
         "steady power",
-        _LARGER,
-        exemption=no_motor,
+        "Choose a larger motor.",
         keys=("design.*.speed",),
-        hydraulic_advice="Choose a part with a higher rated_{motor.effort_signal}, or lower its load.",
+        hydraulic_advice=_HIGHER_RATING,
     ),
-    Requirement(
+    _motor_line(
         "on_time_share",
         "time for the moves",
         "Ask for fewer cycles in an hour, a shorter distance or a higher speed.",
-        exemption=no_motor,
         cases=(cycle_moves,),
-        keys=_PACE,
+        keys=_RATE_KEYS,
         passed="The moves fit into the cycle's time.",
     ),
-    Requirement(
+    _motor_line(
         "starts_an_hour",
         "starts an hour",
         "Choose a motor that permits more starts, or work fewer cycles.",
-        exemption=no_motor,
         cases=(cycle_moves,),
-        keys=(*_PACE, "design.*.starts_per_hour"),
+        keys=(*_RATE_KEYS, "design.*.starts_per_hour"),
         needs="design.{drive.kind}.starts_per_hour",
     ),
-    Requirement(
+    _inverter_line(
         "inverter_overload",
         "inverter overload",
         "Choose a larger inverter, or a longer ramp.",
-        exemption=_no_resistor,
         cases=(starts, stops, cycle_moves),
         from_run=_inverter_peak,
-        keys=("design.*.overload_factor", "design.*.overload_time", "design.*.inverter_torque"),
-        needs="design.{drive.kind}.overload_factor",
     ),
-    Requirement(
+    _inverter_line(
         "overload_time",
         "inverter time in overload",
         "Choose a larger inverter, or work fewer cycles.",
-        exemption=_no_resistor,
         cases=(cycle_moves,),
-        keys=("design.*.overload_factor", "design.*.overload_time", "design.*.inverter_torque"),
-        needs="design.{drive.kind}.overload_factor",
     ),
     Requirement(
         "resistors_peak_power",

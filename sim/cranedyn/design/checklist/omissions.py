@@ -1,6 +1,7 @@
 """Keys that a model may leave out, and without which the other lines would pass too easily."""
 
 from collections.abc import Iterator
+from functools import partial
 
 from cranedyn.analysis.checks.check import Check, Criterion, weigh
 from cranedyn.design.departures import loss_free_parts
@@ -33,10 +34,8 @@ def _carries_load(plan: Planner) -> Iterator[Check]:
 def _wind_area(plan: Planner) -> Iterator[Check]:
     model = plan.model
     if model.design.wind_speed or model.site.wind_speed:
-        felt, name = (
-            any(feels_wind(model, drive) for drive in model.drives),
-            (plan.drive.load or model.machine.elements[plan.drive.end]).name,
-        )
+        felt = any(feels_wind(model, drive) for drive in model.drives)
+        name = (plan.drive.load or model.machine.elements[plan.drive.end]).name
         yield _given(plan, WIND_AREA, [] if felt else [f"{name}.wind_area"])
 
 
@@ -53,42 +52,37 @@ def _rope_weight(plan: Planner) -> Iterator[Check]:
             yield _given(plan, ROPE_WEIGHT, [] if rope.mass_per_length else [f"{rope.name}.mass_per_length"])
 
 
+_omission_line = partial(Requirement, advice="", essential=True)
+"""Such a line never fails. Without its key it has no data, so the study is incomplete."""
+
 LINES = (
-    Requirement(
-        "rope_weight",
+    _omission_line(
+        ROPE_WEIGHT.id,
         ROPE_WEIGHT.name,
-        "",
-        essential=True,
         drives=hoists,
         by_hand=_rope_weight,
         unless=f"A rope of its diameter weighs under {100 * _NOTABLE_WEIGHT:g} % of the load, or it has no diameter.",
         passed="The rope's mass is given.",
     ),
-    Requirement(
-        "carries_load",
+    _omission_line(
+        CARRIES_LOAD.id,
         CARRIES_LOAD.name,
-        "",
-        essential=True,
         drives=swinging_drives,
         by_hand=_carries_load,
         unless="The machine has no load.",
         passed="A load hangs from the drive.",
     ),
-    Requirement(
-        "wind_area",
+    _omission_line(
+        WIND_AREA.id,
         WIND_AREA.name,
-        "",
-        essential=True,
         drives=swinging_drives,
         by_hand=_wind_area,
         unless="The model states no wind.",
         passed="The stated wind has an area to act on.",
     ),
-    Requirement(
-        "gear_losses",
+    _omission_line(
+        GEAR_LOSSES.id,
         GEAR_LOSSES.name,
-        "",
-        essential=True,
         by_hand=_gear_losses,
         unless="No motor drives through a gear.",
         passed="An efficiency is given.",

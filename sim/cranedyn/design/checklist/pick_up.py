@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 from cranedyn.analysis.checks.hoisting import pick_up_speed
 from cranedyn.constants import GRAVITY
-from cranedyn.design.case import SERVICE, LoadCase, written
+from cranedyn.design.case import SERVICE, LoadCase, Tag, written
 from cranedyn.design.manoeuvres import RUNNING, can_move
 from cranedyn.design.planner import Manoeuvre, Planner, rounded_up
 from cranedyn.design.requirement import Requirement, hoists
@@ -13,7 +13,7 @@ from cranedyn.elements.base import given
 from cranedyn.elements.transmission.shaft import Shaft
 from cranedyn.scenario.protection import Protection, disarmed
 
-PICK_UP = "pick-up"
+PICK_UP = Tag.PICK_UP
 _CREEP = 0.05
 """The share of the full speed for a pick-up whose class gives no speed, or zero."""
 _SHAFT_DEPTH, _CONVEYANCE_SHARE = 100.0, 0.25
@@ -47,17 +47,14 @@ def taut_speed(plan: Planner) -> float:
 
 def pick_up_manoeuvre(plan: Planner, speed: float) -> Manoeuvre:
     """Return lifting at a speed from a slack rope, until the load has shown the peak of its bounce."""
-    drive, machine = plan.drive, plan.model.machine
     assert plan.rigging
-    # An ideal torque that suits the load would race a slack rope, so there the rope comes taut at once.
-    slack = (
-        1e-4 if plan.motor and plan.motor.ideal_torque else rounded_up(RUNNING * speed * (2 if plan.on_mains else 1))
-    )
+    drive, slack = plan.drive, rounded_up(RUNNING * speed * (2 if plan.on_mains else 1))
+    if plan.motor and plan.motor.ideal_torque:
+        slack = 1e-4  # An ideal torque that suits the load would race a slack rope, so it comes taut at once.
     play = sum(shaft.backlash / drive.motor_ratio(at) for at, shaft in drive.parts(Shaft).items())
     stretch = plan.mass(1.0) * GRAVITY * plan.compliance(plan.rigging.lengths[1])
     distance = rounded_up(float(slack + 1.5 * (stretch + play) + speed * plan.settling_time()))
-    ropes = machine.ropes_of(machine.topology.hooks[drive.end])
-    initial = {"steady": True} | {f"{machine.elements[at].name}.slack": written(slack, "m") for at in ropes}
+    initial = {"steady": True} | {f"{rope.name}.slack": written(slack, "m") for rope in plan.rigging.hoist_ropes}
     step = plan.move(1, distance, None if math.isclose(speed, plan.speed) else speed, stop="none")
     winding = speed if plan.on_mains and "speed" in step else None
     return Manoeuvre([step], 1, distance, distance / speed, initial, winding_speed=winding)
@@ -70,12 +67,15 @@ def pick_up(plan: Planner) -> Iterator[LoadCase]:
         purpose = f"The rated load stands on the ground, and the slack rope comes taut at {60 * speed:.3g} m/min."
         # A real limiter filters the snatch out, which a trigger cannot do.
         values, keys = disarmed(plan.model, Protection.LIMITER), (*_CLASS_KEYS, plan.key("pick_up"))
-        # The snatch makes a soft drive overshoot its speed, and an ideal torque races until the rope is taut.
-        unjudged: tuple[str, ...] = ("run_away", "speed") if plan.motor and plan.motor.ideal_torque else ("run_away",)
-        # At a lighter point of a load chart, the case loads the ring and the other drives, but gives no φ₂.
-        unjudged += () if plan.heaviest else ("dynamic_factor",)
+        unjudged = ["run_away"]  # The snatch makes a soft drive overshoot its speed.
+        if plan.motor and plan.motor.ideal_torque:
+            unjudged.append("speed")  # It races until the rope is taut.
+        if not plan.heaviest:
+            unjudged.append("dynamic_factor")  # Here the case only loads the ring and the other drives.
         manoeuvre = pick_up_manoeuvre(plan, speed)
-        yield plan.case(PICK_UP, purpose, SERVICE, manoeuvre, values=values, unjudged=unjudged, keys=keys, tag=PICK_UP)
+        yield plan.case(
+            "pick-up", purpose, SERVICE, manoeuvre, values=values, unjudged=unjudged, keys=keys, tag=PICK_UP
+        )
 
 
 LINES = (

@@ -3,14 +3,14 @@
 import math
 from collections.abc import Iterator
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
 from cranedyn.analysis.checks.check import Check, Criterion, weigh
-from cranedyn.analysis.checks.drive_run import DriveRun
 from cranedyn.analysis.checks.rigging import STRENGTH, rigging_checks
 from cranedyn.analysis.checks.ropes import wound_ropes
-from cranedyn.design.case import FAULT, LoadCase
+from cranedyn.design.case import FAULT, LoadCase, Tag
 from cranedyn.design.manoeuvres import RUNNING, emergency_stops, starts, stops
 from cranedyn.design.planner import Manoeuvre, Planner
 from cranedyn.design.requirement import CaseRun, Requirement, hoists
@@ -20,16 +20,18 @@ RESERVE = Criterion("rope_reserve", "reserve to the breaking force")
 STAYS_TAUT = Criterion("stays_taut", "slack rope", signal="force")
 
 _UNJUDGED_SHARE = 0.5
-_GROUP = tuple(
-    f"design.{key}"
-    for key in ("group", "hours", "spectrum", "spectrum_factor", "class_hours", "spectrum_classes", "class_border")
+"""Over this share of the breaking force, a peak needs `checks.rope_safety`. This is our own choice."""
+CLASSIFYING_KEYS = tuple(
+    f"design.{key}" for key in ("spectrum", "spectrum_factor", "class_hours", "spectrum_classes", "class_border")
 )
+"""The keys by which the mechanism group is found from `design.hours`."""
+_GROUP_KEYS = ("design.group", "design.hours", *CLASSIFYING_KEYS)
 
 
 def _reserve(run: CaseRun) -> Iterator[Check]:
     """Without `checks.rope_safety`, nothing judges a peak below the breaking force. A high one needs that key."""
     if run.scenario.checks.rope_safety is None:
-        for check in rigging_checks(DriveRun(run.scenario, run.plan.name, run.summary)):
+        for check in rigging_checks(run):
             if check.id == STRENGTH.id and (share := breaking_share(check)) > _UNJUDGED_SHARE:
                 need = f"checks.rope_safety, since a peak is over {100 * _UNJUDGED_SHARE:g} % of the breaking force"
                 source = "The peak force over the breaking force. The share that needs a limit is our own choice"
@@ -38,24 +40,20 @@ def _reserve(run: CaseRun) -> Iterator[Check]:
 
 def breaking_share(check: Check) -> float:
     """Return the peak force over the breaking force, from a check of a rope's strength. It may be NaN."""
-    return float(
-        check.demand / next((value for label, value, _ in check.details if label == "breaking force"), math.nan)
-    )
+    details = {label: value for label, value, _ in check.details}
+    return check.demand / details.get("breaking force", math.nan)
 
 
 def _stays_taut(run: CaseRun) -> Iterator[Check]:
-    machine, plan, load = run.scenario.machine, run.plan, run.scenario.drives[run.plan.name].load
-    assert load is not None
-    rated = np.isclose(load.mass, plan.mass(1.0))
-    for index in machine.ropes_of(machine.index(load.name)):
-        name = machine.elements[index].name
-        slack = np.where(rated, np.maximum(-run.value(f"{name}.stretch.min"), 0.0), 0.0)
-        source = "How far the rope goes slack under the rated load, against design.slack_rope, whose default is our own"
+    def trouble(check: Check) -> str:
+        return f"{check.subject}: goes slack by {check.cells()[0]}, so the rated load flies up and falls back."
 
-        def trouble(check: Check) -> str:
-            return f"{check.subject}: goes slack by {check.cells()[0]}, so the rated load flies up and falls back."
-
-        yield weigh(name, STAYS_TAUT, slack, plan.model.design.slack_rope, "m", source, trouble=trouble)
+    plan, source = run.plan, "How far the rope goes slack under the rated load, against design.slack_rope"
+    assert plan.rigging
+    for rope in plan.rigging.load_ropes:
+        slack = np.where(run.has_load(1.0), np.maximum(-run.of(rope.name, "stretch.min"), 0.0), 0.0)
+        limit = plan.model.design.slack_rope
+        yield weigh(rope.name, STAYS_TAUT, slack, limit, "m", f"{source}, whose default is our own", trouble=trouble)
 
 
 def release(plan: Planner) -> Iterator[LoadCase]:
@@ -68,9 +66,12 @@ def release(plan: Planner) -> Iterator[LoadCase]:
         commands = {f"{load.name}.released": round(1 - left / whole, 9)}
         steps = [plan.wait(RUNNING), {"commands": commands}, plan.wait(flight + 2 * plan.settling_time())]
         purpose = f"The {load.attachment} drops {100 * share:g} % of the rated load while the hoist stands."
-        yield plan.case(
-            "release", purpose, FAULT, Manoeuvre(steps), keys=["design.released", "design.beta_3"], tag="release"
-        )
+        keys = ["design.released", "design.beta_3"]
+        yield plan.case("release", purpose, FAULT, Manoeuvre(steps), keys=keys, tag=Tag.RELEASE)
+
+
+def _has_rope(plan: Planner) -> bool:
+    return bool(plan.drive.parts(ReevedRope))
 
 
 def _winds_rope(plan: Planner) -> bool:
@@ -84,56 +85,52 @@ def _judged_by_strength(plan: Planner) -> str:
     return "" if rated else "No rope has a breaking_force."
 
 
+_drum_line = partial(Requirement, drives=_winds_rope)
+
 LINES = (
-    Requirement(
+    _drum_line(
         "safety_factor_zp",
         "safety factor Zp",
         "Choose a stronger rope, or more falls.",
         essential=True,
-        drives=_winds_rope,
-        keys=(*_GROUP, "design.rope_factors"),
+        keys=(*_GROUP_KEYS, "design.rope_factors"),
     ),
-    Requirement(
+    _drum_line(
         "diameter",
         "drum diameter",
         "Choose a larger drum, or a thinner rope.",
         essential=True,
-        drives=_winds_rope,
-        keys=(*_GROUP, "design.drum_ratios"),
+        keys=(*_GROUP_KEYS, "design.drum_ratios"),
         heaviest_only=True,
     ),
-    Requirement(
+    _drum_line(
         "sheave_diameter",
         "sheave diameter",
         "Choose larger sheaves, or a thinner rope.",
         essential=True,
-        drives=_winds_rope,
-        keys=(*_GROUP, "design.sheave_ratios", "design.sheave_diameter"),
+        keys=(*_GROUP_KEYS, "design.sheave_ratios", "design.sheave_diameter"),
         unless="The rope runs over no sheave.",
         heaviest_only=True,
     ),
-    Requirement(
+    _drum_line(
         "drum_rope",
         "rope on the drum",
         "Wind more rope on the drum, or shorten the lift.",
         essential=True,
-        drives=_winds_rope,
         keys=("design.spare_turns",),
         needs="the drum's wound_turns",
         tight=True,
     ),
-    Requirement(
+    _drum_line(
         "drum_length",
         "drum length",
         "Choose a longer drum, or shorten the lift.",
-        drives=_winds_rope,
         needs="the drum's span and groove_pitch",
     ),
-    Requirement(
+    _drum_line(
         "groove_pitch",
         "groove pitch",
         "Choose a wider groove pitch, or a thinner rope.",
-        drives=_winds_rope,
         needs="the drum's groove_pitch and the rope's diameter",
         tight=True,
     ),
@@ -141,23 +138,23 @@ LINES = (
         "strength",
         "peak force",
         "Choose a stronger rope, or soften the case: a lower speed, a longer ramp or a gentler brake.",
-        drives=lambda plan: bool(plan.drive.parts(ReevedRope)),
+        drives=_has_rope,
         cases=(starts, emergency_stops, release),
         keys=("checks.rope_safety",),
     ),
     Requirement(
-        "rope_reserve",
+        RESERVE.id,
         "reserve to the breaking force",
         "",
         essential=True,
-        drives=lambda plan: bool(plan.drive.parts(ReevedRope)),
+        drives=_has_rope,
         exemption=_judged_by_strength,
         cases=(starts, stops, emergency_stops),
         from_run=_reserve,
         passed=f"No start and no stop uses more than {100 * _UNJUDGED_SHARE:g} % of the breaking force.",
     ),
     Requirement(
-        "stays_taut",
+        STAYS_TAUT.id,
         "slack rope",
         "Choose a weaker or slower brake, so that the drum stops more gently than the load can.",
         drives=hoists,

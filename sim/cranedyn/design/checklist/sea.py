@@ -3,12 +3,13 @@
 import math
 from collections.abc import Iterator
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
 from cranedyn.analysis.checks.check import Check, Criterion, weigh
 from cranedyn.constants import GRAVITY
-from cranedyn.design.case import SERVICE, Column, LoadCase, written
+from cranedyn.design.case import SERVICE, Column, LoadCase, Tag, written
 from cranedyn.design.checklist.pick_up import pick_up_manoeuvre
 from cranedyn.design.manoeuvres import can_move
 from cranedyn.design.planner import Planner, rounded_up
@@ -18,7 +19,6 @@ from cranedyn.elements.base import hanging
 from cranedyn.elements.structure.sea import Deck, Heaving, Vessel
 from cranedyn.scenario.protection import Protection, disarmed
 
-AT_SEA = "pick-up at sea"
 SEA_FACTOR = Criterion("sea_factor", "dynamic factor at sea", signal="force")
 SECOND_HIT = Criterion("second_hit", "clear lifts from the deck", at_least=True, signal="clearance")
 
@@ -68,18 +68,18 @@ def pick_up_at_sea(plan: Planner) -> Iterator[LoadCase]:
         values |= {f"{platform.name}.significant_height": height, f"{platform.name}.waves": "regular"}
     seas = " and ".join(f'"{p.name}" heaves by {p.heave_height:.3g} m every {p.period:.3g} s' for p in moving)
     purpose = f"The slack rope comes taut at the full speed while {seas}. Each phase of the wave is tried."
-    yield plan.case(
-        AT_SEA, purpose, SERVICE, manoeuvre, columns=columns, values=values, unjudged=["dynamic_factor"], tag=AT_SEA
-    )
+    name, unjudged, tag = "pick-up at sea", ["dynamic_factor"], Tag.PICK_UP_AT_SEA
+    yield plan.case(name, purpose, SERVICE, manoeuvre, columns=columns, values=values, unjudged=unjudged, tag=tag)
 
 
 def _factor(run: CaseRun) -> Iterator[Check]:
     """Yield the simulated factor at the worst phase, with that of the class rules' formula beside it."""
     plan, machine = run.plan, run.scenario.machine
-    ropes = machine.ropes_of(machine.topology.hooks[plan.drive.end])
-    mass = sum(hanging(machine.peers_of(rope))[0].mass for rope in ropes)
-    factor = sum(run.value(f"{machine.elements[rope].name}.force.max") for rope in ropes) / (mass * GRAVITY)
-    stiffness = 1 / plan.compliance(machine.peers_of(plan.drive.end)["rope"].length)
+    assert plan.rigging
+    ropes = [rope.name for rope in plan.rigging.hoist_ropes]
+    mass = sum(hanging(machine.peers_of(machine.index(rope)))[0].mass for rope in ropes)
+    factor = sum(run.of(rope, "force.max") for rope in ropes) / (mass * GRAVITY)
+    stiffness = 1 / plan.compliance(run.scenario.element(plan.rigging.rope.name).length)
     tip, deck = (sum(p.significant_speed for p in _platforms(plan) if isinstance(p, kind)) for kind in (Vessel, Deck))
     speed = plan.speed / 2 + math.hypot(tip, deck)
     details = [
@@ -98,9 +98,7 @@ def _factor(run: CaseRun) -> Iterator[Check]:
     source = "The peak rope force at the worst phase, over the weight. The class formula is from a secondary source"
     limit = plan.model.design.hoist.sea_factor
     needs = [plan.key("sea_factor")] if limit is None else []
-    yield weigh(
-        machine.elements[plan.drive.end].name, SEA_FACTOR, factor, limit, "1", source, needs, details, formula=formula
-    )
+    yield weigh(plan.rigging.rope.name, SEA_FACTOR, factor, limit, "1", source, needs, details, formula=formula)
 
 
 def _second_hit(run: CaseRun) -> Iterator[Check]:
@@ -129,26 +127,26 @@ def _second_hit(run: CaseRun) -> Iterator[Check]:
     yield replace(check, case=int(np.argmax(speeds)))
 
 
+_sea_line = partial(
+    Requirement, cases=(pick_up_at_sea,), needs="significant_height and period of the deck or the vessel"
+)
+
 LINES = (
-    Requirement(
+    _sea_line(
         SEA_FACTOR.id,
         SEA_FACTOR.name,
         "Soften the rope or the crane, for example with a longer sling, or limit the sea state.",
         essential=True,
         drives=_at_sea,
-        cases=(pick_up_at_sea,),
         from_run=_factor,
         keys=("design.*.sea_factor",),
-        needs="significant_height and period of the deck or the vessel",
     ),
-    Requirement(
+    _sea_line(
         SECOND_HIT.id,
         SECOND_HIT.name,
         "Hoist faster, or limit the sea state.",
         drives=_has_deck,
-        cases=(pick_up_at_sea,),
         from_run=_second_hit,
         keys=("design.*.clear_share",),
-        needs="significant_height and period of the deck or the vessel",
     ),
 )

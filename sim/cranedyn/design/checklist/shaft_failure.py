@@ -3,6 +3,7 @@
 import copy
 from collections.abc import Iterator
 from dataclasses import replace
+from functools import partial
 from itertools import takewhile
 
 from cranedyn.analysis.checks.check import Check, Criterion
@@ -47,11 +48,11 @@ def _breaking_shafts(plan: Planner) -> dict[str, Document]:
     behind = {at: shape.downstream(shape.outputs[at]) for at in drive.motors}
     shared = [at for at in drive.indices if all(at in others or at == motor for motor, others in behind.items())]
     for drum in drive.parts(Drum):
-        way = [at for at in shared if at not in shape.hooks.values() and drum in shape.downstream(shape.outputs[at])]
-        shafts = [at for at in way if at in drive.parts(Shaft)]
+        path = [at for at in shared if at not in shape.hooks.values() and drum in shape.downstream(shape.outputs[at])]
+        shafts = [at for at in path if at in drive.parts(Shaft)]
         found |= {drive.machine.elements[at].name: plan.document for at in shafts}
-        before = list(takewhile(lambda at: at not in safety_brakes(plan.model, plan.name), way))
-        last = max([at for at in way if at in drive.parts(Gear)] or before, default=None)
+        before = list(takewhile(lambda at: at not in safety_brakes(plan.model, plan.name), path))
+        last = max([at for at in path if at in drive.parts(Gear)] or before, default=None)
         if last is not None and last not in shafts and not set(shafts) & set(shape.downstream(shape.outputs[last])):
             found[_STAND_IN] = _with_a_shaft(plan, last)
     return found
@@ -114,39 +115,37 @@ def _caught(run: CaseRun) -> Iterator[Check]:
     yield fault_check(name, LOAD_CAUGHT, falls, "Whether the drum comes to rest after the shaft breaks", trouble)
 
 
+_hoist_line = partial(Requirement, drives=hoists)
+
 LINES = (
-    Requirement(
-        "safety_brake",
+    _hoist_line(
+        BRAKE_WIRED.id,
         "wiring of the safety brake",
         "Add an overspeed switch on the drum, with the safety brake among its commands.",
-        drives=hoists,
         by_hand=_wired,
         unless="The drive has no safety brake.",
         passed="A trigger closes it.",
     ),
-    Requirement(
+    _hoist_line(
         "overspeed_setting",
         "overspeed setting",
         "Set the overspeed switch lower.",
-        drives=hoists,
         keys=("design.overspeed_setting",),
         unless="No trigger watches a speed.",
     ),
-    Requirement(
-        "overspeed_direction",
+    _hoist_line(
+        SWITCH_DIRECTION.id,
         "overspeed direction",
         "Give the switch a negative level under `below`.",
-        drives=hoists,
         by_hand=_watches_lowering,
-        unless="No trigger watches a speed, or a counterweight can pull either way.",
+        unless="No trigger watches a speed, or a counterweight can pull either path.",
         passed="It watches the lowering.",
     ),
-    Requirement(
-        "load_caught",
+    _hoist_line(
+        LOAD_CAUGHT.id,
         "catching the load after a shaft failure",
         "Put a safety brake on the drum, closed by an overspeed switch on the drum. If the hoist need not survive a "
         'broken shaft, set design.drop = ["shaft failure*"].',
-        drives=hoists,
         exemption=_no_hazard,
         cases=(shaft_failures,),
         from_run=_caught,
@@ -154,11 +153,10 @@ LINES = (
         passed="A brake catches the load.",
         heaviest_only=True,
     ),
-    Requirement(
+    _hoist_line(
         "drop",
         "drop after a shaft failure",
         "Set the overspeed switch lower, shorten the delays, or choose a stronger safety brake.",
-        drives=hoists,
         exemption=_no_hazard,
         cases=(shaft_failures,),
         keys=("checks.drop",),

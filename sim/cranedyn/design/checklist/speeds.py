@@ -5,12 +5,11 @@ from collections.abc import Iterator
 import numpy as np
 
 from cranedyn.algebra.numeric import Value
-from cranedyn.analysis.checks.check import Check, Criterion, weigh
+from cranedyn.analysis.checks.check import Check, Criterion, Detail, weigh
 from cranedyn.design.manoeuvres import starts
 from cranedyn.design.planner import Planner
-from cranedyn.design.requirement import CaseRun, Requirement, hoists, lifting_drives, no_motor
+from cranedyn.design.requirement import MORE_PRESSURE, CaseRun, Requirement, lifting_drives, no_motor
 from cranedyn.elements.base import given
-from cranedyn.scenario import envelope
 
 SPEED_REACHED = Criterion("speed_reached", "speed reached", at_least=True)
 SPEED_KEPT = Criterion("speed_kept", "speed not exceeded")
@@ -25,15 +24,17 @@ def _tolerance(plan: Planner) -> float:
     return float(given(plan.service.speed_tolerance, _ON_THE_MAINS if plan.on_mains else _CONTROLLED))
 
 
+def _speed_detail(plan: Planner, speed: Value) -> Detail:
+    return "v", speed, "m/min" if plan.drive.unit == "m" else "rad/s"
+
+
 def _reached(plan: Planner, speed: Value, required: Value, source: str) -> Check:
     unit, tolerance = f"{plan.drive.unit}/s", _tolerance(plan)
-    details = [("v", required, "m/min" if unit == "m/s" else unit), ("tolerance", tolerance, "%")]
+    details = [_speed_detail(plan, required), ("tolerance", tolerance, "%")]
     source += f". The tolerance is {plan.key('speed_tolerance')}, whose default is our own"
     needs = [plan.key("speed")] if plan.required_speed is None else []
-    formula = "v·(1 − tolerance) = {v} × (1 − {tolerance})"
-    return weigh(
-        plan.name, SPEED_REACHED, required * (1 - tolerance), speed, unit, source, needs, details, formula=formula
-    )
+    least, formula = required * (1 - tolerance), "v·(1 − tolerance) = {v} × (1 − {tolerance})"
+    return weigh(plan.name, SPEED_REACHED, least, speed, unit, source, needs, details, formula=formula)
 
 
 def _rated_speed(run: CaseRun) -> Value:
@@ -41,7 +42,7 @@ def _rated_speed(run: CaseRun) -> Value:
 
     The ratio changes on the way, with a drum's layers or a boom's angle.
     """
-    drive, end = run.scenario.drives[run.plan.name], np.nan_to_num(run.value("step.1.travel"))
+    drive, end = run.drive, np.nan_to_num(run.value("step.1.travel"))
     cruised = np.nan_to_num(run.value("step.1.cruise_speed")) * given(run.scenario.steps[0].cruise, 0.0)
     ratios = [drive.travel_ratio / drive.travel_ratio_at(end - share * cruised) for share in (0.1, 0.3, 0.5, 0.7, 0.9)]
     rated: Value = given(drive.rated_speed, run.plan.speed)
@@ -49,11 +50,10 @@ def _rated_speed(run: CaseRun) -> Value:
 
 
 def _required_speed(run: CaseRun) -> Value:
-    plan, load = run.plan, run.scenario.drives[run.plan.name].load
-    required: Value = given(plan.stated_speed, _rated_speed(run))
-    if plan.empty_speed is None or load is None:
+    required: Value = given(run.plan.stated_speed, _rated_speed(run))
+    if run.plan.empty_speed is None:
         return required
-    return np.where(np.isclose(load.mass, plan.mass(0.0)), plan.empty_speed, required)
+    return np.where(run.has_load(0.0), run.plan.empty_speed, required)
 
 
 def _settled_speed(run: CaseRun) -> Value:
@@ -70,17 +70,9 @@ def _speed_in_a_start(run: CaseRun) -> Iterator[Check]:
     yield _reached(run.plan, speed, _required_speed(run), "The speed at which a start settles, against the stated one")
 
 
-def _at_the_bottom(plan: Planner) -> dict[str, Value]:
-    """Return the values that put a hoist's rope on its lowest layer, where the hook is slowest."""
-    if not hoists(plan) or plan.rigging is None:
-        return {}
-    length = min(plan.rigging.lengths[1], plan.rigging.ends[1])
-    return {key: float(value) for key, value in envelope.at_length(plan.model, plan.name, length).items()}
-
-
 def _speed_on_the_mains(plan: Planner) -> Iterator[Check]:
     if plan.on_mains and plan.stated_speed is not None:
-        drive = plan.drive.with_values(_at_the_bottom(plan)).in_weather(1, plan.wind_speed)
+        drive = plan.with_hook_lowest.in_weather(1, plan.wind_speed)
         speed = drive.rigid.steady_speed({at: len(motor.fixed_speeds) for at, motor in drive.motors.items()})
         if np.isfinite(speed):
             source = "The speed at which the motor's torque meets the rated load's, against the stated speed"
@@ -89,8 +81,8 @@ def _speed_on_the_mains(plan: Planner) -> Iterator[Check]:
 
 def _speed_kept(plan: Planner) -> Iterator[Check]:
     if plan.on_mains and plan.stated_speed is not None:
-        speed, unit = plan.drive.with_values(_at_the_bottom(plan)).rated_speed, f"{plan.drive.unit}/s"
-        details = [("v", plan.stated_speed, "m/min" if unit == "m/s" else unit), ("tolerance", _tolerance(plan), "%")]
+        speed, unit = plan.with_hook_lowest.rated_speed, f"{plan.drive.unit}/s"
+        details = [_speed_detail(plan, plan.stated_speed), ("tolerance", _tolerance(plan), "%")]
         source = "The speed that the motor's rated speed gives through the gears, against the stated speed"
         limit, formula = plan.stated_speed * (1 + _tolerance(plan)), "v·(1 + tolerance) = {v} × (1 + {tolerance})"
         yield weigh(plan.name, SPEED_KEPT, speed, limit, unit, source, (), details, formula=formula)
@@ -101,24 +93,21 @@ def _lowering_speed(run: CaseRun) -> Iterator[Check]:
         plan, unit = run.plan, f"{run.plan.drive.unit}/s"
         rated, factor = _rated_speed(run) if plan.on_mains else _required_speed(run), plan.model.design.lowering_speed
         source = "The speed at which lowering settles, against the rated speed; after California's title 8"
-        details = [("factor", factor, "1"), ("v", rated, "m/min" if unit == "m/s" else unit)]
-        speed = np.abs(_settled_speed(run))
-        yield weigh(
-            plan.name, LOWERING_SPEED, speed, factor * rated, unit, source, (), details, formula="{factor} × {v}"
-        )
+        details = [("factor", factor, "1"), _speed_detail(plan, rated)]
+        speed, formula = np.abs(_settled_speed(run)), "{factor} × {v}"
+        yield weigh(plan.name, LOWERING_SPEED, speed, factor * rated, unit, source, (), details, formula=formula)
 
 
 def _start_time(run: CaseRun) -> Iterator[Check]:
-    plan, source = run.plan, "The time from the first motion to 95 % of the speed at which a start settles"
-    needs = [plan.key("start_time")] if plan.service.start_time is None else []
-    yield weigh(
-        plan.name, START_TIME, run.value(f"{plan.name}.start_time"), plan.service.start_time, "s", source, needs
-    )
+    limit = run.plan.service.start_time
+    source = "The time from the first motion to 95 % of the speed at which a start settles"
+    needs = [run.plan.key("start_time")] if limit is None else []
+    yield weigh(run.name, START_TIME, run["start_time"], limit, "s", source, needs)
 
 
 LINES = (
     Requirement(
-        "speed_reached",
+        SPEED_REACHED.id,
         "speed reached",
         "Change the gear ratio, choose a stronger motor, or state a lower speed.",
         essential=True,
@@ -129,10 +118,10 @@ LINES = (
         needs="a motor with a rated speed",
         consequence=True,
         tight=True,
-        hydraulic_advice="Raise {motor.name}.relief_pressure, or choose a larger {size}.",
+        hydraulic_advice=MORE_PRESSURE,
     ),
     Requirement(
-        "speed_kept",
+        SPEED_KEPT.id,
         "excess speed",
         "Choose a higher gear ratio, or state the speed that the drive has.",
         exemption=lambda plan: "" if plan.on_mains else "The motor is not on the mains, and runs at the stated speed.",
@@ -142,7 +131,7 @@ LINES = (
         tight=True,
     ),
     Requirement(
-        "lowering_speed",
+        LOWERING_SPEED.id,
         "lowering speed",
         "Choose a motor with less slip or more braking torque.",
         drives=lifting_drives,
@@ -153,13 +142,13 @@ LINES = (
         tight=True,
     ),
     Requirement(
-        "start_time",
+        START_TIME.id,
         "start time",
         "Choose a stronger motor, or a shorter ramp.",
         exemption=no_motor,
         cases=(starts,),
         from_run=_start_time,
         keys=("design.*.start_time",),
-        hydraulic_advice="Raise {motor.name}.relief_pressure, or choose a larger {size}.",
+        hydraulic_advice=MORE_PRESSURE,
     ),
 )

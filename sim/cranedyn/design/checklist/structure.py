@@ -13,8 +13,7 @@ def _has_ring(plan: Planner) -> bool:
 
 def _ring_line(id: str, title: str, *keys: str, unless: str = "", by_cycle: bool = False) -> Requirement:
     cases = (cycle_moves,) if by_cycle else (starts, emergency_stops)
-    advice = "Choose more or larger bolts." if id == "bolts" else "Choose a larger slewing ring, or lower the moment."
-    names = tuple(f"checks.{key}" for key in keys)
+    advice, names = "Choose a larger slewing ring, or lower the moment.", tuple(f"checks.{key}" for key in keys)
     return Requirement(id, title, advice, drives=_has_ring, cases=cases, keys=names, unless=unless)
 
 
@@ -31,7 +30,7 @@ LINES = (
     _ring_line("largest_bodys_load", "load on one rolling element", "frame_allowance"),
     _ring_line("contact_stress", "contact stress", "frame_allowance"),
     _ring_line("roller_end_stress", "stress at the rollers' ends", "frame_allowance", unless="The ring has balls."),
-    _ring_line("bolts", "bolts"),
+    Requirement("bolts", "bolts", "Choose more or larger bolts.", drives=_has_ring, cases=(starts, emergency_stops)),
     _ring_line("life", "life", "duty", "ring_turns", "load_factor", by_cycle=True),
     _ring_line("dynamic_load", "dynamic load", "duty", "ring_turns", by_cycle=True),
     Requirement(

@@ -7,7 +7,6 @@ from cranedyn.design.case import SERVICE, LoadCase, written
 from cranedyn.design.manoeuvres import can_move, emergency_stops, starts, static_test, stops
 from cranedyn.design.planner import Manoeuvre, Planner, rounded_up
 from cranedyn.design.requirement import Requirement, fault_check
-from cranedyn.elements.sources.hydraulic import HydraulicSource
 from cranedyn.elements.transmission.one_way import Backstop, OneWayClutch
 
 FREE_TO_MOVE = Criterion("free_to_move", "free to move both ways")
@@ -18,7 +17,7 @@ _LOWERING_TIME = 5.0
 
 
 def _has_valve(plan: Planner) -> bool:
-    return any(source.counterbalance for source in plan.drive.parts(HydraulicSource).values())
+    return any(source.has_holding_valve for source in plan.drive.sources.values())
 
 
 def _has_sprag(plan: Planner) -> bool:
@@ -27,7 +26,9 @@ def _has_sprag(plan: Planner) -> bool:
 
 def long_lowerings(plan: Planner) -> Iterator[LoadCase]:
     """Yield a lowering at each of several speeds, since a valve may hunt at one flow and not at another."""
-    for share in _SPEED_SHARES if can_move(plan) else ():
+    if not can_move(plan):
+        return
+    for share in _SPEED_SHARES:
         speed, time = share * plan.speed, _LOWERING_TIME + 2 * plan.ramp_time(plan.speed)
         step = plan.move(-1, rounded_up(speed * time), speed, cruise=written(_LOWERING_TIME, "s"), stop="none")
         manoeuvre = Manoeuvre([step], -1, speed * time, time)
