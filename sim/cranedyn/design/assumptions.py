@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 from cranedyn.design.case import FAULT, TEST, WAIVED
+from cranedyn.design.cases import omissions
 from cranedyn.design.checklist import requirements
 from cranedyn.design.cycles import USUAL_ON_TIME
 from cranedyn.design.manoeuvres import has_cycle
@@ -16,17 +17,14 @@ from cranedyn.results.display import Sheet, number, quantity
 def assumption_sheets(study: Study) -> list[Sheet]:
     """Return each drive's service, what each case does, and which lines judge it."""
     sheets = [
-        Sheet(
-            f"Service: {plan.name}",
-            ["", "Taken as", "Set by"],
-            [list(row) for row in _service(plan)],
-            [note for note in study.notes if note.startswith(f"{plan.name}: ")],
-        )
+        Sheet(f"Service: {plan.name}", ["", "Taken as", "Set by"], list(map(list, _service(plan))), [*omissions(plan)])
         for plan in study.plans
     ]
     changes = preparations(study.model, None)
     rows = [[why, ", ".join(f"{key} = {value}" for key, value in values.items())] for why, values in changes.items()]
-    return [*sheets, *([Sheet("Set for every case", ["Why", "Keys"], rows)] if rows else []), _case_sheet(study)]
+    if rows:
+        sheets.append(Sheet("Set for every case", ["Why", "Keys"], rows))
+    return [*sheets, _case_sheet(study)]
 
 
 def _service(plan: Planner) -> Iterator[tuple[str, str, str]]:

@@ -1,6 +1,7 @@
 """One load case: a manoeuvre, the checks that judge it, and the points at which it is run."""
 
 import math
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from enum import StrEnum
 from functools import cached_property
@@ -49,6 +50,21 @@ def written(value: float, unit: str = "") -> str | float:
     """Return a value in SI as a file would give it, like "10 m/min"."""
     factor, name = _TRADE_UNITS.get(unit, (1.0, unit))
     return f"{value * factor:.9g} {name}" if unit else float(f"{value:.9g}")
+
+
+class Manoeuvre(NamedTuple):
+    """What a drive does in a load case."""
+
+    steps: Sequence[Document]
+    direction: int = 1
+    travel: float = 0.0
+    """The room that it needs in that direction."""
+    time: float = 10.0
+    """About how long it takes, in seconds. This only sets the spacing of the stored signals."""
+    initial: Mapping[str, object] = {}
+    commands: Mapping[str, object] = {}
+    winding_speed: float | None = None
+    """The speed by which its first step picks a slow winding, on the model's own layer of the drum."""
 
 
 class Column(NamedTuple):

@@ -10,9 +10,8 @@ from typing import NamedTuple
 
 from cranedyn.analysis.checks.check import identifier
 from cranedyn.description.commands import KEYS as COMMAND_KEYS
-from cranedyn.design.case import CYCLE, EMERGENCY, FAULT, OWN, SERVICE, TEST, LoadCase
+from cranedyn.design.case import CYCLE, EMERGENCY, FAULT, OWN, SERVICE, TEST, LoadCase, Tag
 from cranedyn.design.checklist import requirements
-from cranedyn.design.checklist.pick_up import PICK_UP
 from cranedyn.design.departures import departures
 from cranedyn.design.own_commands import with_own_commands
 from cranedyn.design.planner import Planner
@@ -29,6 +28,8 @@ from cranedyn.scenario.scenario import Scenario
 __all__ = ["LoadCase", "case_scenarios", "is_model", "load_cases"]
 
 WORKING_CYCLE = "working cycle"
+_OF_THE_MANOEUVRE = ("initial.", "commands.", "step.")
+"""How the keys begin that change what a case does, and not its machine."""
 _ORDER = (SERVICE, EMERGENCY, TEST, FAULT, CYCLE)
 
 
@@ -48,6 +49,16 @@ class CaseList(NamedTuple):
     """By a case's name, the plan that has made it. A scenario of the user's has none."""
 
     @property
+    def model(self) -> Scenario:
+        """The model as the user's file gives it."""
+        return self.plans[0].original
+
+    @property
+    def omissions(self) -> list[str]:
+        """A sentence for each kind of case that is left out."""
+        return [note for plan in self.leading for note in omissions(plan)]
+
+    @property
     def leading(self) -> list[Planner]:
         """One plan for each drive: that of the point with the greatest load."""
         return [plan for plan in self.plans if plan.heaviest] or self.plans
@@ -65,7 +76,7 @@ def load_cases(model: Scenario | str | os.PathLike[str], notes: list[str] | None
     """
     found = case_list(model if isinstance(model, Scenario) else load(model))
     if notes is not None:
-        notes += [*omissions(found), *departures(found.plans[0].original, found.dropped)]
+        notes += [*found.omissions, *departures(found.model, found.dropped)]
     return found.cases
 
 
@@ -117,17 +128,14 @@ def checklist_of(plan: Planner) -> list[Requirement]:
     return [line for line in requirements().values() if line.drives(plan) and (plan.heaviest or not line.heaviest_only)]
 
 
-def omissions(found: CaseList) -> list[str]:
-    """Return a sentence for each kind of case that is left out."""
-    notes = []
-    for plan in found.leading:
-        if not plan.drive.motors:
-            notes.append(f"{plan.name}: has no motor, so it is never started.")
-        elif not plan.can_switch_off:
-            notes.append(f"{plan.name}: has no emergency stop, since a prescribed motion cannot be switched off.")
-        if not plan.speed:
-            notes.append(f"{plan.name}: is never moved, since nothing gives it a speed.")
-    return notes
+def omissions(plan: Planner) -> Iterator[str]:
+    """Yield a sentence for each kind of case that a drive cannot have."""
+    if not plan.drive.motors:
+        yield f"{plan.name}: has no motor, so it is never started."
+    elif not plan.can_switch_off:
+        yield f"{plan.name}: has no emergency stop, since a prescribed motion cannot be switched off."
+    if not plan.speed:
+        yield f"{plan.name}: is never moved, since nothing gives it a speed."
 
 
 def _generated(plan: Planner) -> list[LoadCase]:
@@ -137,7 +145,7 @@ def _generated(plan: Planner) -> list[LoadCase]:
         for maker in line.cases:
             makers.setdefault(maker, set()).add(line.id)
     cases = [replace(case, needed_by=frozenset(lines)) for maker, lines in makers.items() for case in maker(plan)]
-    return sorted(cases, key=lambda case: (case.tag != PICK_UP, _ORDER.index(case.kind)))
+    return sorted(cases, key=lambda case: (case.tag != Tag.PICK_UP, _ORDER.index(case.kind)))
 
 
 def _own(model: Scenario) -> Iterator[LoadCase]:
@@ -196,9 +204,7 @@ def _changed(
     for case in cases:
         if overrides := changes.get(case.name, {}):
             with located(f"change: {case.name}"):
-                machine = {
-                    key: v for key, v in overrides.items() if not key.startswith(("initial.", "commands.", "step."))
-                }
+                machine = {key: value for key, value in overrides.items() if not key.startswith(_OF_THE_MANOEUVRE)}
                 plans = planners(model.with_values(machine, warn=False), point) if case.kind != OWN else []
                 remade = ((plan, new) for plan in plans for new in _generated(plan) if new.name == case.name)
                 if pair := next(remade, None):

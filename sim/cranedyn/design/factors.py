@@ -101,7 +101,7 @@ def _drive_forces(model: Scenario, move: Outcome) -> Iterator[Factor]:
     assert move.result
     scenario, full = move.result.scenario, move.result
     drive = scenario.drives[move.drive]
-    if drive.rope is not None and drive.end in scenario.machine.topology.hooks:
+    if drive.winds_load and drive.rope:
         name, signal = drive.rope.name, "force"
     elif gears := list(drive.parts(Gear).values()):
         name, signal = gears[-1].name, "torque"

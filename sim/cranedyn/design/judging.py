@@ -24,7 +24,7 @@ _Evidence = list[tuple[Outcome, Finding]]
 
 def make_lines(found: CaseList, outcomes: Sequence[Outcome]) -> list[Line]:
     """Return every line of every drive's checklist. A check that no line lists gets a line of its own."""
-    model, known = found.plans[0].original, requirements()
+    model, known = found.model, requirements()
     owners = {element.name: model.machine.drive_of(at) for at, element in enumerate(model.machine.elements)}
     # By the drive and the line's identifier, and then by the subject.
     evidence = defaultdict[tuple[str, str], dict[str, _Evidence]](dict)
@@ -111,7 +111,7 @@ class _LineJudge:
         elif planned and (requirement.essential or any(status != OK for status in statuses)):
             needs = (UNFINISHED,)
         else:
-            needs = (requirement.needs.format(drive=self.plan.drive) or _NOT_EXERCISED,)
+            needs = (self.plan.full_key(requirement.needs.format(drive=self.plan.drive)) or _NOT_EXERCISED,)
         return Line(requirement, name, name, NO_DATA, _missing(needs), needs)
 
     def _could_decide(self, outcome: Outcome) -> bool:

@@ -3,8 +3,10 @@
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-from cranedyn.design.case import CYCLE, EMERGENCY, SERVICE, TEST, LoadCase, written
-from cranedyn.design.planner import Manoeuvre, Planner, rounded_up
+from cranedyn.design.case import CYCLE, EMERGENCY, SERVICE, TEST, LoadCase, Manoeuvre, Tag, written
+from cranedyn.design.placement import Placement
+from cranedyn.design.planner import Planner
+from cranedyn.design.rounding import round_up
 from cranedyn.files.documents import Document
 from cranedyn.scenario.envelope import feels_wind
 
@@ -12,6 +14,7 @@ RUNNING = 0.2
 """The seconds for which a case that begins at the full speed runs before anything happens."""
 _REACHING = 0.7
 """The seconds that a step is given to find that the drive has reached its speed."""
+_STOPPING = ("stopping_distance", "stopping_angle")
 
 
 class Motion(NamedTuple):
@@ -20,10 +23,14 @@ class Motion(NamedTuple):
     words: str
     direction: int
     loads: tuple[float, ...]
-    weather: Document
+    values: Document
+    """The overrides that set the weather."""
     keys: tuple[str, ...] = ()
+    """The keys that those come from."""
     overhauled: bool = False
     """Whether this is the direction in which a hanging load pulls."""
+    state: str = ""
+    """What ends the names of its cases, like ", empty"."""
 
 
 def motions(plan: Planner) -> list[Motion]:
@@ -34,20 +41,23 @@ def motions(plan: Planner) -> list[Motion]:
         if plan.rigging and plan.rigging.has_counterweight:
             # The counterweight pulls an empty car upward, which is a case of its own.
             groups = [("", tuple(load for load in plan.loads if load), -1), (", empty", (0.0,), 1)]
-        named = list(zip(drive.directions, (1, -1), strict=True))
         return [
-            Motion(words + suffix, direction, loads, *weather(plan, direction), direction == pulled)
-            for suffix, loads, pulled in groups
-            for words, direction in named
+            Motion(words, direction, loads, *weather(plan, direction), direction == pulled, state)
+            for state, loads, pulled in groups
+            for words, direction in _directions(plan)
         ]
     if drive.directions:
-        forward, back = drive.directions
-        return [Motion(words, way, plan.loads, *weather(plan, 1)) for words, way in ((forward, 1), (back, -1))]
+        return [Motion(words, direction, plan.loads, *weather(plan, 1)) for words, direction in _directions(plan)]
     if drive.against(1) is None or not (plan.wind_speed or site.tilt):
         return [Motion("", 1, plan.loads, *weather(plan, 1))]
     what = "wind" if plan.wind_speed else "slope"
     sides = (("against", 1), ("with", -1))
     return [Motion(f"{side} the {what}", 1, plan.loads, *weather(plan, opposed)) for side, opposed in sides]
+
+
+def _directions(plan: Planner) -> list[tuple[str, int]]:
+    """Return forward and back, each with its name."""
+    return list(zip(plan.drive.directions, (1, -1), strict=True))
 
 
 def weather(plan: Planner, opposed: int) -> tuple[Document, tuple[str, ...]]:
@@ -68,8 +78,8 @@ def motion_case(
     plan: Planner, action: str, purpose: str, kind: str, motion: Motion, manoeuvre: Manoeuvre, *unjudged: str
 ) -> LoadCase:
     """Return the case in which a drive does a manoeuvre with a motion's loads and weather."""
-    name, loads = f"{action} {motion.words}".strip(), motion.loads
-    return plan.case(name, purpose, kind, manoeuvre, loads, values=motion.weather, keys=motion.keys, unjudged=unjudged)
+    name, loads = f"{action} {motion.words}{motion.state}".strip(), motion.loads
+    return plan.case(name, purpose, kind, manoeuvre, loads, values=motion.values, keys=motion.keys, unjudged=unjudged)
 
 
 def from_rest(plan: Planner, direction: int, loads: Sequence[float], *, stop: bool) -> Manoeuvre:
@@ -81,8 +91,8 @@ def from_rest(plan: Planner, direction: int, loads: Sequence[float], *, stop: bo
         + (plan.stopping_travel(direction, share) if stop or not plan.on_mains else 0.0)
         for share, time in starts.items()
     )
-    keys = {"cruise": written(settling, "s")} | _via_slow(plan) | ({} if stop else {"stop": "none"})
-    steps = [plan.move(direction, rounded_up(2 * travel), **keys), *([plan.wait(settling)] if stop else [])]
+    move = plan.move(direction, round_up(2 * travel), cruise=written(settling, "s"), **_via_slow(plan))
+    steps = [move, plan.wait(settling)] if stop else [move | {"stop": "none"}]
     return Manoeuvre(steps, direction, travel, 2 * (max(starts.values()) + settling))
 
 
@@ -105,8 +115,9 @@ def from_full_speed(
         travel = max(travel if stop != "service" else 0.0, *(plan.stopping_travel(direction, s) for s in shares))
     travel += max(map(plan.speed_with, shares)) * (RUNNING + _REACHING / 2)
     keys: Document = {"cruise": written(RUNNING, "s")} | (_via_slow(plan) if stop == "service" else {"stop": stop})
-    keys |= {} if brakes is None else {"brakes": [drive.brakes[index].name for index in brakes]}
-    steps = [plan.move(direction, rounded_up(2 * travel), **keys), plan.wait(settling)]
+    if brakes is not None:
+        keys["brakes"] = [drive.brakes[index].name for index in brakes]
+    steps = [plan.move(direction, round_up(2 * travel), **keys), plan.wait(settling)]
     return Manoeuvre(steps, direction, travel, time + settling, {"steady": True})
 
 
@@ -115,7 +126,7 @@ def keep_running(plan: Planner, direction: int, then: Sequence[Document], travel
 
     The last step shows whether it has come to rest.
     """
-    distance = rounded_up(RUNNING * plan.speed)
+    distance = round_up(RUNNING * plan.speed)
     step = plan.move(direction, distance, stop="none", interruptible=True)
     last = plan.wait(plan.settling_time(), until="rest")
     return Manoeuvre([step, *then, last], direction, distance + travel, initial={"steady": True})
@@ -125,28 +136,25 @@ def _via_slow(plan: Planner) -> Document:
     return {"via_slow": True} if plan.motor and len(plan.motor.fixed_speeds) > 1 else {}
 
 
-def can_move(plan: Planner) -> bool:
-    """Return whether the study can start a drive."""
-    return bool(plan.drive.motors and plan.speed)
-
-
 def starts(plan: Planner) -> Iterator[LoadCase]:
     """Yield a start for each motion."""
-    for motion in motions(plan) if can_move(plan) else ():
+    if not plan.can_move:
+        return
+    purpose = "The drive starts from rest, with its brakes closed, and runs up to its full speed."
+    for motion in motions(plan):
         manoeuvre = from_rest(plan, motion.direction, motion.loads, stop=False)
-        purpose = "The drive starts from rest, with its brakes closed, and runs up to its full speed."
         # It still runs at the end, so it has no stop, and its swing is not a residual one.
-        unjudged = ("residual_sway", "stopping_distance", "stopping_angle")
-        yield motion_case(plan, "start", purpose, SERVICE, motion, manoeuvre, *unjudged)
+        yield motion_case(plan, "start", purpose, SERVICE, motion, manoeuvre, "residual_sway", *_STOPPING)
 
 
 def stops(plan: Planner) -> Iterator[LoadCase]:
     """Yield a service stop for each motion."""
-    for motion in motions(plan) if can_move(plan) else ():
+    if not plan.can_move:
+        return
+    purpose = "The drive stops from its full speed, as in service."
+    for motion in motions(plan):
         manoeuvre = from_full_speed(plan, motion.direction, motion.loads)
-        yield motion_case(
-            plan, "stop", "The drive stops from its full speed, as in service.", SERVICE, motion, manoeuvre
-        )
+        yield motion_case(plan, "stop", purpose, SERVICE, motion, manoeuvre)
 
 
 def can_cut(plan: Planner) -> bool:
@@ -156,7 +164,9 @@ def can_cut(plan: Planner) -> bool:
 
 def emergency_stops(plan: Planner) -> Iterator[LoadCase]:
     """Yield an emergency stop for each motion, and a power cut where a hanging load pulls."""
-    for motion in motions(plan) if can_cut(plan) else ():
+    if not can_cut(plan):
+        return
+    for motion in motions(plan):
         purpose = "At the full speed all brakes are told to close, and the motors are switched off."
         if plan.drive.lifts and plan.motor and plan.motor.holds_at_rest:
             purpose += " An inverter holds the load until the first brake grips."
@@ -179,17 +189,17 @@ def static_test(plan: Planner) -> Iterator[LoadCase]:
 
 def dynamic_tests(plan: Planner) -> Iterator[LoadCase]:
     """Yield a start and a stop in each direction with the dynamic test load."""
-    share = plan.model.design.dynamic_test
-    for words, direction in zip(plan.drive.motions, (1, -1), strict=True) if plan.drive.lifts else ():
-        if can_move(plan):
-            purpose = f"The drive starts and stops with {100 * share:g} % of the rated load. No limiter acts."
+    if plan.drive.lifts and plan.can_move:
+        share = plan.model.design.dynamic_test
+        purpose = f"The drive starts and stops with {100 * share:g} % of the rated load. No limiter acts."
+        for words, direction in _directions(plan):
             manoeuvre = from_rest(plan, direction, (share,), stop=True)
             yield plan.case(f"dynamic test {words}", purpose, TEST, manoeuvre, (share,), keys=["design.dynamic_test"])
 
 
 def has_cycle(plan: Planner) -> bool:
     """Return whether a drive is sized over a working cycle."""
-    return can_move(plan) and bool(plan.drive.design_table) and not plan.model.design.duty_file
+    return plan.can_move and bool(plan.drive.design_table) and not plan.model.design.duty_file
 
 
 def cycle_moves(plan: Planner) -> Iterator[LoadCase]:
@@ -199,35 +209,23 @@ def cycle_moves(plan: Planner) -> Iterator[LoadCase]:
     drive, distance, site = plan.drive, plan.cycle_distance, plan.model.site
     moves = [("out loaded", 1, 1.0), ("back empty", -1, 0.0)]
     if drive.lifts:
-        named, states = list(zip(drive.directions, (1, -1), strict=True)), (("loaded", 1.0), ("empty", 0.0))
-        moves = [(f"{words} {state}", way, share) for state, share in states for words, way in named]
+        states = (("loaded", 1.0), ("empty", 0.0))
+        moves = [(f"{words} {state}", sign, share) for state, share in states for words, sign in _directions(plan)]
     keys = [plan.key("distance")]
-    keys += (
-        ["site.wind_speed", "site.wind_direction", "site.air_density"]
-        if site.wind_speed and feels_wind(plan.model, plan.name)
-        else []
-    )
-    keys += ["site.tilt", "site.tilt_direction"] if site.tilt and drive.against(1) is not None else []
+    if site.wind_speed and feels_wind(plan.model, plan.name):
+        keys += ["site.wind_speed", "site.wind_direction", "site.air_density"]
+    if site.tilt and drive.against(1) is not None:
+        keys += ["site.tilt", "site.tilt_direction"]
     arrival, unjudged = _via_slow(plan), list[str]()
     if plan.motor and plan.motor.variable_speed:
         # The cycle needs no final positioning, which would lengthen the time and lower the RMS torque.
-        arrival["tolerance"] = written(rounded_up(distance / 120), drive.unit)
+        arrival["tolerance"] = written(round_up(distance / 120), drive.unit)
         # A stop at a target is gentler than the ramp allows. The stops from the full speed judge the distance.
-        unjudged = ["stopping_distance", "stopping_angle"]
-    for name, direction, share in moves:
+        unjudged += _STOPPING
+    purpose = "The drive makes a whole move of the working cycle, from rest to rest."
+    for words, direction, share in moves:
         steps = [plan.move(direction, distance, **arrival), plan.wait(plan.settling_time(share))]
         manoeuvre = Manoeuvre(steps, direction, distance, distance / plan.speed_with(share) + 5)
-        columns = plan.cycle_columns(manoeuvre, share)
-        purpose = "The drive makes a whole move of the working cycle, from rest to rest."
-        tag = "loaded move" if share else ""
-        yield plan.case(
-            f"cycle, {name}",
-            purpose,
-            CYCLE,
-            manoeuvre,
-            (share,),
-            columns=columns,
-            unjudged=unjudged,
-            keys=keys,
-            tag=tag,
-        )
+        name, point = f"cycle, {words}", Placement(plan, manoeuvre).cycle_point(share)
+        tag = Tag.LOADED_MOVE if share else ""
+        yield plan.case(name, purpose, CYCLE, manoeuvre, (share,), columns=point, unjudged=unjudged, keys=keys, tag=tag)

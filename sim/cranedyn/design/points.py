@@ -49,6 +49,11 @@ class Rigging:
         return envelope.payout_rates(self.model, self.drive)
 
     @property
+    def moving_ropes(self) -> dict[int, Rope]:
+        """By index, the main rope and all that pay out or wind up with it."""
+        return {index: self.model.machine.element_as(index, Rope) for index in self.rates}
+
+    @property
     def hoist_ropes(self) -> list[Rope]:
         """The main rope, and any others that carry the same hook."""
         machine = self.model.machine
@@ -69,7 +74,7 @@ class Rigging:
     @property
     def is_layered(self) -> bool:
         """Whether a rope climbs from layer to layer on its drum."""
-        return any(drum and drum.turns_per_layer for drum in (envelope.drum_of(self.model, at) for at in self.rates))
+        return any(drum and drum.turns_per_layer for drum in (self.model.machine.drum_of(at) for at in self.rates))
 
     @cached_property
     def lengths(self) -> Lengths:
@@ -79,11 +84,17 @@ class Rigging:
     @cached_property
     def ends(self) -> Lengths:
         """The lengths at which a hook nears its sheaves or a drum runs empty. Limit switches do not count."""
+        limits = {}
+        for index, rope in self.moving_ropes.items():
+            longest = rope.length + self.model.machine.stored_travel(index) - envelope.HEADROOM / 10
+            limits[index] = Lengths(envelope.HEADROOM, longest)
+        return self.within(limits)
+
+    def within(self, limits: Mapping[int, Lengths]) -> Lengths:
+        """Return the range of the main rope in which each of the `moving_ropes` stays within its own limits."""
         least, most = 0.0, math.inf
-        for index, rate in self.rates.items():
-            length = self.model.machine.element_as(index, Rope).length
-            ends = (envelope.HEADROOM - length, envelope.stored_travel(self.model, index) - envelope.HEADROOM / 10)
-            low, high = sorted(self.rope.length + end / rate for end in ends)
+        for index, rope in self.moving_ropes.items():
+            low, high = sorted(self.rope.length + (end - rope.length) / self.rates[index] for end in limits[index])
             least, most = max(least, low), min(most, high)
         return Lengths(least, most)
 
@@ -102,18 +113,18 @@ class Rigging:
 
         The first is the nearest to the model's own length, and `count` further ones cover the range in service.
         """
-        low = max(self.lengths[0] if shortest is None else shortest, self.ends[0]) + rise
+        low = max(self.lengths.shortest if shortest is None else shortest, self.ends.shortest) + rise
         high = self.longest - fall
         if low > high:
-            low = high = max(min(low, self.lengths[1], self.ends[1] - fall), self.ends[0])
+            low = high = max(min(low, self.lengths.longest, self.ends.longest - fall), self.ends.shortest)
         lengths = [min(max(self.rope.length, low), high), *np.geomspace(high, low, count).tolist()]
         return list(dict.fromkeys(round(length, 4) for length in lengths))
 
     def layer_lengths(self, rise: float, fall: float) -> list[float]:
         """Return a length on each layer of the main drum up to the top one, as long as a move on that layer allows."""
-        low = max(envelope.top_length(self.model, self.drive), self.ends[0]) + rise
+        low = max(envelope.top_length(self.model, self.drive), self.ends.shortest) + rise
         high = self.longest - fall
-        drum = envelope.drum_of(self.model, next(iter(self.rates)))
+        drum = self.model.machine.drum_of(next(iter(self.rates)))
         if drum is None or drum.turns_per_layer is None or low >= high:
             return []
         lengths = np.linspace(high, low, _TRIED_LENGTHS)
@@ -145,7 +156,7 @@ class Rigging:
         """Return the ropes' places on their drums, moved inward as far as the move needs."""
         found = {}
         for index, rate in self.rates.items():
-            drum = envelope.drum_of(self.model, index)
+            drum = self.model.machine.drum_of(index)
             if drum and rate > 0 and drum.flange_position is None and (drum.bearings or drum.groove_pitch):
                 # On every second layer the rope runs the other way.
                 back, ahead = (fall, rise) if drum.turns_per_layer is None else (max(fall, rise),) * 2
@@ -156,7 +167,7 @@ class Rigging:
 
     def _traverse(self, index: int) -> float:
         """Return the share of its drum's span that a rope crosses while the hook travels a metre."""
-        rope, drum = self.model.machine.element_as(index, Rope), envelope.drum_of(self.model, index)
+        rope, drum = self.model.machine.element_as(index, Rope), self.model.machine.drum_of(index)
         if drum is None or drum.flange_position is not None or drum.turns_per_layer is not None:
             return 0.0
         return float(abs(self.rates[index]) * rope.reeving / (drum.diameter / 2) * drum.travel_per_angle)

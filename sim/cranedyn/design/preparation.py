@@ -69,7 +69,7 @@ def _segments(model: Scenario) -> Document:
     """Return the segments that each hoisting rope needs with the rated load, at both ends of the hook's travel."""
     found = {}
     for name, drive in model.drives.items():
-        if drive.end in model.machine.topology.hooks:
+        if drive.winds_load:
             lengths = envelope.at_length(model, name, envelope.rope_range(model, name))
             machine = drive.with_values(lengths).with_load(envelope.hook_mass(model, name, 1.0)).machine
             for index in envelope.payout_rates(model, name):

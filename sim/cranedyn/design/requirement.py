@@ -6,13 +6,11 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import NDArray
 
-from cranedyn.algebra.numeric import Condition, Value
+from cranedyn.algebra.numeric import Condition
 from cranedyn.analysis.checks.check import Check, Criterion, weigh
 from cranedyn.analysis.checks.drive_run import DriveRun
 from cranedyn.design.case import LoadCase
 from cranedyn.design.planner import Planner
-from cranedyn.results.display import quantity
-from cranedyn.scenario.triggers import Trigger
 
 MORE_PRESSURE = "Raise {motor.name}.relief_pressure, or choose a larger {size}."
 """The advice for a hydraulic source that is too weak."""
@@ -25,10 +23,6 @@ class CaseRun(DriveRun):
     plan: Planner
     case: LoadCase
 
-    def value(self, name: str) -> Value:
-        """Return a value of the summary, or NaN if the run has none of that name."""
-        return self.of(*name.split(".", 1))
-
     def has_load(self, share: float) -> Condition:
         """Return, for each point, whether the drive carries a share of the rated load."""
         assert self.drive.load
@@ -38,7 +32,7 @@ class CaseRun(DriveRun):
     def ends_at_rest(self) -> NDArray[np.bool_]:
         """Whether the case's last step, which waits until the drive rests, has ended before its time was up."""
         number = len(self.case.tables["step"])
-        waited = self.value(f"step.{number}.end") - self.value(f"step.{number}.start")
+        waited = self.of(f"step.{number}", "end") - self.of(f"step.{number}", "start")
         return np.asarray(waited < 0.999 * self.scenario.steps[number - 1].amount)
 
 
@@ -54,7 +48,7 @@ def lifting_drives(plan: Planner) -> bool:
 
 def hoists(plan: Planner) -> bool:
     """Put a line on the checklist of the drives that wind the load's rope."""
-    return plan.drive.end in plan.model.machine.topology.hooks and plan.drive.lifts
+    return plan.drive.winds_load
 
 
 def swinging_drives(plan: Planner) -> bool:
@@ -88,9 +82,9 @@ class Requirement:
     from_run: Callable[[CaseRun], Iterable[Check]] | None = None
     """Is called for each of the line's own `cases`, and gives the checks that need to know what a case is for."""
     keys: tuple[str, ...] = ()
-    """The keys of `[checks]`, `[design]` and `[site]` that it uses. A * stands for the kind of drive."""
+    """The keys of `[checks]`, `[design]` and `[site]` that it uses. A * stands for the drive's own table."""
     needs: str = ""
-    """The key to name if there is no check at all, since that key is missing. It may hold fields like {drive.kind}."""
+    """What is missing if there is no check at all. It may hold a * as `keys` do, and fields like {drive.end_name}."""
     unless: str = ""
     """Why the line does not apply if there is no check at all."""
     passed: str = ""
@@ -117,11 +111,6 @@ class Requirement:
         return replace(self, title=self.title.replace("torque", motor.effort_signal), advice=advice)
 
 
-def condition(trigger: Trigger) -> str:
-    """Return a trigger's condition in the trade's units, like "drum.speed below -27 rpm"."""
-    return f"{trigger.signal} {'above' if trigger.side > 0 else 'below'} {quantity(trigger.level, trigger.unit or '1')}"
-
-
 def fault_check(subject: str, criterion: Criterion, occurs: Condition, source: str, trouble: str) -> Check:
     """Return the check of a fault that either occurs or does not. `trouble` is the sentence that reports it."""
-    return weigh(subject, criterion, np.where(occurs, 1.0, 0.0), 0.0, "1", source, trouble=lambda _: trouble)
+    return weigh(subject, criterion, np.where(occurs, 1.0, 0.0), 0.0, "1", source, trouble=trouble)

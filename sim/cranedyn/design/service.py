@@ -14,6 +14,7 @@ from numpy.typing import NDArray
 from cranedyn.algebra.numeric import Value
 from cranedyn.constants import GRAVITY
 from cranedyn.description.design import Service
+from cranedyn.design.case import written
 from cranedyn.design.points import Rigging
 from cranedyn.drives.drive import Drive
 from cranedyn.drives.rigid import speed_change_time
@@ -22,6 +23,7 @@ from cranedyn.elements.rigging.rope import Rope, stiffness_at
 from cranedyn.elements.sources.torque import Source
 from cranedyn.elements.structure.support import Support
 from cranedyn.elements.transmission.shaft import Shaft
+from cranedyn.files.documents import Document
 from cranedyn.scenario import envelope
 from cranedyn.scenario.scenario import Scenario
 
@@ -52,11 +54,15 @@ class DriveInService:
     @cached_property
     def service(self) -> Service:
         """Its table in `[design]`."""
-        return self.model.design.service(self.drive.kind)
+        return self.model.design.service(self.drive.design_table)
 
     def key(self, name: str) -> str:
         """Return the full name of a key of that table."""
-        return f"design.{self.drive.kind}.{name}"
+        return self.full_key(f"design.*.{name}")
+
+    def full_key(self, pattern: str) -> str:
+        """Return a key in which a * stands for that table."""
+        return pattern.replace("*", self.drive.design_table or self.drive.kind)
 
     @cached_property
     def rigging(self) -> Rigging | None:
@@ -67,7 +73,7 @@ class DriveInService:
     @property
     def with_hook_lowest(self) -> Drive:
         """`drive`, but a hoist has paid out all its rope, so that it winds on its lowest layer."""
-        if self.rigging is None or self.drive.swings_load:
+        if self.rigging is None or not self.drive.winds_load:
             return self.drive
         values = envelope.at_length(self.model, self.name, self.rigging.longest)
         return self.drive.with_values({key: float(value) for key, value in values.items()})
@@ -98,15 +104,20 @@ class DriveInService:
         return not any(motor.prescribes_motion for motor in self.drive.motors.values())
 
     @property
-    def stated_speed(self) -> float | None:
-        """The full speed that `[design]` asks for."""
-        return getattr(self.service, "speed", None)
+    def can_move(self) -> bool:
+        """Whether the study can start it."""
+        return bool(self.drive.motors and self.speed)
+
+    @property
+    def actions(self) -> tuple[str, ...]:
+        """The keys of the steps that move it."""
+        return self.drive.actions or ("turn",)
 
     @property
     def required_speed(self) -> float | None:
         """The stated speed, or else the one that the motor's rated speed gives."""
         rated = self.drive.rated_speed
-        return given(self.stated_speed, None if rated is None else float(rated))
+        return given(self.service.speed, None if rated is None else float(rated))
 
     @cached_property
     def speed(self) -> float:
@@ -118,11 +129,32 @@ class DriveInService:
     @property
     def empty_speed(self) -> float | None:
         """The empty hook's own speed, if `[design]` gives one and the motor can run at it."""
-        return None if self.on_mains else getattr(self.service, "empty_speed", None)
+        return self.model.design.hoist.empty_speed if self.drive.winds_load and not self.on_mains else None
 
     def speed_with(self, share: float) -> float:
         """Return the speed at which it runs with a share of the rated load."""
         return self.speed if share or self.empty_speed is None else float(min(self.empty_speed, fastest(self.drive)))
+
+    def speed_key(self, speed: float | None = None) -> Document:
+        """Return a step's key for a speed, by default the full one. A step runs at the rated speed without it."""
+        if speed is None and not self.on_mains and (self.service.speed is not None or self.drive.rated_speed is None):
+            speed = self.speed
+        return {} if speed is None else {"speed": written(speed, f"{self.drive.unit}/s")}
+
+    @property
+    def cycle_distance(self) -> float:
+        """The distance of one move of the working cycle, in the drive's unit."""
+        usual, rigging = self.drive.travel_range.usual_distance, self.rigging
+        if rigging and self.drive.winds_load:
+            shortest, longest = rigging.lengths
+            usual = min(longest - shortest, rigging.span_travel) / 2 or longest / 3
+        return float(given(self.service.distance, usual))
+
+    @property
+    def varies_position(self) -> bool:
+        """Whether the rope's place on the drum matters, and is free to be varied."""
+        drum = self.model.machine.drum_of(self.drive.end)
+        return drum is not None and drum.bearings is not None and drum.flange_position is None
 
     @property
     def needs_ramp(self) -> bool:
@@ -217,7 +249,7 @@ class DriveInService:
         """Return the time in which the bounce or the swing of a share of the rated load shows its peaks."""
         if self.rigging is None:
             return 2.0
-        longest = self.rigging.lengths[1]
+        longest = self.rigging.lengths.longest
         if self.drive.swings_load:
             return round(max(2.0, math.tau * math.sqrt(longest / GRAVITY)), 1)
         return round(max(0.8, 1.5 * math.tau * math.sqrt(self.mass(share) * self.compliance(longest))), 1)

@@ -120,7 +120,7 @@ def case_sheet(study: Study) -> Sheet:
     sheet = Sheet(f"{study.model.title}: load cases", ["Case", "Runs", "Highest use", "", "Verdict"], notes=study.notes)
     for outcome in study.cases:
         runs, worst = str(outcome.case.points) if outcome.case else "", outcome.worst
-        cells = [": ".join(worst.key), quantity(worst.check.utilisation, "%", 3)] if worst else ["", ""]
+        cells = [worst.check.title, quantity(worst.check.utilisation, "%", 3)] if worst else ["", ""]
         sheet.rows.append([outcome.name, runs, *cells, outcome.verdict])
     return sheet
 

@@ -9,7 +9,7 @@ from dataclasses import replace
 from cranedyn.analysis.checks.check import waive
 from cranedyn.analysis.checks.statics import rating_checks
 from cranedyn.design.case import CYCLE, LoadCase
-from cranedyn.design.cases import CaseList, case_list, checklist_of, matches, omissions
+from cranedyn.design.cases import CaseList, case_list, checklist_of, matches
 from cranedyn.design.chart import LoadTrial, chart_point, greatest_loads
 from cranedyn.design.checklist import requirements
 from cranedyn.design.cycles import Cycle, assess_cycle, assess_duty_file
@@ -81,7 +81,7 @@ def _run(
     first: Collection[str],
     only: Collection[str] | None,
 ) -> Study:
-    model = found.plans[0].original
+    model = found.model
     by_hand = [_hand_calculation(plan) for plan in found.plans]
     wanted = [case for case in found.cases if only is None or _among(case, only)]
     wanted.sort(key=lambda case: not _among(case, first))
@@ -136,7 +136,7 @@ def _in_order(found: CaseList, outcomes: dict[str, Outcome], cycles: list[Cycle]
 
 
 def _assembled(found: CaseList, outcomes: list[Outcome], cycles: list[Cycle], partial: bool) -> Study:
-    model, lines = found.plans[0].original, make_lines(found, outcomes)
+    model, lines = found.model, make_lines(found, outcomes)
     plans = found.leading
     cycles = sorted(cycles, key=lambda cycle: outcomes.index(cycle.outcome))
     heaviest = [cycle for cycle in cycles if cycle.outcome.radius in (None, plans[0].radius)]
@@ -147,7 +147,7 @@ def _assembled(found: CaseList, outcomes: list[Outcome], cycles: list[Cycle], pa
         governing_findings(lines, outcomes),
         sizings=[sizing for cycle in heaviest for sizing in cycle.sizings],
         mechanisms=[mechanism for cycle in heaviest for mechanism in cycle.mechanisms],
-        notes=[*omissions(found), *departed],
+        notes=[*found.omissions, *departed],
         lines=lines,
         unused={} if partial else unused_keys(model, found, lines),
         partial=partial,

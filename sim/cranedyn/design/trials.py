@@ -96,7 +96,7 @@ def _answer(task: _Task) -> _Answer:
     # A line that every sound design nearly uses up would hide the check that has the least reserve.
     tight = set() if task.only else tight_lines()
     findings = [found for found in findings if found.check.verdict != PASSES or found.check.id not in tight]
-    named = {": ".join(found.key): found for found in findings if found.check.verdict in (PASSES, FAILS, NO_DATA)}
+    named = {found.check.title: found for found in findings if found.check.verdict in (PASSES, FAILS, NO_DATA)}
     failing = {name: found for name, found in named.items() if found.check.verdict == FAILS}
     # A demand that equals its limit within rounding passes.
     uses = {name: min(found.check.utilisation, 1.0) for name, found in named.items() if found.check.verdict == PASSES}

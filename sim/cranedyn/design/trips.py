@@ -5,8 +5,9 @@ import numpy as np
 from cranedyn.algebra.numeric import Condition
 from cranedyn.analysis.checks.check import Check, Criterion
 from cranedyn.analysis.checks.drive_run import any_of
+from cranedyn.design.case import Manoeuvre
 from cranedyn.design.manoeuvres import keep_running
-from cranedyn.design.planner import Manoeuvre, Planner
+from cranedyn.design.planner import Planner
 from cranedyn.design.requirement import CaseRun, fault_check
 
 WIRING = "Let the trigger switch the motor off and close the brake, and check that the brake is strong enough."
@@ -35,7 +36,7 @@ def stopped(criterion: Criterion, run: CaseRun) -> Check:
             trouble = f"{trigger}: trips, and the load is not held. {cause}"
             return fault_check(trigger, criterion, moving, source, trouble)
     still_on: Condition = any_of(
-        np.abs(run.of(name, f"{signal}.final")) > _OFF * np.abs(run.extreme(name, signal)) for name, signal in signals
+        np.abs(run.of(name, f"{signal}.final")) > _OFF * run.peak(name, signal) for name, signal in signals
     )
     return fault_check(trigger, criterion, still_on, source, f"{trigger}: trips, and {what}. {cause}")
 

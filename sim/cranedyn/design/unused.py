@@ -48,10 +48,9 @@ def unused_keys(model: Scenario, found: CaseList, lines: Sequence[Line]) -> dict
 def _keys_of(line: Line, drive: Drive) -> Iterator[str]:
     """Yield a line's keys for one drive, without the limits that belong to other kinds of drive."""
     foreign = {key for kind in KINDS.values() for key in kind.limit_keys()} - set(drive.limit_keys())
-    foreign.add("slip_angle" if drive.unit == "m" else "slip")
     for key in line.requirement.keys:
         if not key.startswith("checks.") or key.removeprefix("checks.") not in foreign:
-            yield key.replace("*", drive.kind)
+            yield key.replace("*", drive.design_table)
 
 
 def _overruled(model: Scenario) -> Iterator[tuple[str, str]]:
@@ -77,14 +76,18 @@ def _overruled(model: Scenario) -> Iterator[tuple[str, str]]:
         yield "design.holding_factor_each", "No drive has brakes in series."
     if all(len(drive.brake_sets(list(drive.service_brakes))) > 1 for drive in drives if drive.lifts) and sets:
         yield "design.holding_factor", "design.holding_factor_each holds for service brakes in series."
-    for kind in KINDS:
-        if all(len(drive.motors) < 2 for drive in drives if drive.kind == kind):
-            yield f"design.{kind}.resistor_per_motor", f"No {kind} drive has several motors."
+    for table in _service_tables():
+        if all(len(drive.motors) < 2 for drive in drives if drive.design_table == table):
+            yield f"design.{table}.resistor_per_motor", f"No {table} drive has several motors."
+
+
+def _service_tables() -> set[str]:
+    return {kind.design_table for kind in KINDS.values()}
 
 
 def _general_reason(model: Scenario, key: str) -> str:
     table, _, rest = key.removeprefix("design.").partition(".")
-    if rest and table in KINDS and table not in {drive.kind for drive in model.drives.values()}:
+    if rest and table in _service_tables() and table not in {drive.design_table for drive in model.drives.values()}:
         return f"The machine has no {table} drive."
     if key in ("site.tilt", "site.tilt_direction"):
         return "A slope acts only on a drive that slews, travels or luffs, and its direction only with a site.tilt."

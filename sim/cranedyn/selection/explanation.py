@@ -98,7 +98,7 @@ def parts_sheet(parts: Mapping[str, ChosenPart], headline: str, passes: bool) ->
 
 def calculation_sheet(worksheet: Worksheet) -> Sheet:
     """Return each step's formula, the formula with its numbers, and the result."""
-    sheet = Sheet("Hand calculation", ["Quantity", "Formula", "With numbers", "Result"])
+    sheet = Sheet("Hand calculation", ["Quantity", "Formula", "With numbers", "Result"], formulas=True)
     for label, formula, result in worksheet.steps:
         sheet.rows.append(
             [label, f"{result.symbols} = {formula.symbols}", formula.numbers, result.text.replace(" ", "\u00a0")]

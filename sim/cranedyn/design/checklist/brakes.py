@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from functools import partial
+from itertools import product
 
 from cranedyn.analysis.checks.check import Check, Criterion
 from cranedyn.design import manoeuvres
@@ -19,15 +20,15 @@ _STOP_SOONER = "Choose a stronger or quicker brake, or a shorter ramp."
 
 def brakes_alone(plan: Planner) -> Iterator[LoadCase]:
     """Yield a power cut for each of several brakes in series, in which the others fail to close."""
-    sets = plan.drive.brake_sets() if plan.drive.lifts and manoeuvres.can_cut(plan) else []
+    if not (plan.drive.lifts and manoeuvres.can_cut(plan)) or len(sets := plan.drive.brake_sets()) < 2:
+        return
     unaided = disarmed(plan.model, Protection.LIMITER, Protection.OVERSPEED)
-    for motion in manoeuvres.motions(plan) if len(sets) > 1 else ():
-        for holding in sets if motion.overhauled else ():
+    for motion, holding in product(manoeuvres.motions(plan), sets):
+        if motion.overhauled:
             names, loads = " and ".join(plan.drive.brakes[at].name for at in holding.brakes), motion.loads[:1]
-            words, comma, suffix = motion.words.partition(",")
             manoeuvre = manoeuvres.from_full_speed(plan, motion.direction, loads, "power_cut", holding.brakes)
-            purpose = f"The power is cut while {words}, and all other brakes fail to close."
-            yield plan.case(f"{names} alone{comma}{suffix}", purpose, FAULT, manoeuvre, loads, values=unaided)
+            purpose = f"The power is cut while {motion.words}, and all other brakes fail to close."
+            yield plan.case(f"{names} alone{motion.state}", purpose, FAULT, manoeuvre, loads, values=unaided)
 
 
 def _holding_valve(plan: Planner) -> Iterator[Check]:
@@ -133,6 +134,6 @@ LINES = (
         "Choose a brake that can take more friction work, or work fewer cycles.",
         cases=(cycle_moves,),
         keys=("design.*.brake_heat_per_hour",),
-        needs="design.{drive.kind}.brake_heat_per_hour",
+        needs="design.*.brake_heat_per_hour",
     ),
 )

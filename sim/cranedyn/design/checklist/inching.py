@@ -8,10 +8,11 @@ import numpy as np
 
 from cranedyn.analysis.checks.check import Check, Criterion
 from cranedyn.analysis.checks.rigging import STRENGTH, rigging_checks
-from cranedyn.design.case import FAULT, SERVICE, Column, LoadCase, written
-from cranedyn.design.planner import Manoeuvre, Planner, rounded_up
+from cranedyn.design.case import FAULT, SERVICE, Column, LoadCase, Manoeuvre, written
+from cranedyn.design.planner import Planner
 from cranedyn.design.points import repeated
 from cranedyn.design.requirement import CaseRun, Requirement, hoists
+from cranedyn.design.rounding import round_up
 from cranedyn.scenario.protection import Protection, disarmed
 
 INCHING = Criterion("inching", "peak force in inching")
@@ -34,7 +35,7 @@ def inching(plan: Planner) -> Iterator[LoadCase]:
     """Yield five jogs upward with the rated load, at several periods near that of its bounce."""
     if not plan.on_mains or (rigging := plan.rigging) is None:
         return
-    longest_jog = max(_TUNINGS) * max(3 * _QUICKEST, float(_half_periods(plan, np.array(rigging.lengths[1]))))
+    longest_jog = max(_TUNINGS) * max(3 * _QUICKEST, float(_half_periods(plan, np.array(rigging.lengths.longest))))
     rise = _JOGS * (plan.speed * longest_jog + plan.braking(1, 1.0)[1])
     columns = rigging.columns((1.0,), rigging.start_lengths(rise, 0.0, 2), rise, 0.0)
     times = np.outer(_half_periods(plan, columns[f"{rigging.rope.name}.length"].values), _TUNINGS).ravel().round(3)
@@ -42,7 +43,7 @@ def inching(plan: Planner) -> Iterator[LoadCase]:
         f"step.1.{key}": Column(times, "s", "jog") for key in ("jog", "pause")
     }
     jog = written(times[0], "s")
-    steps = [plan.move(1, rounded_up(rise), jog=jog, pause=jog, jogs=_JOGS), plan.wait(plan.settling_time())]
+    steps = [plan.move(1, round_up(rise), jog=jog, pause=jog, jogs=_JOGS), plan.wait(plan.settling_time())]
     kind = SERVICE if plan.model.design.inching == "service" else FAULT
     yield plan.case(
         INCHING.id,

@@ -9,11 +9,12 @@ import numpy as np
 from cranedyn.analysis.checks.check import Check, Criterion, lacking, weigh
 from cranedyn.analysis.checks.drive_run import any_of
 from cranedyn.analysis.checks.trip_levels import trip_share
+from cranedyn.analysis.timeline import trigger_text
 from cranedyn.constants import GRAVITY
 from cranedyn.design.case import FAULT, LoadCase, Tag
-from cranedyn.design.manoeuvres import can_move, cycle_moves, keep_running, starts, stops
+from cranedyn.design.manoeuvres import cycle_moves, keep_running, starts, stops
 from cranedyn.design.planner import Planner
-from cranedyn.design.requirement import CaseRun, Requirement, condition, fault_check, hoists
+from cranedyn.design.requirement import CaseRun, Requirement, fault_check, hoists
 from cranedyn.design.trips import WIRING, after_a_trip, stopped
 from cranedyn.scenario.protection import Protection, disarmed, guarding, role, tripped
 from cranedyn.scenario.triggers import Trigger
@@ -34,7 +35,7 @@ def _limiters(plan: Planner) -> list[Trigger]:
 
 def overloads(plan: Planner) -> Iterator[LoadCase]:
     """Yield, for each limiter, the case in which it trips while a load that is too heavy hangs clear of the ground."""
-    limiters = _limiters(plan) if can_move(plan) else []
+    limiters = _limiters(plan) if plan.can_move else []
     for trigger in limiters:
         trips = float(trip_share(plan.model, plan.name, trigger))
         share = round(min(max(_OVER * trips, 1.0), plan.model.design.limiter_setting) if trips > 0 else 1.1, 3)
@@ -49,9 +50,9 @@ def overloads(plan: Planner) -> Iterator[LoadCase]:
 
 def snag(plan: Planner) -> Iterator[LoadCase]:
     """Yield the case in which the load is caught fast, if a trigger or a clutch limits the pull."""
-    if can_move(plan) and plan.rigging and not _no_limit_to_the_pull(plan):
+    if plan.can_move and plan.rigging and not _no_limit_to_the_pull(plan):
         # It lasts long enough for the rope to reach three times the rated pull.
-        stretch = 3 * plan.mass(1.0) * GRAVITY * float(plan.compliance(plan.rigging.lengths[1]))
+        stretch = 3 * plan.mass(1.0) * GRAVITY * float(plan.compliance(plan.rigging.lengths.longest))
         late = max((trigger.delay for trigger in _limiters(plan)), default=0.0) + plan.braking(1, 1.0)[0]
         steps = [
             {"commands": {f"{plan.rigging.load.name}.snagged": 1}},
@@ -85,8 +86,8 @@ def _limiter_delay(plan: Planner) -> Iterator[Check]:
 
 def _trips_in_a_snag(run: CaseRun) -> Iterator[Check]:
     if (limiters := _limiters(run.plan)) and not _has_slip_clutch(run.plan):
-        silent = ~any_of(np.isfinite(run.value(f"{trigger.name}.time")) for trigger in limiters)
-        name, watched = limiters[0].name, " or ".join(condition(trigger) for trigger in limiters)
+        silent = ~any_of(np.isfinite(run.of(trigger.name, "time")) for trigger in limiters)
+        name, watched = limiters[0].name, " or ".join(trigger_text(trigger) for trigger in limiters)
         trouble = f"{name}: does not trip when the load is caught fast. It waits for {watched}."
         yield fault_check(name, LIMITER_TRIPS, silent, "Whether a limiter fires in a snag", trouble)
 
@@ -101,7 +102,7 @@ def _stays_quiet(run: CaseRun) -> Iterator[Check]:
         extreme = trigger.side * run.of(trigger.signal, "max" if trigger.side > 0 else "min")
         if (limit := trigger.side * trigger.level) <= 0 or math.isnan(np.max(extreme)):
             # A slack-rope switch fires as its signal falls, so no ratio says how near it comes.
-            trouble = f"{trigger.name}: fires in ordinary service. Its condition is {condition(trigger)}."
+            trouble = f"{trigger.name}: fires in ordinary service. Its condition is {trigger_text(trigger)}."
             yield fault_check(trigger.name, STAYS_QUIET, np.isfinite(run.of(trigger.name, "time")), source, trouble)
         else:
             demand = np.maximum(extreme, 0.0)

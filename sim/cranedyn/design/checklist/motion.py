@@ -8,9 +8,9 @@ import numpy as np
 from cranedyn.analysis.checks.check import Check, Criterion, weigh
 from cranedyn.design.manoeuvres import cycle_moves, dynamic_tests, emergency_stops, starts, stops
 from cranedyn.design.planner import Planner
-from cranedyn.design.requirement import CaseRun, Requirement, fault_check, hoists, no_motor
+from cranedyn.design.points import Lengths
+from cranedyn.design.requirement import MORE_PRESSURE, CaseRun, Requirement, fault_check, hoists, no_motor
 from cranedyn.elements.base import given
-from cranedyn.elements.rigging.rope import Rope
 from cranedyn.operation.failures import Failure
 from cranedyn.scenario import envelope
 from cranedyn.scenario.protection import guarding
@@ -23,22 +23,16 @@ _COVERED = 0.98
 """The share of its distance that a move must cover. This is our own choice."""
 
 
-def _range(plan: Planner, needed: float, available: float, source: str) -> Check:
-    return weigh(plan.name, WORKING_RANGE, needed, max(available, 0.0), plan.drive.unit, source)
-
-
-def _reachable_lengths(plan: Planner) -> tuple[float, float]:
+def _reachable_lengths(plan: Planner) -> Lengths:
     """Return the lengths of a hoist's rope at which a limit switch or a counterweight's sheave ends its travel."""
     assert plan.rigging
-    main, low, high = plan.rigging.rope, 0.0, math.inf
-    for index, rate in plan.rigging.rates.items():
-        rope = plan.model.machine.element_as(index, Rope)
+    limits = {}
+    for index, rope in plan.rigging.moving_ropes.items():
         switches = [trigger for trigger in guarding(plan.model, plan.name) if trigger.signal == f"{rope.name}.length"]
         shortest = max((switch.level for switch in switches if switch.side < 0), default=0.0)
         longest = min([given(rope.longest, math.inf), *(switch.level for switch in switches if switch.side > 0)])
-        ends = sorted(main.length + (end - rope.length) / rate for end in (shortest, longest))
-        low, high = max(low, ends[0]), min(high, ends[1])
-    return low, high
+        limits[index] = Lengths(shortest, longest)
+    return plan.rigging.within(limits)
 
 
 def _working_range(plan: Planner) -> Iterator[Check]:
@@ -47,34 +41,32 @@ def _working_range(plan: Planner) -> Iterator[Check]:
         (low, high), (shortest, longest) = _reachable_lengths(plan), plan.rigging.lengths
         shortest = given(design.shortest_rope, max(shortest, low))
         longest = given(design.longest_rope, min(longest, high))
-        room = min(high, longest) - max(low, shortest)
-        source = "The hook's travel that the limit switches allow, against the range of rope"
         if design.shortest_rope is not None or design.longest_rope is not None:
-            yield _range(plan, longest - shortest, room, source)
+            room = max(min(high, longest) - max(low, shortest), 0.0)
+            source = "The hook's travel that the limit switches allow, against the range of rope"
+            yield weigh(plan.name, WORKING_RANGE, longest - shortest, room, "m", source)
         if distance is not None:
-            room = min(high, longest) - max(low, envelope.top_length(plan.model, plan.name))
-            yield _range(plan, distance, room, f"The range of rope, against {plan.key('distance')}")
-    own = plan.original.drives[plan.name].travel_range
-    for subject, name, needed, available, unit, source, missing, at_least in own.reaches(
-        distance, given(plan.radius, design.radius)
-    ):
-        criterion = Criterion(own.check_id, name, at_least, signal="travel")
-        yield weigh(subject, criterion, needed, available, unit, source, missing)
+            room = max(min(high, longest) - max(low, envelope.top_length(plan.model, plan.name)), 0.0)
+            source = f"The range of rope, against {plan.key('distance')}"
+            yield weigh(plan.name, WORKING_RANGE, distance, room, "m", source)
+    travel_range = plan.as_written.travel_range
+    for reach in travel_range.reaches(distance, plan.design_radius):
+        criterion = Criterion(travel_range.check_id, reach.name, reach.at_least, signal="travel")
+        yield weigh(reach.subject, criterion, reach.needed, reach.available, reach.unit, reach.source, reach.missing)
 
 
 def _covers_its_distance(run: CaseRun) -> Iterator[Check]:
     distance, unit = run.plan.cycle_distance, run.plan.drive.unit
-    travel = np.maximum(np.nan_to_num(run.case.direction * run.value("step.1.travel")), 0.0)
+    travel = np.maximum(np.nan_to_num(run.case.direction * run.of("step.1", "travel")), 0.0)
     source, details = "The travel of a move of the working cycle, against its distance", [("distance", distance, unit)]
     formula = f"{100 * _COVERED:g} % of {{distance}}"
     yield weigh(run.plan.name, MOVES, _COVERED * distance, travel, unit, source, (), details, formula=formula)
 
 
 def _stop_ends(run: CaseRun) -> Iterator[Check]:
-    name = run.plan.name
-    endless = (run.value("step.1.failure") == Failure.NOT_AT_REST) | np.isinf(run.value(f"{name}.longest_stop_time"))
-    trouble = f"{name}: is told to stop, and the {run.plan.drive.end_name} does not come to rest."
-    yield fault_check(name, STOPS_END, endless, "Whether the drive comes to rest in each stop", trouble)
+    endless = (run.of("step.1", "failure") == Failure.NOT_AT_REST) | np.isinf(run["longest_stop_time"])
+    trouble = f"{run.name}: is told to stop, and the {run.plan.drive.end_name} does not come to rest."
+    yield fault_check(run.name, STOPS_END, endless, "Whether the drive comes to rest in each stop", trouble)
 
 
 def _no_cycle(plan: Planner) -> str:
@@ -83,15 +75,13 @@ def _no_cycle(plan: Planner) -> str:
     return no_motor(plan) or ("" if plan.drive.design_table else "A bare shaft has no working cycle.")
 
 
-_STRONGER = "Choose a stronger motor, or change the gear ratio."
-
 LINES = (
     Requirement(
-        "working_range",
+        WORKING_RANGE.id,
         "working range",
         "Move the limit switches, lengthen the track, or ask for a smaller range.",
         essential=True,
-        drives=lambda plan: plan.drive.travel_range.check_id == "working_range",
+        drives=lambda plan: plan.drive.travel_range.check_id == WORKING_RANGE.id,
         by_hand=_working_range,
         unless="[design] asks for no range or distance that the model limits.",
         tight=True,
@@ -108,7 +98,7 @@ LINES = (
         tight=True,
     ),
     Requirement(
-        "moves",
+        MOVES.id,
         "distance of the moves",
         "Find what ends the move early. The case's plot shows it.",
         essential=True,
@@ -118,7 +108,7 @@ LINES = (
         tight=True,
     ),
     Requirement(
-        "stops_end",
+        STOPS_END.id,
         "coming to rest",
         "Add a brake, or choose a stronger one.",
         essential=True,
@@ -130,11 +120,11 @@ LINES = (
     Requirement(
         "stall",
         "stalling",
-        _STRONGER,
+        "Choose a stronger motor, or change the gear ratio.",
         exemption=no_motor,
         cases=(starts, dynamic_tests),
         passed="It never stalls.",
-        hydraulic_advice="Raise {motor.name}.relief_pressure, or choose a larger {size}.",
+        hydraulic_advice=MORE_PRESSURE,
     ),
     Requirement(
         "run_away",

@@ -6,7 +6,7 @@ from functools import partial
 import numpy as np
 
 from cranedyn.analysis.checks.check import Check, weigh
-from cranedyn.analysis.drive_sizing import INVERTER_OVERLOAD, RESISTOR_PEAK
+from cranedyn.analysis.drive_sizing import INVERTER_OVERLOAD, RESISTOR_PEAK, resistors
 from cranedyn.design.case import CYCLE
 from cranedyn.design.manoeuvres import cycle_moves, dynamic_tests, emergency_stops, starts, stops
 from cranedyn.design.planner import Planner
@@ -25,12 +25,11 @@ def _no_resistor(plan: Planner) -> str:
 def _resistor_peak(run: CaseRun) -> Iterator[Check]:
     """Judge a start or a stop. In the design wind or on the top layer, it may return more power than the cycle."""
     plan, limit = run.plan, run.plan.service.resistor_peak_power
-    motors = [motor.name for motor in plan.drive.motors.values() if motor.needs_resistor]
-    if motors and limit is not None and run.case.kind != CYCLE:
-        for names in [[name] for name in motors] if plan.service.resistor_per_motor else [motors]:
-            power = np.maximum(-sum(run.value(f"{name}.power.min") for name in names), 0.0)
-            source = f"The greatest power that is returned, against {plan.key('resistor_peak_power')}"
-            yield weigh(plan.name if names[1:] else names[0], RESISTOR_PEAK, power, limit, "W", source)
+    if limit is not None and run.case.kind != CYCLE:
+        source = f"The greatest power that is returned, against {plan.key('resistor_peak_power')}"
+        for subject, motors in resistors(plan.drive, plan.service).items():
+            power = np.maximum(-sum(run.of(motor, "power.min") for motor in motors), 0.0)
+            yield weigh(subject, RESISTOR_PEAK, power, limit, "W", source)
 
 
 def _inverter_peak(run: CaseRun) -> Iterator[Check]:
@@ -39,8 +38,8 @@ def _inverter_peak(run: CaseRun) -> Iterator[Check]:
     if limit is None or run.case.kind == CYCLE:
         return
     for motor in plan.drive.motors.values():
-        if "enable" in motor.channels and (rated := given(plan.service.inverter_torque, motor.nominal_torque)):
-            peak = np.abs(run.extreme(motor.name, "torque"))
+        if motor.has_inverter and (rated := given(plan.service.inverter_torque, motor.nominal_torque)):
+            peak = run.peak(motor.name, "torque")
             source = f"The greatest torque over that at the rated current, against {plan.key('overload_factor')}"
             details, formula = [("peak", peak, "N*m"), ("rated", rated, "N*m")], "T/T_inverter = {peak} / {rated}"
             yield weigh(motor.name, INVERTER_OVERLOAD, peak / rated, limit, "1", source, (), details, formula=formula)
@@ -51,7 +50,7 @@ _inverter_line = partial(
     Requirement,
     exemption=_no_resistor,
     keys=("design.*.overload_factor", "design.*.overload_time", "design.*.inverter_torque"),
-    needs="design.{drive.kind}.overload_factor",
+    needs="design.*.overload_factor",
 )
 
 LINES = (
@@ -127,7 +126,7 @@ LINES = (
         "Choose a motor that permits more starts, or work fewer cycles.",
         cases=(cycle_moves,),
         keys=(*_RATE_KEYS, "design.*.starts_per_hour"),
-        needs="design.{drive.kind}.starts_per_hour",
+        needs="design.*.starts_per_hour",
     ),
     _inverter_line(
         "inverter_overload",
@@ -150,7 +149,7 @@ LINES = (
         cases=(starts, stops, cycle_moves),
         from_run=_resistor_peak,
         keys=("design.*.resistor_peak_power", "design.*.resistor_per_motor"),
-        needs="design.{drive.kind}.resistor_peak_power",
+        needs="design.*.resistor_peak_power",
     ),
     Requirement(
         "resistors_mean_power",
@@ -159,7 +158,7 @@ LINES = (
         exemption=_no_resistor,
         cases=(cycle_moves,),
         keys=("design.*.resistor_mean_power", "design.*.resistor_per_motor", "design.resistor_cycle"),
-        needs="design.{drive.kind}.resistor_mean_power",
+        needs="design.*.resistor_mean_power",
     ),
     Requirement(
         "load_sharing",

@@ -47,7 +47,7 @@ def _gear_losses(plan: Planner) -> Iterator[Check]:
 
 def _rope_weight(plan: Planner) -> Iterator[Check]:
     if plan.rigging and (rope := plan.rigging.rope).diameter is not None:
-        mass = _ROPE_DENSITY * rope.diameter**2 * rope.falls * plan.rigging.lengths[1]
+        mass = _ROPE_DENSITY * rope.diameter**2 * rope.falls * plan.rigging.lengths.longest
         if mass > _NOTABLE_WEIGHT * plan.mass(1.0):
             yield _given(plan, ROPE_WEIGHT, [] if rope.mass_per_length else [f"{rope.name}.mass_per_length"])
 

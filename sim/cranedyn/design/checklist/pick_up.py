@@ -5,15 +5,15 @@ from collections.abc import Iterator
 
 from cranedyn.analysis.checks.hoisting import pick_up_speed
 from cranedyn.constants import GRAVITY
-from cranedyn.design.case import SERVICE, LoadCase, Tag, written
-from cranedyn.design.manoeuvres import RUNNING, can_move
-from cranedyn.design.planner import Manoeuvre, Planner, rounded_up
+from cranedyn.design.case import SERVICE, LoadCase, Manoeuvre, Tag, written
+from cranedyn.design.manoeuvres import RUNNING
+from cranedyn.design.planner import Planner
 from cranedyn.design.requirement import Requirement, hoists
+from cranedyn.design.rounding import round_up
 from cranedyn.elements.base import given
 from cranedyn.elements.transmission.shaft import Shaft
 from cranedyn.scenario.protection import Protection, disarmed
 
-PICK_UP = Tag.PICK_UP
 _CREEP = 0.05
 """The share of the full speed for a pick-up whose class gives no speed, or zero."""
 _SHAFT_DEPTH, _CONVEYANCE_SHARE = 100.0, 0.25
@@ -23,13 +23,13 @@ _CLASS_KEYS = ("checks.drive_class", "checks.hoisting_speed", "checks.exceptiona
 
 def never_on_the_ground(plan: Planner) -> str:
     """Return why a hoist's load is never picked up with a slack rope, or an empty string if it is."""
-    stated, rigging, load = getattr(plan.service, "pick_up", None), plan.rigging, plan.drive.load
-    if stated is not None or rigging is None or load is None:
+    stated, rigging = plan.model.design.hoist.pick_up, plan.rigging
+    if stated is not None or rigging is None:
         return f"{plan.key('pick_up')} is false." if stated is False else ""
     cure = f"If it does stand on the ground, set {plan.key('pick_up')} = true."
     if rigging.has_counterweight:
         return f"With a counterweight, the load is taken to be a car that always hangs. {cure}"
-    if rigging.lengths[1] >= _SHAFT_DEPTH and load.block_mass >= _CONVEYANCE_SHARE * plan.mass(1.0):
+    if rigging.lengths.longest >= _SHAFT_DEPTH and rigging.load.block_mass >= _CONVEYANCE_SHARE * plan.mass(1.0):
         return f"On so long a rope, so heavy a block is taken to be a winder's skip or cage. {cure}"
     return ""
 
@@ -48,12 +48,12 @@ def taut_speed(plan: Planner) -> float:
 def pick_up_manoeuvre(plan: Planner, speed: float) -> Manoeuvre:
     """Return lifting at a speed from a slack rope, until the load has shown the peak of its bounce."""
     assert plan.rigging
-    drive, slack = plan.drive, rounded_up(RUNNING * speed * (2 if plan.on_mains else 1))
+    drive, slack = plan.drive, round_up(RUNNING * speed * (2 if plan.on_mains else 1))
     if plan.motor and plan.motor.ideal_torque:
         slack = 1e-4  # An ideal torque that suits the load would race a slack rope, so it comes taut at once.
     play = sum(shaft.backlash / drive.motor_ratio(at) for at, shaft in drive.parts(Shaft).items())
-    stretch = plan.mass(1.0) * GRAVITY * plan.compliance(plan.rigging.lengths[1])
-    distance = rounded_up(float(slack + 1.5 * (stretch + play) + speed * plan.settling_time()))
+    stretch = plan.mass(1.0) * GRAVITY * plan.compliance(plan.rigging.lengths.longest)
+    distance = round_up(float(slack + 1.5 * (stretch + play) + speed * plan.settling_time()))
     initial = {"steady": True} | {f"{rope.name}.slack": written(slack, "m") for rope in plan.rigging.hoist_ropes}
     step = plan.move(1, distance, None if math.isclose(speed, plan.speed) else speed, stop="none")
     winding = speed if plan.on_mains and "speed" in step else None
@@ -62,7 +62,7 @@ def pick_up_manoeuvre(plan: Planner, speed: float) -> Manoeuvre:
 
 def pick_up(plan: Planner) -> Iterator[LoadCase]:
     """Yield the pick-up of the rated load. A lighter load has a greater factor on a smaller force, which is not φ₂."""
-    if can_move(plan) and not never_on_the_ground(plan):
+    if plan.can_move and not never_on_the_ground(plan):
         speed = taut_speed(plan)
         purpose = f"The rated load stands on the ground, and the slack rope comes taut at {60 * speed:.3g} m/min."
         # A real limiter filters the snatch out, which a trigger cannot do.
@@ -73,9 +73,8 @@ def pick_up(plan: Planner) -> Iterator[LoadCase]:
         if not plan.heaviest:
             unjudged.append("dynamic_factor")  # Here the case only loads the ring and the other drives.
         manoeuvre = pick_up_manoeuvre(plan, speed)
-        yield plan.case(
-            "pick-up", purpose, SERVICE, manoeuvre, values=values, unjudged=unjudged, keys=keys, tag=PICK_UP
-        )
+        name, tag = "pick-up", Tag.PICK_UP
+        yield plan.case(name, purpose, SERVICE, manoeuvre, values=values, unjudged=unjudged, keys=keys, tag=tag)
 
 
 LINES = (

@@ -10,9 +10,9 @@ import numpy as np
 from cranedyn.analysis.checks.check import Check, Criterion, weigh
 from cranedyn.analysis.checks.rigging import STRENGTH, rigging_checks
 from cranedyn.analysis.checks.ropes import wound_ropes
-from cranedyn.design.case import FAULT, LoadCase, Tag
+from cranedyn.design.case import FAULT, LoadCase, Manoeuvre, Tag
 from cranedyn.design.manoeuvres import RUNNING, emergency_stops, starts, stops
-from cranedyn.design.planner import Manoeuvre, Planner
+from cranedyn.design.planner import Planner
 from cranedyn.design.requirement import CaseRun, Requirement, hoists
 from cranedyn.elements.rigging.reeving import ReevedRope
 
@@ -62,7 +62,7 @@ def release(plan: Planner) -> Iterator[LoadCase]:
     if hoists(plan) and plan.rigging and load and load.attachment in ("grab", "magnet"):
         whole, left = plan.mass(1.0), max(plan.mass(1 - share), plan.mass(0.0))
         # What is left is thrown up, and the rope snatches it as it comes back.
-        flight = 2 * whole * math.sqrt(plan.compliance(plan.rigging.lengths[1]) / left)
+        flight = 2 * whole * math.sqrt(plan.compliance(plan.rigging.lengths.longest) / left)
         commands = {f"{load.name}.released": round(1 - left / whole, 9)}
         steps = [plan.wait(RUNNING), {"commands": commands}, plan.wait(flight + 2 * plan.settling_time())]
         purpose = f"The {load.attachment} drops {100 * share:g} % of the rated load while the hoist stands."

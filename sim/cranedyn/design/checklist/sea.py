@@ -11,12 +11,12 @@ from cranedyn.analysis.checks.check import Check, Criterion, weigh
 from cranedyn.constants import GRAVITY
 from cranedyn.design.case import SERVICE, Column, LoadCase, Tag, written
 from cranedyn.design.checklist.pick_up import pick_up_manoeuvre
-from cranedyn.design.manoeuvres import can_move
-from cranedyn.design.planner import Planner, rounded_up
+from cranedyn.design.planner import Planner
 from cranedyn.design.points import repeated
 from cranedyn.design.requirement import CaseRun, Requirement, hoists
+from cranedyn.design.rounding import round_up
 from cranedyn.elements.base import hanging
-from cranedyn.elements.structure.sea import Deck, Heaving, Vessel
+from cranedyn.elements.structure.sea import Heaving
 from cranedyn.scenario.protection import Protection, disarmed
 
 SEA_FACTOR = Criterion("sea_factor", "dynamic factor at sea", signal="force")
@@ -28,31 +28,31 @@ _OFFSETS = 4
 """The phases of a vessel's wave that are tried with each phase of the deck's."""
 
 
-def _platforms(plan: Planner) -> list[Heaving]:
-    """Return the hoist's deck and vessel as the file gives them, with their sea states. The deck comes first."""
-    drive = plan.original.drives[plan.name]
-    load = drive.machine.topology.hooks[drive.end]
-    found = (drive.machine.topology.decks.get(load), drive.machine.topology.vessels.get(load))
-    return [drive.machine.element_as(index, Heaving) for index in found if index is not None]
+def _deck_and_vessel(plan: Planner) -> tuple[Heaving | None, Heaving | None]:
+    """Return the hoist's deck and its vessel as the file gives them, with their sea states."""
+    machine, shape = plan.original.machine, plan.original.machine.topology
+    hook = shape.hooks[plan.drive.end]
+    deck = machine.element_as(shape.decks[hook], Heaving) if hook in shape.decks else None
+    return deck, machine.element_as(shape.vessels[hook], Heaving) if hook in shape.vessels else None
 
 
 def _at_sea(plan: Planner) -> bool:
-    return hoists(plan) and bool(_platforms(plan))
+    return hoists(plan) and any(_deck_and_vessel(plan))
 
 
 def _has_deck(plan: Planner) -> bool:
-    return _at_sea(plan) and isinstance(_platforms(plan)[0], Deck)
+    return hoists(plan) and _deck_and_vessel(plan)[0] is not None
 
 
 def pick_up_at_sea(plan: Planner) -> Iterator[LoadCase]:
     """Yield the pick-up of the rated load at the full speed, on regular waves of the significant height."""
-    moving = [platform for platform in _platforms(plan) if platform.significant_height is not None]
-    if not moving or not can_move(plan):
+    moving = [platform for platform in _deck_and_vessel(plan) if platform and platform.significant_height is not None]
+    if not moving or not plan.can_move:
         return
     assert plan.rigging
     # Once the hook has risen by the whole heave, the deck can no longer reach the load.
     calm = pick_up_manoeuvre(plan, plan.speed)
-    distance = rounded_up(calm.travel + float(sum(platform.heave_height for platform in moving)))
+    distance = round_up(calm.travel + float(sum(platform.heave_height for platform in moving)))
     steps = [plan.move(1, distance, stop="none")]
     manoeuvre = calm._replace(steps=steps, travel=distance, time=distance / plan.speed)
 
@@ -80,7 +80,7 @@ def _factor(run: CaseRun) -> Iterator[Check]:
     mass = sum(hanging(machine.peers_of(machine.index(rope)))[0].mass for rope in ropes)
     factor = sum(run.of(rope, "force.max") for rope in ropes) / (mass * GRAVITY)
     stiffness = 1 / plan.compliance(run.scenario.element(plan.rigging.rope.name).length)
-    tip, deck = (sum(p.significant_speed for p in _platforms(plan) if isinstance(p, kind)) for kind in (Vessel, Deck))
+    deck, tip = (platform.significant_speed if platform else 0.0 for platform in _deck_and_vessel(plan))
     speed = plan.speed / 2 + math.hypot(tip, deck)
     details = [
         ("class formula", 1 + speed / GRAVITY * np.sqrt(stiffness / mass), "1"),
@@ -104,8 +104,8 @@ def _factor(run: CaseRun) -> Iterator[Check]:
 def _second_hit(run: CaseRun) -> Iterator[Check]:
     """Yield the share of the phases at which the load gets clear. The driver chooses the moment, so not all must."""
     load = run.scenario.machine.peers_of(run.plan.drive.end)["load"].name
-    hits, speeds = np.atleast_1d(run.value(f"{load}.deck_hits")), run.value(f"{load}.impact_speed")
-    clear = (hits == 0) & (run.value(f"{load}.clearance.final") > 0)
+    hits, speeds = np.atleast_1d(run.of(load, "deck_hits")), run.of(load, "impact_speed")
+    clear = (hits == 0) & (run.of(load, "clearance.final") > 0)
     fastest = float(np.max(speeds))
     sentence = "The deck does not hit the load again, whatever the phase of the wave"
     if hits.any():

@@ -7,11 +7,12 @@ from functools import partial
 from itertools import takewhile
 
 from cranedyn.analysis.checks.check import Check, Criterion
+from cranedyn.analysis.timeline import trigger_text
 from cranedyn.constants import GRAVITY
 from cranedyn.design.case import FAULT, LoadCase, written
-from cranedyn.design.manoeuvres import can_move, keep_running
+from cranedyn.design.manoeuvres import keep_running
 from cranedyn.design.planner import Planner
-from cranedyn.design.requirement import CaseRun, Requirement, condition, fault_check, hoists
+from cranedyn.design.requirement import CaseRun, Requirement, fault_check, hoists
 from cranedyn.elements.rigging.drum import Drum
 from cranedyn.elements.transmission.gear import Gear
 from cranedyn.elements.transmission.shaft import Shaft
@@ -63,7 +64,7 @@ def _with_a_shaft(plan: Planner, gear: int) -> Document:
     assert plan.rigging
     document, name = copy.deepcopy(plan.document), plan.model.machine.elements[gear].name
     arm = 1 / float(plan.drive.motor_ratio(gear))
-    stiffness = _STIFFER * arm**2 / float(plan.compliance(plan.rigging.lengths[0]))
+    stiffness = _STIFFER * arm**2 / float(plan.compliance(plan.rigging.lengths.shortest))
     shaft = {"type": "shaft", "name": _STAND_IN, "stiffness": written(float(f"{stiffness:.2g}"), "N*m/rad")}
     shaft["damping"] = written(float(f"{stiffness / 1000:.2g}"), "N*m*s/rad")
     for elements in document["drive"].values():
@@ -74,7 +75,7 @@ def _with_a_shaft(plan: Planner, gear: int) -> Document:
 
 def shaft_failures(plan: Planner) -> Iterator[LoadCase]:
     """Yield the break of each shaft while the rated load is lowered."""
-    shafts = _breaking_shafts(plan) if can_move(plan) and not _no_hazard(plan) else {}
+    shafts = _breaking_shafts(plan) if plan.can_move and not _no_hazard(plan) else {}
     for shaft, document in shafts.items():
         late = max((trigger.delay for trigger in guarding(plan.model, plan.name)), default=0.0)
         time, travel = plan.braking(-1, 1.0, safety_brakes(plan.model, plan.name) or None)
@@ -101,7 +102,9 @@ def _watches_lowering(plan: Planner) -> Iterator[Check]:
     switches = [trigger for trigger in _overspeed_switches(plan) if trigger.signal.endswith(".speed")]
     if switches and not (plan.rigging and plan.rigging.has_counterweight):
         name, blind = switches[0].name, all(trigger.side > 0 for trigger in switches)
-        trouble = f"{name}: fires only while lifting, at {condition(switches[0])}. A falling load has a negative speed."
+        trouble = (
+            f"{name}: fires only while lifting, at {trigger_text(switches[0])}. A falling load has a negative speed."
+        )
         yield fault_check(name, SWITCH_DIRECTION, blind, "Whether an overspeed switch watches the lowering", trouble)
 
 
@@ -138,7 +141,7 @@ LINES = (
         "overspeed direction",
         "Give the switch a negative level under `below`.",
         by_hand=_watches_lowering,
-        unless="No trigger watches a speed, or a counterweight can pull either path.",
+        unless="No trigger watches a speed, or a counterweight can pull either way.",
         passed="It watches the lowering.",
     ),
     _hoist_line(

@@ -42,15 +42,15 @@ def _rated_speed(run: CaseRun) -> Value:
 
     The ratio changes on the way, with a drum's layers or a boom's angle.
     """
-    drive, end = run.drive, np.nan_to_num(run.value("step.1.travel"))
-    cruised = np.nan_to_num(run.value("step.1.cruise_speed")) * given(run.scenario.steps[0].cruise, 0.0)
+    drive, end = run.drive, np.nan_to_num(run.of("step.1", "travel"))
+    cruised = np.nan_to_num(run.of("step.1", "cruise_speed")) * given(run.scenario.steps[0].cruise, 0.0)
     ratios = [drive.travel_ratio / drive.travel_ratio_at(end - share * cruised) for share in (0.1, 0.3, 0.5, 0.7, 0.9)]
     rated: Value = given(drive.rated_speed, run.plan.speed)
     return rated * sum(ratios) / len(ratios)
 
 
 def _required_speed(run: CaseRun) -> Value:
-    required: Value = given(run.plan.stated_speed, _rated_speed(run))
+    required: Value = given(run.plan.service.speed, _rated_speed(run))
     if run.plan.empty_speed is None:
         return required
     return np.where(run.has_load(0.0), run.plan.empty_speed, required)
@@ -58,33 +58,33 @@ def _required_speed(run: CaseRun) -> Value:
 
 def _settled_speed(run: CaseRun) -> Value:
     """Return the mean speed once a start has settled, or the last speed if it never has."""
-    mean = run.value("step.1.cruise_speed")
-    return np.where(np.isnan(mean), run.value("step.1.speed"), mean)
+    mean = run.of("step.1", "cruise_speed")
+    return np.where(np.isnan(mean), run.of("step.1", "speed"), mean)
 
 
 def _speed_in_a_start(run: CaseRun) -> Iterator[Check]:
     speed = np.maximum(np.nan_to_num(run.case.direction * _settled_speed(run)), 0.0)
     if run.plan.rigging and run.plan.rigging.is_layered:
         # A change of layer makes the drive ramp again, which lowers the mean.
-        speed = np.fmax(speed, run.case.direction * run.value("step.1.speed"))
+        speed = np.fmax(speed, run.case.direction * run.of("step.1", "speed"))
     yield _reached(run.plan, speed, _required_speed(run), "The speed at which a start settles, against the stated one")
 
 
 def _speed_on_the_mains(plan: Planner) -> Iterator[Check]:
-    if plan.on_mains and plan.stated_speed is not None:
+    if plan.on_mains and plan.service.speed is not None:
         drive = plan.with_hook_lowest.in_weather(1, plan.wind_speed)
         speed = drive.rigid.steady_speed({at: len(motor.fixed_speeds) for at, motor in drive.motors.items()})
         if np.isfinite(speed):
             source = "The speed at which the motor's torque meets the rated load's, against the stated speed"
-            yield _reached(plan, speed / abs(drive.travel_ratio), plan.stated_speed, source)
+            yield _reached(plan, speed / abs(drive.travel_ratio), plan.service.speed, source)
 
 
 def _speed_kept(plan: Planner) -> Iterator[Check]:
-    if plan.on_mains and plan.stated_speed is not None:
+    if plan.on_mains and plan.service.speed is not None:
         speed, unit = plan.with_hook_lowest.rated_speed, f"{plan.drive.unit}/s"
-        details = [_speed_detail(plan, plan.stated_speed), ("tolerance", _tolerance(plan), "%")]
+        details = [_speed_detail(plan, plan.service.speed), ("tolerance", _tolerance(plan), "%")]
         source = "The speed that the motor's rated speed gives through the gears, against the stated speed"
-        limit, formula = plan.stated_speed * (1 + _tolerance(plan)), "v·(1 + tolerance) = {v} × (1 + {tolerance})"
+        limit, formula = plan.service.speed * (1 + _tolerance(plan)), "v·(1 + tolerance) = {v} × (1 + {tolerance})"
         yield weigh(plan.name, SPEED_KEPT, speed, limit, unit, source, (), details, formula=formula)
 
 
@@ -127,7 +127,7 @@ LINES = (
         exemption=lambda plan: "" if plan.on_mains else "The motor is not on the mains, and runs at the stated speed.",
         by_hand=_speed_kept,
         keys=("design.*.speed", "design.*.speed_tolerance"),
-        needs="design.{drive.kind}.speed",
+        needs="design.*.speed",
         tight=True,
     ),
     Requirement(

@@ -3,10 +3,11 @@
 from collections.abc import Iterator
 
 from cranedyn.analysis.checks.check import Check, Criterion
-from cranedyn.design.case import SERVICE, LoadCase, written
-from cranedyn.design.manoeuvres import can_move, emergency_stops, starts, static_test, stops
-from cranedyn.design.planner import Manoeuvre, Planner, rounded_up
+from cranedyn.design.case import SERVICE, LoadCase, Manoeuvre, written
+from cranedyn.design.manoeuvres import emergency_stops, starts, static_test, stops
+from cranedyn.design.planner import Planner
 from cranedyn.design.requirement import Requirement, fault_check
+from cranedyn.design.rounding import round_up
 from cranedyn.elements.transmission.one_way import Backstop, OneWayClutch
 
 FREE_TO_MOVE = Criterion("free_to_move", "free to move both ways")
@@ -26,11 +27,11 @@ def _has_sprag(plan: Planner) -> bool:
 
 def long_lowerings(plan: Planner) -> Iterator[LoadCase]:
     """Yield a lowering at each of several speeds, since a valve may hunt at one flow and not at another."""
-    if not can_move(plan):
+    if not plan.can_move:
         return
     for share in _SPEED_SHARES:
         speed, time = share * plan.speed, _LOWERING_TIME + 2 * plan.ramp_time(plan.speed)
-        step = plan.move(-1, rounded_up(speed * time), speed, cruise=written(_LOWERING_TIME, "s"), stop="none")
+        step = plan.move(-1, round_up(speed * time), speed, cruise=written(_LOWERING_TIME, "s"), stop="none")
         manoeuvre = Manoeuvre([step], -1, speed * time, time)
         purpose = f"The drive lowers against its counterbalance valve at {100 * share:g} % of its full speed."
         name = f"lowering at {100 * share:g} %"
