@@ -22,7 +22,8 @@ def study():
 
 
 def test_the_report_begins_with_the_verdict_and_holds_every_line(study, tmp_path):
-    write_design_report(study, tmp_path / "study.html", [Sheet("Enquiry", ["Key"], [[MARKUP]])])
+    hand = Sheet("By hand", ["Any heading"], [["Q_mine"]], formulas=True)
+    write_design_report(study, tmp_path / "study.html", [Sheet("Enquiry", ["Key"], [[MARKUP]]), hand])
     page = (tmp_path / "study.html").read_text("utf-8")
     text = html.unescape(re.sub("<[^>]*>", "", page.partition("<body>")[2])).strip()
     top = text.partition(study.model.title)[0]
@@ -32,6 +33,7 @@ def test_the_report_begins_with_the_verdict_and_holds_every_line(study, tmp_path
     assert all(line.name in text and line.statement in text for line in study.lines)
     assert study.line("holding_margin").working.replace("_", "") in text
     assert "Load spectrum of" in text
+    assert "Q<sub>mine</sub>" in page
     for picture in re.findall(r'src="data:image/svg\+xml;base64,(.*?)"', page):
         paths = ElementTree.fromstring(base64.b64decode(picture)).findall("{*}path")
         assert all(re.fullmatch(r"[-MLHV\d. ]*", path.get("d")) for path in paths)
