@@ -6,11 +6,10 @@ their derivatives are singular at zero. These only know how to differentiate the
 
 # mypy: disable-error-code="misc"
 
-from typing import Any
-
 import sympy
 
-Expr = Any
+from cranedyn.algebra.functions import Expr
+
 sin, cos, tanh = sympy.sin, sympy.cos, sympy.tanh
 
 

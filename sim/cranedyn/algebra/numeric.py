@@ -18,7 +18,7 @@ from cranedyn.bearings.wheels import fixed_roller_sum
 Value: TypeAlias = float | Any
 """A number in SI. In a sweep it may be an array with one number for each case.
 
-The type checker holds it to what a float can do, which an array can do as well.
+The type checker allows it only the operations of a float, which an array has as well.
 """
 Condition: TypeAlias = bool | Any
 """True or false. In a sweep it may be an array with one answer for each case."""
@@ -37,6 +37,7 @@ _FUNCTIONS: dict[str, Callable[..., Any]] = {
     "Mul": lambda *factors: reduce(operator.mul, factors),
     "Sub": operator.sub,
     "Div": np.divide,
+    "Select": lambda test, above, otherwise: np.asarray(np.where(test > 0, above, otherwise))[()],
     "Pow": np.float_power,
     "Power": lambda base, exponent: np.where(base > 0, np.float_power(np.abs(base), exponent), 0.0)[()],
     "Root": lambda square: np.sqrt(np.maximum(square, 0.0)),
@@ -48,7 +49,7 @@ _FUNCTIONS: dict[str, Callable[..., Any]] = {
 
 
 def function(name: str) -> Callable[..., Value]:
-    """The function of numbers that a sympy class stands for, by the name of that class. `Select` has none."""
+    """The function of numbers that a sympy class stands for, by the name of that class."""
     return _FUNCTIONS.get(name) or getattr(np, name)
 
 
@@ -75,7 +76,7 @@ class Term:
         return self * -1
 
     def _sympy_(self) -> Any:
-        """Stand for this term in an expression of sympy's, for a law that calls sympy itself."""
+        """Return a sympy symbol in place of this term, for a law that calls sympy itself."""
         import sympy
 
         _STAND_INS[symbol := sympy.Dummy()] = self
@@ -123,7 +124,7 @@ class Recorder:
         return self.let()
 
     def define(self, symbol: Term, value: Any) -> None:
-        """Give a term its meaning."""
+        """Define a term that `awaited` has made."""
         symbol.arguments = (value,)
 
     def state(self, owner: int, initial: Any = 0.0, scale: float = 1.0, **_: object) -> Term:
@@ -195,6 +196,4 @@ class Evaluation:
             return np.take(self._table(), np.rint(first).astype(int))
         if operation == "Select" and isinstance(first, int | float):
             return self(arguments[1 if first > 0 else 2])
-        if operation == "Select":
-            return np.where(first > 0, self(arguments[1]), self(arguments[2]))
         return function(operation)(first, *map(self, arguments[1:]))

@@ -1,4 +1,7 @@
-"""A hybrid system in sympy expressions: states that flow, and modes that guards switch.
+"""A hybrid system in sympy expressions.
+
+A state is integrated over time. A mode is a value that stays constant until a guard resets it. A guard is a
+condition at which the solver stops to switch, as when a shaft sticks.
 
 Definitions may be given in any order. Each names one intermediate value, which keeps the size of the
 equations linear in the number of elements.
@@ -15,17 +18,7 @@ import sympy
 from cranedyn.algebra.functions import POSITION_MARGIN, SPEED_MARGIN, TORQUE_MARGIN, Expr, Rank, Select, Wave
 from cranedyn.errors import LawError
 
-__all__ = [
-    "POSITION_MARGIN",
-    "SPEED_MARGIN",
-    "TORQUE_MARGIN",
-    "Input",
-    "Milestone",
-    "Output",
-    "Rank",
-    "System",
-    "Watch",
-]
+__all__ = ["POSITION_MARGIN", "SPEED_MARGIN", "TORQUE_MARGIN", "Rank"]  # Release 0.2 defined these here.
 
 Labels = Mapping[int | None, str | tuple[str, str]]
 """An event's wording, or its identifier and its wording, by the new value. None stands for any other value."""
@@ -39,7 +32,7 @@ class Guard(NamedTuple):
     owner: int
     rank: Rank
     instant: bool
-    """Can be violated only at a switch, so steps need not be searched for it."""
+    """True if it can be violated only at a switch, so that the solver need not search its steps for it."""
 
 
 class State(NamedTuple):
@@ -62,14 +55,14 @@ class Output(NamedTuple):
 
 
 class Milestone(NamedTuple):
-    """The time in which the speed `pace` rose from zero to `goal`, whose value is known only at the end."""
+    """Asks for the time in which the speed `pace` rose from zero to `goal`, which is known only after the run."""
 
     pace: Expr
     goal: Output
 
 
 class Watch(NamedTuple):
-    """A stepwise value whose changes are logged as events, worded by the new value or else by None, if at all."""
+    """A stepwise value whose changes are logged as events. A change to a value that has no label is no event."""
 
     owner: int
     value: Expr
@@ -166,7 +159,7 @@ class System:
         self.rates[state] = _expression(rate)
 
     def define(self, symbol: Expr, value: Expr) -> None:
-        """Give a symbol its meaning."""
+        """Define a symbol that `symbol` or `awaited` has made."""
         if symbol in self.definitions:
             raise LawError(f"the variable {self.promised.get(symbol, symbol)} is defined twice.")
         self.definitions[symbol] = _expression(value)
@@ -202,7 +195,7 @@ class System:
 
 
 def dependencies(definitions: Mapping[Expr, Expr], wanted: Iterable[Expr]) -> list[Expr]:
-    """The defined symbols that `wanted` rest on, each after all that it needs itself."""
+    """The defined symbols that `wanted` depend on. Each comes after those that it depends on itself."""
     ordered: dict[Expr, None] = {}
     opened = set()
     stack = [(symbol, False) for value in wanted for symbol in symbols_of(value)][::-1]

@@ -6,7 +6,7 @@ from cranedyn.description.initial import Initial
 from cranedyn.description.machine import Machine
 from cranedyn.description.settings import Site
 from cranedyn.description.topology import Topology
-from cranedyn.elements.connections import Equations, Footing, Hook, Seat, Tip, Winding
+from cranedyn.elements.connections import BoomFoot, Equations, Footing, Hook, LuffingSpan, Seat, Sling, Tip, Winding
 from cranedyn.elements.port import Port, names_in
 from cranedyn.elements.roles import Role
 
@@ -14,7 +14,7 @@ from cranedyn.elements.roles import Role
 def connect(
     system: Equations, machine: Machine, reduction: str, faults: Collection[tuple[int, str]] = ()
 ) -> list[Port]:
-    """The ports, by element."""
+    """Return the port of each element, in the machine's order."""
     shape = machine.topology
     rigid = machine.rigid(reduction)
     shared = {
@@ -37,6 +37,8 @@ def connect(
         port.peers = {kind: ports[index] for kind, index in shape.peers[port.index].items()}
         if shape.has(port.index, Role.SEAT):
             port.seats = port.peers["jib"].seats = [Seat(system, port.name)]
+        if shape.has(port.index, Role.WOUND_ROPE):
+            port.span = port.peers["boom"].span = LuffingSpan(system, port.name)
     _rig(system, shape, ports)
     for span in machine.drives.values():
         for index in span:
@@ -57,15 +59,16 @@ def _rig(system: Equations, shape: Topology, ports: list[Port]) -> None:
             ports[rope].windings = [Winding(system, ports[rope].name)]
             ports[anchor].windings += ports[rope].windings
     for sling in shape.slings:
-        block, slung = ports[sling - 1], ports[sling + 1]
-        block.peers["load_below"], slung.peers["block_above"] = slung, block
+        ports[sling - 1].below = ports[sling + 1].above = Sling(system, ports[sling].name)
     for carried, carrier in shape.carriers.items():
         ports[carried].carrier = ports[carrier].tip
+        if shape.has(carried, Role.LUFFING):
+            ports[carried].boom_foot = ports[carrier].boom_foot = BoomFoot(system, ports[carried].name)
     for load, base in (shape.vessels | shape.supports).items():
         top = ports[shape.lower_end(shape.ropes_of(load)[0])]
         top.footings = [Footing(system, top.name)]
         ports[base].footings += top.footings
     borne = {support: shape.vessels[load] for load, support in shape.supports.items() if load in shape.vessels}
     for upper, platform in (borne | shape.decks).items():
-        ports[upper].peers["platform"] = ports[platform]
-        ports[platform].footings.append(ports[upper].shared(ports[platform], Footing))
+        ports[upper].platform = footing = Footing(system, ports[upper].name)
+        ports[platform].footings.append(footing)

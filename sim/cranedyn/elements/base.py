@@ -14,23 +14,7 @@ from cranedyn.elements.spec import Rule, Spec, key, not_negative
 from cranedyn.files import units
 from cranedyn.files.units import Dimension
 
-__all__ = [
-    "MOTION",
-    "SWITCHED",
-    "Action",
-    "Element",
-    "Events",
-    "Expr",
-    "Filter",
-    "Hanging",
-    "Mesh",
-    "Peers",
-    "Rotor",
-    "Signals",
-    "given",
-    "hanging",
-    "prefixed",
-]
+__all__ = ["Expr", "Hanging", "Mesh", "Peers", "hanging"]  # An element's file may import these from here.
 
 Given = TypeVar("Given")
 Default = TypeVar("Default")
@@ -46,6 +30,9 @@ SWITCHED = 0.5
 """The value past which a command that is on or off counts as on."""
 
 MOTION: Signals = {"speed": ("rad/s", "the shaft's speed"), "angle": ("rad", "its angle, 0 at the start")}
+BRAKING: Signals = MOTION | {
+    "torque": ("N*m", "the torque that it takes off the shaft, positive against forward motion")
+}
 SHOWN_INERTIA = ("", "rotating_inertia", "kg*m^2")
 
 
@@ -54,25 +41,26 @@ class Action(NamedTuple):
 
     inertia: Expr = 0
     torque: Expr = 0
-    """Drives the shaft forward."""
+    """The torque that drives the shaft forward."""
     drag: Expr = 0
-    """Holds the shaft back and is lost: viscous friction."""
+    """The torque of viscous friction, which holds the shaft back. Its work is lost."""
     dry: Callable[[Expr], Expr] | None = None
     """The running torque of dry friction, given the direction of motion."""
     static_factor: Expr = 1
+    """The dry friction at rest over its running value."""
     mesh: Mesh | None = None
     weight: Expr = 0
     """The steady torque with which the hanging load pulls back at the start."""
     holds: Expr = 0
-    """How much of that this element takes off the shafts before it, at a start from rest."""
+    """The most that it holds of such a weight at a start from rest, so that the shafts before it are not twisted."""
     present_weight: Expr = 0
-    """The same torque for the load as it hangs now."""
+    """`weight`, for the load as it hangs now."""
     rating: Expr = 0
-    """A source's size, by which several share their drive's load."""
+    """A source's size, as a torque. Several sources share their drive's load in proportion to it."""
     motion: tuple[Expr, Expr] | None = None
     """A speed that the shaft is made to have, and its rate."""
     borrowed: bool = False
-    """Whether the inertia is another element's, which then enters its energy."""
+    """Whether the inertia belongs to another element, which books its kinetic energy."""
     one_way: bool = False
     """Whether the dry friction acts against one direction only, as a backstop's does."""
     traction: tuple[Shaft, Expr] | None = None
@@ -80,7 +68,7 @@ class Action(NamedTuple):
 
 
 class Filter(NamedTuple):
-    """What lies between a command and its effect."""
+    """The delay and the ramp between a command and its effect."""
 
     delay: Value = 0.0
     rate: Value = float("inf")
@@ -113,6 +101,7 @@ class Element(Spec):
     greatest_command: ClassVar[float] = 1.0
     """The size at which a command that has no unit is clipped."""
     initials: ClassVar[tuple[str, ...]] = ("speed",)
+    """The keys that `[initial]` may give it."""
     roles: ClassVar[Role] = Role.NONE
     """How it connects to other elements."""
     drive_kind: ClassVar[str] = "shaft"
@@ -136,7 +125,7 @@ class Element(Spec):
         raise NotImplementedError
 
     def observe(self, port: Port) -> None:
-        """State the figures that watch the element without acting on it."""
+        """State the summary values that only watch the element. This is called after all laws."""
 
     def has_headline(self, name: str) -> bool:
         """Whether one of its `headlines` is worth showing, with the keys that it has."""
@@ -146,27 +135,13 @@ class Element(Spec):
         """Parameters of the law that depend on other elements as well."""
         return {}
 
-    def static_friction(self, peers: Peers) -> Value:
-        """The running friction to the frame under the static load at the start, brakes aside."""
-        return 0.0
-
-    def drag_at(self, speed: Value) -> Value:
-        """The drag that its law gives at a speed. It is 0 for an element with a role, which needs its neighbours."""
-        if self.roles:
-            return 0.0
-        recorder, derived = Recorder(), self.coupled({}) | {"table_start": 0}
-        port = Port(recorder, 0, self, {"": {*names_in(self), *derived}, "initial.": (), "site.": ()})
-        port.v.speed = port.shaft.speed = recorder.given("speed", 0, "")
-
-        def number(what: str, _: int, key: str) -> Value:
-            return speed if what == "speed" else derived[key] if key in derived else getattr(self, key)
-
-        return Evaluation(number, lambda: self.table)(self.law(port).drag)
-
     def hand_terms(self, symbols: Symbols, peers: Peers, friction: Value) -> HandTerms:
         """Its part in the formulas of `cranedyn reduce`. `friction` is what its law gives under the static load."""
         inertia = symbols.own("J", self.rotating_inertia, "kg*m^2", "inertia")
         torque = symbols.own("T", friction, "N*m", "friction under the static load")
+        if self.roles & (Role.SEAT | Role.TRAVELLING):
+            # The resistance of a ring or of wheels is such a drive's load, as the weight is a hoist's.
+            return HandTerms(inertia=inertia, weight=torque)
         return HandTerms(inertia=inertia, friction=torque)
 
     def carried_weight(self, peers: Peers) -> Value | None:
@@ -182,11 +157,11 @@ class Element(Spec):
         return 1.0
 
     def working_rules(self, peers: Peers) -> Iterator[Rule]:
-        """What must hold between its numbers and its neighbours'."""
+        """The conditions between its numbers and those of its neighbours. A broken one is an error."""
         return iter(())
 
     def working_warnings(self, peers: Peers) -> Iterator[Rule]:
-        """What is unlikely about the element under the machine's static load."""
+        """Warnings about the element under the machine's static load."""
         return iter(())
 
     @property
@@ -198,11 +173,6 @@ class Element(Spec):
     def tied_to(self) -> str | None:
         """The name of an element in another list that this one is joined to, hangs from or runs on."""
         return None
-
-    @property
-    def breakaway_factor(self) -> Value:
-        """The friction at rest over `static_friction`."""
-        return 1.0
 
     @property
     def table(self) -> list[float]:
@@ -228,6 +198,31 @@ class Element(Spec):
     def command_filter(self) -> Filter:
         """How the command is delayed and ramped."""
         return Filter()
+
+    # Programs written for release 0.2 may call the next three. A new element need not define them, since
+    # cranedyn itself takes all friction from the laws.
+
+    def static_friction(self, peers: Peers) -> Value:
+        """The running friction to the frame under the static load at the start, brakes aside."""
+        return 0.0
+
+    @property
+    def breakaway_factor(self) -> Value:
+        """The friction at rest over `static_friction`."""
+        return 1.0
+
+    def drag_at(self, speed: Value) -> Value:
+        """The drag that its law gives at a speed. It is 0 for an element with a role, which needs its neighbours."""
+        if self.roles:
+            return 0.0
+        recorder, derived = Recorder(), self.coupled({}) | {"table_start": 0}
+        port = Port(recorder, 0, self, {"": {*names_in(self), *derived}, "initial.": (), "site.": ()})
+        port.v.speed = port.shaft.speed = recorder.given("speed", 0, "")
+
+        def number(what: str, _: int, key: str) -> Value:
+            return speed if what == "speed" else derived[key] if key in derived else getattr(self, key)
+
+        return Evaluation(number, lambda: self.table)(self.law(port).drag)
 
 
 class Rotor(Element):

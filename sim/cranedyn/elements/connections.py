@@ -1,15 +1,20 @@
-"""The connections through which elements see each other. Each declares its few variables, and who defines them."""
+"""The connections through which elements see each other. Each declares its variables, and which side defines them.
 
-from typing import TYPE_CHECKING, Any, ClassVar
+In a name, `first_` means "at the start of the run", and `steady_` means "as it would be if the load did not swing".
+"""
+
+from typing import TYPE_CHECKING, ClassVar, TypeAlias
 
 from cranedyn.algebra.functions import Expr
+from cranedyn.algebra.vector import Vector
 from cranedyn.errors import LawError, suggestion
 
-Equations = Any
-"""What a law is written into: a `System`, or a `Recorder` when it is evaluated in plain numbers."""
+if TYPE_CHECKING:
+    from cranedyn.algebra.numeric import Recorder
+    from cranedyn.algebra.system import System
 
-Vector = tuple[Expr, Expr, Expr]
-"""Outward, toward positive slew, and vertical."""
+Equations: TypeAlias = "System | Recorder"
+"""What a law is written into: a `System`, or a `Recorder` when it is evaluated in plain numbers."""
 
 _RENAMED = {"burden": "load_torque", "present_burden": "present_load_torque"}
 """Names that a law written for release 0.2 may read."""
@@ -34,13 +39,18 @@ class Connection:
             if name not in self.declared:
                 what = f'element "{self._owner}": a {type(self).__name__} has no variable "{name}"'
                 raise LawError(f"{what}. {suggestion(name, self.declared)}")
-            symbol = vars(self)[name] = self._system.awaited(
-                f'"{name}" of the {type(self).__name__} of "{self._owner}"'
-            )
-            return symbol
+            meaning = f'"{name}" of the {type(self).__name__} of "{self._owner}"'
+            if type(self).__annotations__[name] is Vector:
+                vars(self)[name] = Vector(*(self._system.awaited(meaning) for _ in range(3)))
+            else:
+                vars(self)[name] = self._system.awaited(meaning)
+            return vars(self)[name]
 
-        def __setattr__(self, name: str, value: Any) -> None:
-            self._system.define(getattr(self, name), value)
+        def __setattr__(self, name: str, value: Expr) -> None:
+            variable = getattr(self, name)
+            pairs = zip(variable, value, strict=True) if isinstance(variable, Vector) else [(variable, value)]
+            for symbol, part in pairs:
+                self._system.define(symbol, part)
 
 
 class Shaft(Connection):
@@ -52,11 +62,11 @@ class Shaft(Connection):
     direction: Expr
     """1, −1, or 0 while it sticks."""
     grip: Expr
-    """Friction over its running value: the direction, or at rest the part that is called on."""
+    """The present dry friction over its running value. That is the direction, or at rest the share that is needed."""
     passed: Expr
-    """The torque handed on toward the load."""
+    """The torque that the element passes on toward the load."""
     taken: Expr
-    """The torque at the input."""
+    """The torque that it takes at its input."""
     slip: Expr
     """Across a shaft or a clutch: the input's speed less the output's."""
     reaction: Expr
@@ -78,28 +88,31 @@ class Shaft(Connection):
 class Winding(Connection):
     """Between a drum and one rope on it."""
 
+    # The drum defines:
     radius: Expr
-    """From the drum: that of the present layer."""
+    """The radius of the present layer."""
     wound: Expr
-    """From the drum: the length that it has wound on since the start."""
+    """The length that it has wound on since the start."""
+    # The rope defines:
     pull_forward: Expr
-    """From the rope: the pull of its lines while the drum turns forward."""
+    """The pull of its lines while the drum turns forward. The next two hold while it turns backward or stands."""
     pull_backward: Expr
     pull_still: Expr
     lines: Expr
-    """From the rope: its lines on the drum."""
+    """The number of its lines on the drum."""
 
 
 class Hook(Connection):
     """Between a rope's lower end and the load or the block that hangs there."""
 
+    # The rope defines:
     tension: Expr
-    """From the rope, as are all down to `slack_length`."""
     length: Expr
     stretch: Expr
     strain: Expr
-    """At the upper end, at the start."""
+    """The strain at its upper end, at the start."""
     take_up: Expr
+    """How much the drum has shortened the hanging rope since the start."""
     take_up_rate: Expr
     hanging_mass: Expr
     moving_mass: Expr
@@ -111,8 +124,9 @@ class Hook(Connection):
     slack: Expr
     """1 if `[initial]` gives the rope a slack."""
     slack_length: Expr
+    # The load defines:
     receding: Expr
-    """From the load, as is the rest: its speed away from the rope's upper end."""
+    """The load's speed away from the rope's upper end."""
     rise: Expr
     """How far the rope's upper end has risen with a tip or a block."""
     top_speed: Expr
@@ -123,21 +137,20 @@ class Hook(Connection):
     """In a rigid model: the upward acceleration of a vessel, or of a sling's block."""
     speed_squared: Expr
     starting_mass: Expr
-    """All that hangs below the rope."""
+    """The mass of all that hangs below the rope at the start."""
     gravity: Expr
     first_slack: Expr
-    """The slack with which this rope starts."""
     first_force: Expr
-    """What all its ropes carry at the start."""
+    """The force in all the load's ropes together, at the start."""
     hanging_force: Expr
-    """What they would carry now, at rest."""
+    """The force that they would have now, at rest."""
 
 
 class Sling(Connection):
-    """Between a hook block and the load that hangs on its sling."""
+    """Between a hook block and the load that hangs on its sling. Vectors are defined only under a tip."""
 
+    # The block defines:
     height: Expr
-    """From the block, as are all down to `rest_tangential`."""
     speed: Expr
     acceleration: Expr
     first_speed: Expr
@@ -145,73 +158,65 @@ class Sling(Connection):
     """The number of ropes above the sling that `[initial]` gives a slack."""
     slack_length: Expr
     strain: Expr
-    """That of the hoisting rope."""
-    offset_radial: Expr
-    """Under a tip, as are the next eight: the block's place, from the tip."""
-    offset_tangential: Expr
-    depth: Expr
+    """The strain of the hoisting rope."""
+    offset: Vector
+    """The block's position, from the tip."""
+    rest: Vector
+    """The horizontal offset at which the block would hang still."""
+    velocity: Vector
     length: Expr
-    """The unstretched rope between the tip and the block."""
-    speed_radial: Expr
-    speed_tangential: Expr
+    """Under a tip: the unstretched rope between the tip and the block."""
     tip_speed: Expr
-    """The tip's upward speed."""
-    rest_radial: Expr
-    """The offset at which the block would hang still."""
-    rest_tangential: Expr
+    """Under a tip: the tip's upward speed."""
+    # The load defines:
     mass: Expr
-    """From the load, as is the rest: all that hangs below the block at the start."""
+    """The mass of all that hangs below the block at the start."""
     pull_down: Expr
     first_pull: Expr
     """The downward pull at rest at the start."""
     hanging_force: Expr
-    """The same as the load hangs now."""
-    pull_radial: Expr
-    """Under a tip, as is the rest."""
-    pull_tangential: Expr
-    first_radial: Expr
-    """The pull of wind and tilt on the load as it hung at the start."""
-    first_tangential: Expr
-    steady_radial: Expr
-    """The same as it hangs now."""
-    steady_tangential: Expr
-    damper_radial: Expr
+    """The downward pull that the load would have now, at rest."""
+    side_pull: Vector
+    """The horizontal part of the pull on the block."""
+    first_side_pull: Vector
+    steady_side_pull: Vector
+    damper: Vector
     """The force of the swing's dampers, which the block passes on to the tip."""
-    damper_tangential: Expr
-    damper_up: Expr
 
 
 class Tip(Connection):
-    """Between a jib or a trolley and what it carries: a load, or on a jib a trolley."""
+    """Between a jib, a boom or a trolley and what it carries: a load, or on a jib a trolley."""
 
+    # The carrier defines:
     radius: Expr
-    """From the carrier, as are all down to the wind: the distance from the axis, or along the rail."""
+    """The distance from the axis, or along the rail."""
     outward_speed: Expr
     rise: Expr
     """How far the tip has risen since the start. It is 0 unless the carrier luffs."""
     rise_rate: Expr
     slewing: Expr
+    """The angular speed about the slewing axis."""
     gravity_radial: Expr
     gravity_tangential: Expr
     gravity_down: Expr
     wind_radial: Expr
     wind_tangential: Expr
+    # What it carries defines:
     pull_radial: Expr
-    """From what is carried, as is the rest."""
     pull_tangential: Expr
     pull_down: Expr
     steady_radial: Expr
     """The pull of wind and tilt alone, with no swing."""
     steady_tangential: Expr
     mass: Expr
-    """What moves rigidly with the tip."""
+    """The mass that moves rigidly with the tip."""
     shift: Expr
     """How far a trolley has run outward."""
     shift_rate: Expr
 
     @property
-    def pull(self) -> Vector:
-        """Outward, tangential and down."""
+    def pull(self) -> tuple[Expr, Expr, Expr]:
+        """The pull outward, tangential and down."""
         return self.pull_radial, self.pull_tangential, self.pull_down
 
     def turn_with(self, jib: "Tip") -> None:
@@ -221,7 +226,7 @@ class Tip(Connection):
         self.gravity_down = jib.gravity_down
 
     def carry_nothing(self) -> None:
-        """Define the carried side of a tip that is bare."""
+        """Define the variables of what is carried, for a tip that carries nothing."""
         self.pull_radial = self.pull_tangential = self.pull_down = self.steady_radial = self.steady_tangential = 0
         self.mass = self.shift = self.shift_rate = 0
 
@@ -234,14 +239,47 @@ class Seat(Connection):
     moment: Expr
 
 
+class BoomFoot(Connection):
+    """Between a boom and the jib that carries its pin. The boom defines it, with its load included."""
+
+    inertia: Expr
+    """The moment of inertia about the slewing axis."""
+    inertia_rate: Expr
+    torque: Expr
+    """The torque about the slewing axis, from the rope's pull, the wind and the tilt."""
+    steady_torque: Expr
+    outward: Expr
+    """This and the next two are the forces on the jib."""
+    tangential: Expr
+    down: Expr
+    pitching: Expr
+    """This and the next are the moments about the slewing axis at the pin's height."""
+    rolling: Expr
+
+
+class LuffingSpan(Connection):
+    """Between a luffing rope and its boom."""
+
+    # The rope defines, unless the model is rigid:
+    tension: Expr
+    """The force of all its falls."""
+    # The boom defines:
+    first_force: Expr
+    """The force that would hold the boom still. The rope starts with it."""
+    receding: Expr
+    """The rate at which the span from the anchor to the attachment grows."""
+
+
 class Footing(Connection):
     """Between a support, a vessel or a deck, and one load or support that rests on it."""
 
+    # The lower one defines:
     sink: Expr
-    """From the one below: how far it has gone down since the start."""
+    """How far it has gone down since the start."""
     sink_rate: Expr
     sink_acceleration: Expr
-    """Only where its motion is prescribed."""
+    """This is defined only where its motion is prescribed."""
+    # The upper one defines:
     pull: Expr
-    """From the one that rests on it: its downward force."""
+    """Its downward force."""
     first_pull: Expr

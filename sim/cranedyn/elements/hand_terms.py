@@ -16,7 +16,7 @@ class Mesh(NamedTuple):
     """The sign of the ratio."""
 
     def penalty(self, driving: Expr) -> Expr:
-        """The input torque over its loss-free value: 1/η toward the load, and η_back against it."""
+        """The input torque over its loss-free value: 1/η while power flows toward the load, and else η_back."""
         return Select(driving, 1 / self.efficiency, self.back_efficiency)
 
 
@@ -31,10 +31,6 @@ class HandTerms(NamedTuple):
     brake: Expr = 0
     load_inertia: Expr = 0
     """The inertia of a load that lies behind a spring of its own."""
-
-    def friction_as_load(self) -> "HandTerms":
-        """The resistance of a ring or of wheels is such a drive's load, as the weight is a hoist's."""
-        return self._replace(weight=self.friction, friction=0)
 
 
 class Symbols(Protocol):

@@ -129,12 +129,12 @@ class Hanging(NamedTuple):
 
     @property
     def mass(self) -> Value:
-        """The mass that falls on this rope: its share of the load, with any blocks and slings."""
+        """The mass that this rope carries: its share of the load, with any blocks and slings."""
         return self.share * (self.load.mass + self.rigging_mass)
 
     @property
     def wind_area(self) -> Value:
-        """That of the load and its blocks."""
+        """The wind area of the load and its blocks together."""
         return sum((block.wind_area for block, _ in self.slung), self.load.wind_area)
 
     @property
@@ -146,6 +146,12 @@ class Hanging(NamedTuple):
             mass = block.mass + sling.hanging_mass
             below = below + mass
         return [Pendulum(mass, self.rope.pendulum_length(self.share * below)), *reversed(found)]
+
+    @property
+    def sideways_springs(self) -> list[Value]:
+        """The stiffness of each of the `pendulums` against a small swing: its rope's tension over its length."""
+        pendulums = self.pendulums
+        return [GRAVITY * sum(below.mass for below in pendulums[at:]) / own.length for at, own in enumerate(pendulums)]
 
     @property
     def pendulum_length(self) -> Value:

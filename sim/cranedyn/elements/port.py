@@ -1,15 +1,27 @@
-"""What an element's law may see and say."""
+"""The port, through which an element's law reads its numbers and states its equations."""
 
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterator, Mapping
 from dataclasses import dataclass, field
 from functools import partial
-from typing import Any, TypeVar
+from typing import Any
 
-from cranedyn.algebra.functions import POSITION_MARGIN, Expr
-from cranedyn.elements.connections import Connection, Equations, Footing, Hook, Seat, Shaft, Tip, Winding
+from pydantic import BaseModel
+
+from cranedyn.algebra.functions import POSITION_MARGIN, Expr, Select, flag
+from cranedyn.elements.connections import (
+    BoomFoot,
+    Equations,
+    Footing,
+    Hook,
+    LuffingSpan,
+    Seat,
+    Shaft,
+    Sling,
+    Tip,
+    Winding,
+)
 from cranedyn.errors import LawError, suggestion
 
-Link = TypeVar("Link", bound=Connection)
 Label = str | tuple[str, str]
 """An event's identifier and its wording, or the wording alone."""
 
@@ -29,7 +41,7 @@ class Parameters:
 
 
 class Variables:
-    """An element's own values: its signals, figures and events. Those that it leaves out are its shaft's."""
+    """An element's signals, summary values and events. A name of its `Shaft` that it does not set is the shaft's."""
 
     assigned: set[str]
 
@@ -62,23 +74,31 @@ class Variables:
 
 @dataclass
 class Ledger:
-    """One element's entries in the energy balance: powers, energies that change at once, and stored energies."""
+    """One element's entries in the energy balance. They have no effect on the motion, so a law adds them last."""
 
+    # Powers, which the run integrates:
     work: list[Expr] = field(default_factory=list)
     loss: list[Expr] = field(default_factory=list)
     carried: list[Expr] = field(default_factory=list)
     """Power that leaves with rope that is wound up, or with a released load."""
+    # Energies that add to those three integrals:
     blow: list[Expr] = field(default_factory=list)
-    """Work done at once, as a mode that resets add to."""
+    """Work that is done at once. See `Port.sudden_work`."""
     impact: list[Expr] = field(default_factory=list)
-    """Energy lost at once, likewise."""
+    """Energy that is lost at once. See `Port.sudden_loss`."""
     gone: list[Expr] = field(default_factory=list)
-    """Energy carried off that is no integral."""
+    """Energy that is carried off."""
+    # Stored energies:
     kinetic: list[Expr] = field(default_factory=list)
     elastic: list[Expr] = field(default_factory=list)
     potential: list[Expr] = field(default_factory=list)
     total_work: Expr = 0
-    """The work so far, for observers."""
+    """The work so far, which `Element.observe` may read."""
+
+    def add(self, **entries: Expr) -> None:
+        """Add an entry to each of the lists that are named, as in `add(elastic=k * x**2 / 2, loss=d * v**2)`."""
+        for name, entry in entries.items():
+            getattr(self, name).append(entry)
 
 
 class Port:
@@ -92,32 +112,42 @@ class Port:
         """`tables` has the names that `p`, `initial` and `site` know, by their prefix."""
         self.system, self.index, self.element, self.name = system, index, element, element.name
         self.reduction = "full"
-        """The model that is integrated."""
+        """The model that is integrated: "full", "two_mass" or "rigid"."""
         self.rigid = False
         """Whether a reduced model takes this element's elasticity away."""
         self.lumped = False
-        """Whether this spring stands for others too."""
+        """Whether a two-mass model adds the compliance of other springs to this one."""
         self.damped = False
         """Whether bearing friction acts as damping."""
         self.steady = False
         """Whether the run starts in steady running."""
         self.faults: Collection[str] = ()
-        """The faults that may befall it in this run."""
+        """The faults that may happen to it in this run."""
         self.p, self.initial, self.site = (Parameters(self, key, tables[key]) for key in ("", "initial.", "site."))
         self.v = Variables(self)
         self.shaft = Shaft(system, self.name)
         self.windings: list[Winding] = []
-        """Of a drum, and the one of a rope that lies on a drum."""
+        """A drum has one for each of its ropes, and a rope on a drum has one."""
         self.hooks: list[Hook] = []
-        """Of a load, and the one of a rope."""
+        """A load has one for each of its ropes, and a rope has one."""
         self.footings: list[Footing] = []
-        """Of a support, and the one of a load under it."""
+        """A support, a vessel or a deck has one for each part on it. A load has one to the support of its ropes."""
+        self.platform: Footing | None = None
+        """The deck under a load, or the vessel under a support."""
+        self.above: Sling | None = None
+        """The hook block that a load hangs from."""
+        self.below: Sling | None = None
+        """The load that hangs from a hook block."""
         self.seats: list[Seat] = []
-        """The one between a jib and its ring or pillar."""
+        """A jib and its ring or pillar share one."""
         self.carrier: Tip | None = None
-        """What a load swings from, or a trolley runs on."""
+        """The tip that a load swings from, or the jib that a trolley or a boom rides on."""
         self.tip: Tip | None = None
-        """What a jib or a trolley carries."""
+        """The own tip of a jib, a boom or a trolley."""
+        self.boom_foot: BoomFoot | None = None
+        """A boom and the jib that carries it share one."""
+        self.span: LuffingSpan | None = None
+        """A boom and its luffing rope share one."""
         self.drive: list[Port] = []
         """The ports of all elements of its drive."""
         self.peers: dict[str, Port] = {}
@@ -125,12 +155,12 @@ class Port:
         """A working end's travel and its rate, unless they are its shaft's angle and speed."""
         self.travel_ratio: Expr | None = None
         """The first shaft's angle for a unit of that travel, where the working end itself changes it as it moves."""
-        self._shared: dict[tuple[int, type], Connection] = {}
         self.ledger = Ledger()
         self.state = partial(system.state, index)
         self.guard = partial(system.guard, index)
         self.watch = partial(system.watch, index)
-        self.mode, self.flow, self.let = system.mode, system.flow, system.let
+        self.mode, self.flow = system.mode, system.flow
+        self.let: Callable[[Expr], Expr] = system.let
 
     def numbers(self, prefix: str) -> Parameters:
         """The symbols of an inner table's keys, such as "bearings."."""
@@ -140,12 +170,9 @@ class Port:
         """The present value of the element's command."""
         return self.let(self.system.input(self.index, channel).at(self.system.time))
 
-    def shared(self, other: "Port", kind: type[Link]) -> Link:
-        """The connection of a class between this element and another. Both get the same one."""
-        found = self._shared.get((other.index, kind)) or kind(self.system, self.name)
-        self._shared[other.index, kind] = other._shared[self.index, kind] = found
-        assert isinstance(found, kind)
-        return found
+    def command_rate(self) -> Expr:
+        """The time derivative of the element's own command."""
+        return self.let(self.system.input(self.index, "command").rate(self.system.time))
 
     def peer(self, kind: str) -> "Port | None":
         """The neighbour of a type, for a law that no connection serves."""
@@ -155,6 +182,35 @@ class Port:
         """A `peer` that the machine's checks guarantee."""
         return self.peers[kind]
 
+    def switch(self, value: Expr, margin: float = 0.0) -> Expr:
+        """Return a mode that is 1 while `value` is positive, and else 0. The solver stops where it changes."""
+        on = self.mode(flag(value))
+        self.guard((2 * on - 1) * value, {on: 1 - on}, margin=margin)
+        return on
+
+    def side_of(self, value: Expr, low: Expr, high: Expr, *, margin: float, when: Expr = 1, initial: Expr = 0) -> Expr:
+        """Return a mode that is 1 while `value` is over `high`, −1 while it is under `low`, and else 0.
+
+        It changes only while `when` is positive.
+        """
+        side = self.mode(initial)
+        self.guard(high - value, {side: 1}, when=when * (1 - side**2), margin=margin)
+        self.guard(value - low, {side: -1}, when=when * (1 - side**2), margin=margin)
+        self.guard(Select(side, value - high, low - value), {side: 0}, when=when * side**2, margin=margin)
+        return side
+
+    def sudden_loss(self, energy: Expr) -> dict[Expr, Expr]:
+        """Return the reset that a guard must make in order to book an energy that is lost as it switches."""
+        total = self.mode()
+        self.ledger.add(impact=total)
+        return {total: total + energy}
+
+    def sudden_work(self, energy: Expr) -> dict[Expr, Expr]:
+        """Return the reset that a guard must make in order to book work that is done as it switches."""
+        total = self.mode()
+        self.ledger.add(blow=total)
+        return {total: total + energy}
+
     def end_below_zero(self, value: Expr, label: str) -> None:
         """End the run with a named event when `value` turns negative."""
         ended = self.mode()
@@ -163,7 +219,7 @@ class Port:
         self.system.endings[ended] = (self.index, label)
 
 
-def names_in(table: Any) -> Iterator[str]:
+def names_in(table: BaseModel) -> Iterator[str]:
     """A table's keys and properties."""
     yield from type(table).model_fields
     yield from dir(type(table))

@@ -46,7 +46,7 @@ class Role(Flag):
     """It bears a slewing carrier, through a `Seat`: a slewing ring or a pillar."""
 
     LINK = ELASTIC_LINK | FRICTION_LINK
-    """Either kind of link. This is for questions: a class declares one of the two."""
+    """Either kind of link. Use this to ask for a role. A class declares one of the two."""
 
 
 _PEER_NAMES = {
@@ -57,6 +57,7 @@ _PEER_NAMES = {
     Role.SUPPORT: "support",
     Role.SLEWING: "jib",
     Role.TRAVELLING: "trolley",
+    Role.LUFFING: "boom",
 }
 
 

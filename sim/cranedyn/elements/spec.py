@@ -1,13 +1,14 @@
 """The base of every table of keys: typed, in SI, and checked for one case or a whole sweep at once.
 
-In a sweep a numeric key holds an array with one value a case, so rules are written with operators that
+In a sweep a numeric key holds an array with one value for each case, so rules are written with operators that
 take both.
 """
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 from functools import cache
+from itertools import pairwise
 from typing import Annotated, Any, ClassVar, NamedTuple, Self
 
 import numpy as np
@@ -108,6 +109,7 @@ Stress = Annotated[float, positive(units.PRESSURE, 1e7, 6e9)]
 Angle = Annotated[float, Quantity(units.ANGLE)]
 AcuteAngle = Annotated[float, Quantity(units.ANGLE, above=0, most=math.radians(89), cure="Give under 90 deg.")]
 Factor = Annotated[float, positive(units.NUMBER)]
+DampingRatio = Annotated[float, not_negative(units.NUMBER, 0, 1)]
 FrictionCoefficient = Annotated[float, not_negative(units.NUMBER, 0, 1)]
 Count = Annotated[float, Quantity(units.NUMBER, least=1, whole=True, cure="Give 1 or more.")]
 Share = Annotated[float, Quantity(units.NUMBER, least=0, most=1, cure="Give a value from 0 to 1.")]
@@ -118,6 +120,11 @@ _EFFICIENCY = Quantity(units.NUMBER, above=0, most=1, usual=(0.2, 1), cure='Writ
 Efficiency = Annotated[float, _EFFICIENCY]
 BackEfficiency = Annotated[float, replace(_EFFICIENCY, above=None)]
 CHOICE = BeforeValidator(lambda value: plain_key(value) if isinstance(value, str) else value)
+
+
+def rising(values: Iterable[float]) -> bool:
+    """Whether each value is greater than the one before."""
+    return all(later > earlier for earlier, later in pairwise(values))
 
 
 def key(meaning: str, default: Any = ...) -> Any:
@@ -142,7 +149,7 @@ class Spec(BaseModel):
 
     @classmethod
     def parse(cls, raw: object) -> Self:
-        """The table in SI. Its numbers are not yet held against their `rules`."""
+        """The table in SI. Its numbers are not yet checked against their `rules`."""
         try:
             return cls.model_validate(raw)
         except ValidationError as error:
@@ -163,12 +170,18 @@ class Spec(BaseModel):
             spelled = type(self).model_fields[names[0]].alias or names[0]
             raise InputError(f"{spelled}{others}: {_missing(type(self), names[0])} {reason}".rstrip())
 
+    def need_together(self, first: str, second: str) -> None:
+        """Refuse one of two keys without the other."""
+        for name, other in ((first, second), (second, first)):
+            if getattr(self, name) is not None:
+                self.need(other, reason=f"{name} needs it.")
+
     def rules(self) -> Iterator[Rule]:
-        """What must hold between this table's numbers."""
+        """The conditions between this table's numbers. A broken one is an error."""
         return iter(())
 
     def warnings(self) -> Iterator[Rule]:
-        """What is possible but unlikely about this table's numbers."""
+        """Warnings about numbers that are possible but unlikely."""
         return iter(())
 
     def examine(self, kind: str) -> Iterator[Rule]:

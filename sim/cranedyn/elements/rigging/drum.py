@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterator
+from functools import partial
 from typing import Annotated, ClassVar, Literal
 
 import numpy as np
@@ -48,7 +49,9 @@ class Drum(Rotor):
     """A rope drum. Its bearings' friction follows the rope's pull and its place along the drum."""
 
     type: Literal["drum"] = "drum"
-    diameter: Annotated[float, positive(units.LENGTH, 0.02, 10)] = key("the first layer's, at the rope's centre")
+    diameter: Annotated[float, positive(units.LENGTH, 0.02, 10)] = key(
+        "the first layer's diameter, at the rope's centre"
+    )
     mass: Mass = key("the mass, half of which rests on each bearing", 0.0)
     span: Annotated[float, positive(units.LENGTH, 0.02, 20)] | None = key("the distance between the bearings", None)
     groove_pitch: Distance = key("how far the rope moves along the drum in a turn", 0.0)
@@ -70,23 +73,20 @@ class Drum(Rotor):
     bearings: Bearings | None = key("the two bearings; without them the drum is loss-free", None)
 
     roles: ClassVar = Role.DRUM
-    signals: ClassVar[Signals] = (
-        MOTION
-        | {"rope_position": ("1", "where the rope leaves the drum"), "pull": ("N", "the pull S of all its lines")}
-        | {
-            "turns": ("1", "with `wound_turns`: the turns on the drum"),
-            "radius": ("m", "with `turns_per_layer`: the radius at which the rope leaves"),
-            "layer": ("1", "with `turns_per_layer`: the layer that the rope leaves from, counted from 1"),
-        }
-        | FRICTION_SIGNALS
-        | {
-            "load_a": ("N", "the load on bearing A; this and the rest only with `bearings`"),
-            "load_b": ("N", "the load on bearing B"),
-            "rolling_resistance": ("N", "Tabor's W, summed over both races of both bearings"),
-            "friction_coefficient": ("1", "μ = T/(S·d/2)"),
-            "efficiency": ("1", "η = 1 − T/(S·R)"),
-        }
-    )
+    signals: ClassVar[Signals] = {
+        **MOTION,
+        "rope_position": ("1", "where the rope leaves the drum"),
+        "pull": ("N", "the pull S of all its lines"),
+        "turns": ("1", "with `wound_turns`: the turns on the drum"),
+        "radius": ("m", "with `turns_per_layer`: the radius at which the rope leaves"),
+        "layer": ("1", "with `turns_per_layer`: the layer that the rope leaves from, counted from 1"),
+        **FRICTION_SIGNALS,
+        "load_a": ("N", "the load on bearing A; this and the rest only with `bearings`"),
+        "load_b": ("N", "the load on bearing B"),
+        "rolling_resistance": ("N", "Tabor's W, summed over both races of both bearings"),
+        "friction_coefficient": ("1", "μ = T/(S·d/2)"),
+        "efficiency": ("1", "η = 1 − T/(S·R)"),
+    }
 
     events: ClassVar[Events] = {"layer": {None: ("layer_change", "changes its layer")}}
     plotted: ClassVar = {"layer": "layer", "friction_torque": "friction_torque"}
@@ -237,19 +237,20 @@ def _layers(port: Port) -> tuple[Expr, Expr, Expr]:
 
 
 def _bearings(port: Port, pull: Callable[[Expr], Expr], radius: Expr) -> Action:
+    """The friction of both bearings, under the ropes' `pull` for a direction of turning."""
     p, v, bearings = port.p, port.v, port.numbers("bearings.")
     share = port.let(Select(port.windings[0].lines - 1, 0.5, v.rope_position) if port.windings else 0.5)
 
     def both(law: Callable[[Expr], Expr], direction: Expr) -> Expr:
+        """The sum of a law of the load over both bearings."""
         a, b = map(port.let, reactions(pull(direction), share, p.mass))
         convention = Select(bearings.published * (a + b), (a + b) / maximum(a, b), 1)
         return port.let((law(a) + law(b)) * convention)
 
-    action = bearing_friction(
-        port,
-        lambda direction: both(lambda load: bearing_torque(bearings, load, Power), direction),
-        bearings.static_factor,
-    )
+    def friction(direction: Expr) -> Expr:
+        return both(partial(bearing_torque, bearings), direction)
+
+    action = bearing_friction(port, friction, bearings.static_factor)
     v.load_a, v.load_b = reactions(v.pull, share, p.mass)
     powers = both(lambda load: Power(load, bearings.exponent), port.shaft.direction)
     v.rolling_resistance = bearings.resistance_constant * powers

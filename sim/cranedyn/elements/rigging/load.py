@@ -10,11 +10,11 @@ from cranedyn.elements.rigging.load_motion import LoadMotion
 from cranedyn.elements.rigging.rigid_load import follow
 from cranedyn.elements.rigging.swing import swing
 from cranedyn.elements.roles import Role
-from cranedyn.elements.spec import CHOICE, Area, Mass, Rule, key, not_negative, positive
+from cranedyn.elements.spec import CHOICE, Area, DampingRatio, Mass, Rule, key, positive
 from cranedyn.files import units
 
 _LEAST_SHARE = 1e-3
-"""What is left of a load that is released whole and has no `block_mass`."""
+"""The share that is left of a load that is released whole and has no `block_mass`."""
 _CLOSEST = 1e-2
 """The distance, in metres, at which a hook block has come down on its load."""
 
@@ -35,7 +35,7 @@ class Load(Element):
     )
     attachment: Annotated[Literal["hook", "grab", "magnet"], CHOICE] = key("what holds the load", "hook")
     wind_area: Area = key("the area facing the wind times its drag coefficient; acts where the load swings", 0.0)
-    sway_damping_ratio: Annotated[float, not_negative(units.NUMBER, 0, 1)] = key(
+    sway_damping_ratio: DampingRatio = key(
         "ζ of the swing: a force −2ζ·m·√(g/l) times the velocity across the rope, relative to the tip", 0.0
     )
 
@@ -60,7 +60,7 @@ class Load(Element):
         "sway_tangential": ("m", "the offset across that, toward positive slew"),
         "sway": ("m", "the distance from the vertical through the tip"),
         "sway_angle_radial": ("rad", "the rope's angle to that vertical, seen along the other axis"),
-        "sway_angle_tangential": ("rad", "likewise"),
+        "sway_angle_tangential": ("rad", "the same angle across that, toward positive slew"),
     }
     figures: ClassVar[Signals] = {
         "residual_sway": ("m", "of the lowest load: the amplitude of the swing that is left at the end"),
@@ -68,7 +68,7 @@ class Load(Element):
         "impact_speed": ("m/s", "the greatest speed at which the two meet"),
     }
     events: ClassVar[Events] = {
-        # A load that is being pulled up as it lands leaves the ground in the same instant, so the landings count.
+        # A load that is being pulled up as it lands leaves the ground in the same instant, so the landings are counted.
         "landings": {None: ("sets_down", "sets down")},
         "flying": {1: ("lifts_off", "lifts off")},
         "snagged": {1: ("snagged", "is snagged"), 0: ("snag_freed", "comes free")},
@@ -99,7 +99,7 @@ class Load(Element):
 
     @property
     def least_mass(self) -> Value:
-        """What a release leaves at least."""
+        """The mass that is left after a whole release."""
         return self.block_mass + (self.block_mass == 0) * _LEAST_SHARE * self.mass
 
     def law(self, port: Port) -> Action:
@@ -110,7 +110,7 @@ class Load(Element):
             swing(motion, port.carrier)
         else:
             _rise_and_fall(motion)
-        if motion.above and not port.rigid:
+        if port.above and not port.rigid:
             (sling,) = port.hooks
             port.end_below_zero(sling.length + sling.stretch - _CLOSEST, "is reached by its hook block")
         return Action()
@@ -120,5 +120,6 @@ def _rise_and_fall(motion: LoadMotion) -> None:
     """A load that cannot swing moves along the vertical."""
     first = motion.first_speed + motion.top_speed - (motion.above.first_speed if motion.above else 0)
     force = motion.tension - (motion.below.pull_down if motion.below else 0)
-    (speed,) = motion.integrate([first], [force], [-motion.gravity], [0])
+    (speed,) = motion.start([first])
+    motion.accelerate([force], [-motion.gravity], [0])
     motion.hang(motion.top_speed - speed, motion.tension)

@@ -1,11 +1,10 @@
 """What a load does whether it swings or not: Newton's law, the ground or a deck, a snag and a release."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
-from cranedyn.algebra.functions import TORQUE_MARGIN, Expr, Select, absolute, clip, maximum
+from cranedyn.algebra.functions import TORQUE_MARGIN, Expr, Select, absolute, clip, flag, maximum
 from cranedyn.constants import GRAVITY
 from cranedyn.elements.base import SWITCHED
-from cranedyn.elements.connections import Footing, Sling
 from cranedyn.elements.port import Port
 
 _NO_GROUND = -1e30
@@ -22,16 +21,13 @@ class LoadMotion:
 
     def __init__(self, port: Port) -> None:
         self.port, p, hooks = port, port.p, port.hooks
-        self.above = port.shared(block, Sling) if (block := port.peer("block_above")) else None
-        self.below = port.shared(lower, Sling) if (lower := port.peer("load_below")) else None
-        self.deck = port.shared(deck, Footing) if (deck := port.peer("platform")) else None
-
+        self.above, self.below, self.deck = port.above, port.below, port.platform
         self.gravity = port.carrier.gravity_down if port.carrier else GRAVITY
         self.mass = p.mass
         if "released" in port.faults:
             self.mass = port.v.mass = port.let(clip(p.mass * (1 - port.command("released")), p.least_mass, p.mass))
         self.starting_mass = p.mass + (self.below.mass if self.below else 0)
-        """With all that hangs below it."""
+        """Its mass at the start, with all that hangs below it."""
         self.rope_mass = port.let(sum(hook.hanging_mass for hook in hooks))
         self.moving_mass = port.let(self.mass + sum(hook.moving_mass for hook in hooks))
         self.tension = port.let(sum(hook.tension for hook in hooks))
@@ -46,30 +42,31 @@ class LoadMotion:
         self.top_speed = self.above.speed if self.above else self.heave_speed + (tip.rise_rate if tip else 0)
 
         self.flying: Expr = 1
+        """1 while it is off the ground."""
         self.speed_squared = port.system.symbol()
-        self._start()
+        self._set_initial_conditions()
 
-    def _start(self) -> None:
-        """A block always hangs, so the slack of every rope above the lowest load lies in that load's own rope."""
+    def _set_initial_conditions(self) -> None:
+        """A block always hangs, so the slack of every rope above the lowest load goes into that load's own rope."""
         port, above, below = self.port, self.above, self.below
         slack_ropes = sum(hook.slack for hook in port.hooks) + (above.slack if above else 0)
         slack_above = above.slack_length if above else 0
         own_slack = sum(hook.share * hook.slack_length for hook in port.hooks)
         for hook in port.hooks:
             hook.first_slack = hook.slack_length + (-own_slack if below else slack_above)
-        self.grounded = 0 if below else port.let(Select(slack_ropes, 1, 0))
+        self.grounded = 0 if below else port.let(flag(slack_ropes))
         """Whether it starts on the ground."""
         clearance = Select(port.initial.has_clearance, port.initial.clearance, -_NO_GROUND)
         self.floor = port.let(Select(self.grounded, 0, -clearance)) - (self.deck.sink if self.deck else 0)
         strain = above.strain if above else port.hooks[0].strain
         self.first_speed = port.initial.speed * (1 + strain if port.steady else 1)
-        """Relative to a tip or a vessel. In steady running it exceeds the take-up's, as the rope winds on stretched."""
+        """Its speed relative to a tip or a vessel. In steady running the rope is wound on stretched, so it is more."""
         if below:
             below.slack, below.slack_length, below.strain = slack_ropes, slack_above + own_slack, strain
             below.height, below.speed, below.first_speed = port.v.height, port.v.speed, self.first_speed
 
     def hang(self, receding: Expr, pull: Expr, first_force: Expr = None) -> None:
-        """Tell the ropes, and the block or the support that they hang from.
+        """Define the load's side of the connections to its ropes, and to the block or the support above them.
 
         Args:
             receding: The load's speed away from the ropes' upper end.
@@ -92,40 +89,45 @@ class LoadMotion:
             above.mass, above.pull_down = self.starting_mass + self.rope_mass, pull + self.rope_inertia + rope_weight
             above.first_pull, above.hanging_force = weight + rope_weight, hanging + rope_weight
 
-    def integrate(
-        self, first: list[Expr], forces: list[Expr], gravity: list[Expr], turning: list[Expr], level: Expr = 0
-    ) -> list[Expr]:
-        """State Newton's law, and return the velocities. In each list the last entry is the upward one.
+    def start(self, first: Sequence[Expr]) -> list[Expr]:
+        """Make the states of its velocity and return them, given their values at the start. The last is upward."""
+        port = self.port
+        if not self.below:
+            self.flying = port.v.flying = port.mode(1 - self.grounded)
+        self._ground_velocity = [*[0] * (len(first) - 1), -self.deck.sink_rate if self.deck else 0]
+        starts = zip(first, self._ground_velocity, _SPEED_NAMES[-len(first) :], strict=True)
+        self._velocities = [port.state(Select(self.flying, own, ground), name=name) for own, ground, name in starts]
+        port.system.define(self.speed_squared, sum(velocity**2 for velocity in self._velocities))
+        return self._velocities
+
+    def accelerate(
+        self, forces: Iterable[Expr], gravity: Iterable[Expr], turning: Iterable[Expr], level: Expr = 0
+    ) -> None:
+        """State Newton's law for the velocities that `start` has made.
 
         Args:
-            first: The velocities at the start.
             forces: All forces but the weight.
             gravity: The weight of a unit of mass.
             turning: What the frame's rotation adds to the velocities' rates.
             level: What a tilt adds to the potential of a unit of mass.
         """
-        port, v, deck = self.port, self.port.v, self.deck
-        if not self.below:
-            self.flying = v.flying = port.mode(1 - self.grounded)
+        port, v, velocities = self.port, self.port.v, self._velocities
         snagged = port.mode() if "snagged" in port.faults else 0
         free = port.let(self.flying * (1 - snagged))
-        ground_velocity = [*[0] * (len(first) - 1), -deck.sink_rate if deck else 0]
-        ground_acceleration = -deck.sink_acceleration if deck else 0
+        ground_acceleration = -self.deck.sink_acceleration if self.deck else 0
 
         net = [port.let(force + self.mass * part) for force, part in zip(forces, gravity, strict=True)]
         accelerations = [port.let(free * force / self.moving_mass) for force in net]
         accelerations[-1] += (1 - free) * ground_acceleration
-        starts = zip(first, ground_velocity, _SPEED_NAMES[-len(first) :], strict=True)
-        velocities = [port.state(Select(self.flying, own, ground), name=name) for own, ground, name in starts]
         for velocity, acceleration, frame in zip(velocities, accelerations, turning, strict=True):
             port.flow(velocity, acceleration + free * frame)
         v.height = height = port.state()
         port.flow(height, velocities[-1])
         v.speed, v.acceleration = velocities[-1], accelerations[-1]
-        port.system.define(self.speed_squared, sum(velocity**2 for velocity in velocities))
 
-        stop = dict(zip(velocities, ground_velocity, strict=True))
-        stop |= self._book_energy(velocities, accelerations, gravity, level, ground_velocity[-1])
+        stop = dict(zip(velocities, self._ground_velocity, strict=True)) | self._book_energy(
+            accelerations, gravity, level
+        )
         if not self.below:
             self._touch_ground(height, velocities[-1], self.moving_mass * ground_acceleration - net[-1], stop, snagged)
         if "snagged" in port.faults:
@@ -135,7 +137,6 @@ class LoadMotion:
             v.released = released = port.mode()
             command = maximum(port.command("released"), 0)
             port.guard((2 * released - 1) * (command - _RELEASED), {released: 1 - released})
-        return velocities
 
     def _touch_ground(self, height: Expr, speed: Expr, contact: Expr, stop: dict[Expr, Expr], snagged: Expr) -> None:
         """The load takes the ground's speed as it lands, and leaves when the `contact` force ends."""
@@ -156,25 +157,21 @@ class LoadMotion:
         port.guard(height - self.floor, landing, when=flying, margin=_GROUND_MARGIN)
         port.guard(contact, leaving, when=standing, margin=TORQUE_MARGIN)
 
-    def _book_energy(
-        self, velocities: Sequence[Expr], rates: Sequence[Expr], gravity: Sequence[Expr], level: Expr, ground: Expr
-    ) -> dict[Expr, Expr]:
-        """Enter the load's energies. Returns the resets for a blow that gives it the speed of the `ground`."""
-        port, ledger, square = self.port, self.port.ledger, self.speed_squared
+    def _book_energy(self, rates: Sequence[Expr], gravity: Iterable[Expr], level: Expr) -> dict[Expr, Expr]:
+        """Book the load's energies. Return the resets for an impact that gives it the ground's speed."""
+        port, square, velocities = self.port, self.speed_squared, self._velocities
+        speed, ground = velocities[-1], self._ground_velocity[-1]
         potential = port.let(self.gravity * port.v.height + level)
-        ledger.kinetic.append(self.moving_mass * square / 2)
-        ledger.potential.append(self.mass * potential)
-        ledger.impact.append(impact := port.mode())
-        resets = {impact: impact + self.moving_mass * (square - 2 * ground * velocities[-1] + ground**2) / 2}
+        port.ledger.add(kinetic=self.moving_mass * square / 2, potential=self.mass * potential)
+        resets = port.sudden_loss(self.moving_mass * (square - 2 * ground * speed + ground**2) / 2)
         if self.deck:
-            ledger.blow.append(work := port.mode())
-            resets[work] = work + self.moving_mass * (ground - velocities[-1]) * ground
+            resets |= port.sudden_work(self.moving_mass * (ground - speed) * ground)
         if "released" in port.faults:
             # The mass that goes takes ∫e·dm along, with e the energy of a unit of mass. That is integrated by parts,
             # so that a step in the command needs no reset.
             gone = port.let(port.p.mass - self.mass)
             share, stopped = port.let(gone * (square / 2 + potential)), port.mode()
-            ledger.gone.append(share - port.mode(share) + stopped)
-            ledger.carried.append(-gone * sum(u * (a - g) for u, a, g in zip(velocities, rates, gravity, strict=True)))
+            energy_rate = sum(u * (a - g) for u, a, g in zip(velocities, rates, gravity, strict=True))
+            port.ledger.add(gone=share - port.mode(share) + stopped, carried=-gone * energy_rate)
             resets[stopped] = stopped + gone * (square - ground**2) / 2
         return resets

@@ -5,10 +5,8 @@ from typing import ClassVar, Literal
 
 import numpy as np
 
-from cranedyn.algebra.functions import Expr
 from cranedyn.algebra.numeric import Value
-from cranedyn.elements.base import Action, Events, MainValues, Mesh, Signals
-from cranedyn.elements.connections import Connection
+from cranedyn.elements.base import Action, MainValues, Mesh, Signals
 from cranedyn.elements.hand_terms import HandTerms, Symbols
 from cranedyn.elements.peers import Peers
 from cranedyn.elements.port import Port
@@ -16,17 +14,6 @@ from cranedyn.elements.rigging.reeving import ReevedRope, pull_on_drum, stiffnes
 from cranedyn.elements.rigging.tension import spring_force
 from cranedyn.elements.roles import Role
 from cranedyn.elements.spec import Length, Rule, key
-
-
-class LuffingSpan(Connection):
-    """Between a luffing rope and its boom."""
-
-    tension: Expr
-    """From the rope, while it is elastic: the force of all its falls."""
-    first_force: Expr
-    """From the boom, as is the rest: the force that would hold it still. The rope starts with that."""
-    receding: Expr
-    """The rate at which the span from the anchor to the attachment grows."""
 
 
 class LuffingRope(ReevedRope):
@@ -37,7 +24,7 @@ class LuffingRope(ReevedRope):
     """
 
     type: Literal["luffing_rope"] = "luffing_rope"
-    length: Length | None = key("d₀, as a check only: the boom's geometry gives it", None)
+    length: Length | None = key("the span d₀, as a check only: the boom's geometry gives it", None)
 
     roles: ClassVar = Role.WOUND_ROPE
     drive_kind = "luff"
@@ -47,7 +34,6 @@ class LuffingRope(ReevedRope):
         "length": ("m", "the unstretched length between the anchor and the attachment"),
         "stretch": ("m", "the stretch, negative when slack"),
     }
-    events: ClassVar[Events] = {"taut": {1: ("rope_taut", "comes taut"), 0: ("slack", "goes slack")}}
     plotted: ClassVar = {"force": "luffing_rope_force"}
     main_values: ClassVar[MainValues] = (("", "length", "m"), ("falls: ", "falls", "1"))
     headlines: ClassVar = {"force.max": "Peak luffing rope force"}
@@ -65,6 +51,10 @@ class LuffingRope(ReevedRope):
         """The pull in one fall, at rest at the start."""
         return peers["boom"].static_force(peers) / self.falls
 
+    def boom_stiffness(self, peers: Peers) -> Value:
+        """The stiffness k at the start."""
+        return stiffness_at(self, peers["boom"].first_span)
+
     def speed_ratio(self, peers: Peers) -> Value:
         return self.reeving / peers["drum"].start_radius({"rope": self})  # type: ignore[typeddict-item]
 
@@ -78,11 +68,12 @@ class LuffingRope(ReevedRope):
     def hand_terms(self, symbols: Symbols, peers: Peers, friction: Value) -> HandTerms:
         ratio = symbols.own("u", self.reeving, "1", "reeving ratio")
         radius = symbols.of_peer(peers["drum"].name, "R", self.reeving / self.speed_ratio(peers), "m", "radius")
-        stiffness = symbols.own("k", stiffness_at(self, peers["boom"].first_span), "N/m", "stiffness at the boom")
+        stiffness = symbols.own("k", self.boom_stiffness(peers), "N/m", "stiffness at the boom")
         return HandTerms(symbols.mesh(ratio / radius, self.mesh(peers)), compliance=1 / stiffness)
 
     def law(self, port: Port) -> Action:
-        p, v, (drum,), span = port.p, port.v, port.windings, port.shared(port.partner("boom"), LuffingSpan)
+        p, v, (drum,), span = port.p, port.v, port.windings, port.span
+        assert span is not None
         v.length = p.span - drum.wound / p.reeving
         if port.rigid:
             v.force, v.stretch = port.shaft.passed, 0

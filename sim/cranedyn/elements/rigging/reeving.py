@@ -7,13 +7,14 @@ from typing import Annotated, ClassVar
 import numpy as np
 
 from cranedyn.algebra.numeric import Value
-from cranedyn.elements.base import Element, Expr, Mesh, given
+from cranedyn.elements.base import Element, Events, Expr, Mesh, given
 from cranedyn.elements.connections import Winding
 from cranedyn.elements.port import Parameters
 from cranedyn.elements.rigging.sheaves import Sheaves
 from cranedyn.elements.spec import (
     BackEfficiency,
     Count,
+    DampingRatio,
     Distance,
     Efficiency,
     Force,
@@ -37,7 +38,7 @@ class ReevedRope(Element):
     falls: Count = key("the ropes that carry the load", 1.0)
     drum_lines: Count = key("the ropes that run onto the drum", 1.0)
     lead_length: Distance = key("the rope between the drum and the first sheave", 0.0)
-    damping_ratio: Annotated[float, not_negative(units.NUMBER, 0, 1)] = key("ζ of the load's bounce", 0.0)
+    damping_ratio: DampingRatio = key("ζ of the load's bounce", 0.0)
     efficiency: Efficiency | None = key("the efficiency of the whole reeving; by default 1", None)
     back_efficiency: BackEfficiency | None = key("the same while lowering; by default `efficiency`", None)
     sheave_efficiency: Efficiency | None = key("the efficiency of one sheave, in place of `efficiency`", None)
@@ -48,13 +49,16 @@ class ReevedRope(Element):
     diameter: Annotated[float, positive(units.LENGTH, 5e-4, 0.3)] | None = key(
         "the diameter of one rope, for the drum's layers and the design check", None
     )
-    mass_per_length: Annotated[float, not_negative(units.LINE_DENSITY, 0, 100)] = key("of one rope", 0.0)
+    mass_per_length: Annotated[float, not_negative(units.LINE_DENSITY, 0, 100)] = key(
+        "the mass per length of one rope", 0.0
+    )
     breaking_force: Force | None = key("the minimum breaking force of one rope, for the design check", None)
 
     alternatives: ClassVar = (
         ("efficiency", "sheave_efficiency", "sheaves"),
         ("back_efficiency", "sheave_efficiency", "sheaves"),
     )
+    events: ClassVar[Events] = {"taut": {1: ("rope_taut", "comes taut"), 0: ("slack", "goes slack")}}
 
     def rules(self) -> Iterator[Rule]:
         if self.back_efficiency is not None:
@@ -73,7 +77,7 @@ class ReevedRope(Element):
 
     @property
     def reeving(self) -> Value:
-        """The ratio u."""
+        """The reeving ratio u."""
         return self.falls / self.drum_lines
 
     def efficiencies_at(self, line_pull: Value) -> tuple[Value, Value]:
@@ -94,7 +98,7 @@ def stiffness_at(rope: ReevedRope | Parameters, length: Value) -> Value:
 
 
 def pull_on_drum(rope: Parameters, drum: Winding, force: Expr, sense: int = 1) -> Mesh:
-    """Tell a drum what its lines pull with, and return the mesh from the drum to the rope's far end.
+    """Define the pull of the rope's lines on a drum, and return the mesh from the drum to the rope's far end.
 
     `force` is that of all falls. The rope's coupled parameters `lifting` and `lowering` are its efficiencies.
     `sense` is −1 for a rope that pays out while the drum turns forward.

@@ -1,8 +1,9 @@
 """A load in a rigid model: it follows its drums, which bear its inertia, and hangs straight under the tip."""
 
+from cranedyn.algebra.vector import Vector
 from cranedyn.elements.connections import Tip
 from cranedyn.elements.rigging.load_motion import LoadMotion
-from cranedyn.elements.rigging.swing import dot, pull_on_carrier, wind_force
+from cranedyn.elements.rigging.swing import pull_on_carrier, wind_force
 
 
 def follow(motion: LoadMotion) -> None:
@@ -27,24 +28,21 @@ def follow(motion: LoadMotion) -> None:
     if port.carrier:
         _ride(motion, port.carrier)
 
-    port.ledger.potential.append(p.mass * motion.gravity * v.height)
+    port.ledger.add(potential=p.mass * motion.gravity * v.height)
     for hook in () if above else hooks:
         mass = hook.share * motion.starting_mass + hook.moving_mass
-        port.ledger.kinetic.append(mass * (hook.take_up_rate + motion.heave_speed) ** 2 / 2)
+        port.ledger.add(kinetic=mass * (hook.take_up_rate + motion.heave_speed) ** 2 / 2)
 
 
 def _ride(motion: LoadMotion, tip: Tip) -> None:
     """The wind and the slope act on the tip at once, and the load's mass moves with it."""
     port, below = motion.port, motion.below
     mass, v = port.p.mass, port.v
-    velocity = (tip.outward_speed, tip.slewing * tip.radius, 0)
-    drag = wind_force(port, (tip.wind_radial - velocity[0], tip.wind_tangential - velocity[1], 0))
-    radial = mass * tip.gravity_radial + drag[0] + (below.pull_radial if below else 0)
-    tangential = mass * tip.gravity_tangential + drag[1] + (below.pull_tangential if below else 0)
-    weight = motion.starting_mass * motion.gravity
-    pull_on_carrier(motion, tip, (radial, tangential, weight), drag, motion.starting_mass)
+    velocity = Vector(tip.outward_speed, tip.slewing * tip.radius)
+    drag = wind_force(port, Vector(tip.wind_radial, tip.wind_tangential) - velocity)
+    pull = Vector(mass * tip.gravity_radial, mass * tip.gravity_tangential, -motion.starting_mass * motion.gravity)
+    pull_on_carrier(motion, tip, pull + drag + (below.side_pull if below else Vector()), drag, motion.starting_mass)
     v.sway_radial = v.sway_tangential = v.sway = v.sway_angle_radial = v.sway_angle_tangential = 0
     if not below:
         v.residual_sway = 0
-    port.ledger.work.append(dot(drag, velocity))
-    port.ledger.potential.append(-mass * tip.gravity_radial * tip.radius)
+    port.ledger.add(work=drag.dot(velocity), potential=-mass * tip.gravity_radial * tip.radius)

@@ -9,7 +9,7 @@ from pydantic import BeforeValidator
 from cranedyn.algebra.functions import maximum
 from cranedyn.algebra.numeric import Value
 from cranedyn.constants import GRAVITY
-from cranedyn.elements.base import Action, Events, Expr, MainValues, Mesh, Peers, Signals, given, hanging, prefixed
+from cranedyn.elements.base import Action, Expr, MainValues, Mesh, Peers, Signals, given, hanging, prefixed
 from cranedyn.elements.connections import Hook
 from cranedyn.elements.hand_terms import HandTerms, Symbols
 from cranedyn.elements.port import Port
@@ -68,8 +68,6 @@ class Rope(ReevedRope):
         "length": ("m", "the hanging length, unstretched"),
         "stretch": ("m", "the stretch, negative when slack"),
     }
-
-    events: ClassVar[Events] = {"taut": {1: ("rope_taut", "comes taut"), 0: ("slack", "goes slack")}}
     plotted: ClassVar = {"force": "rope_force", "drum_force": "rope_force"}
     main_values: ClassVar[MainValues] = (("", "length", "m"), ("falls: ", "falls", "1"), ("", "purpose", ""))
     headlines: ClassVar = {
@@ -111,7 +109,7 @@ class Rope(ReevedRope):
 
     @property
     def hook_stiffness(self) -> Value:
-        """k at the start."""
+        """The stiffness k at the start."""
         return stiffness_at(self, self.length)
 
     @property
@@ -157,7 +155,8 @@ class Rope(ReevedRope):
 
     def coupled(self, peers: Peers) -> dict[str, Value]:
         own = hanging(peers)[0]
-        return dict(zip(("lifting", "lowering", "share"), (*self.efficiencies(own.mass), own.share), strict=True))
+        lifting, lowering = self.efficiencies(own.mass)
+        return {"lifting": lifting, "lowering": lowering, "share": own.share}
 
     def working_warnings(self, peers: Peers) -> Iterator[Rule]:
         mass = hanging(peers)[0].mass
@@ -207,14 +206,15 @@ class Rope(ReevedRope):
         hook.stretch, hook.share = v.stretch, p.share
         hook.slack, hook.slack_length = port.initial.has_slack, port.initial.slack
         weight = port.let(hook.hanging_mass * GRAVITY)
-        # The floor only keeps a step finite that passes the end of the run.
+        # The lower bound only keeps the stiffness finite in a step that passes the end of the run.
         length = port.let(maximum(v.length, SHORTEST / 2))
         waves = self.segments > 1 and port.reduction == "full"
         hook.strain = (p.share * hook.first_force + (weight if waves else 0)) / (p.falls * p.axial_stiffness)
         hook.moving_mass = 0 if waves else hook.hanging_mass / 3
         if waves:
             v.drum_force = heavy_rope(port, hook, length, self.segments)
-            hook.inertia_force, action = v.drum_force - hook.tension - weight, Action(torque=-v.drum_force)
+            hook.inertia_force = v.drum_force - hook.tension - weight
+            action = Action(torque=-v.drum_force)
         else:
             action = rigid_rope(port, hook, drum) if port.rigid else light_rope(port, hook, length)
             hook.inertia_force, action = 0, action._replace(torque=action.torque - weight)
@@ -233,9 +233,9 @@ class Rope(ReevedRope):
 
 
 def _book_energy(port: Port, hook: Hook, weight: Expr, waves: bool) -> None:
-    """Enter the potential energy of the hanging rope, and the energy that rope takes along as it is wound up."""
-    port.ledger.potential.append(weight * (hook.rise - hook.length / 2))
+    """Book the potential energy of the hanging rope, and the energy that rope takes along as it is wound up."""
+    port.ledger.add(potential=weight * (hook.rise - hook.length / 2))
     if port.windings:
         square = (hook.take_up_rate + hook.heave_speed) ** 2 if port.rigid else hook.speed_squared
         per_mass = GRAVITY * hook.rise + (0 if waves else square / 6)
-        port.ledger.carried.append(port.p.mass_per_length * port.p.falls * hook.take_up_rate * per_mass)
+        port.ledger.add(carried=port.p.mass_per_length * port.p.falls * hook.take_up_rate * per_mass)

@@ -1,6 +1,6 @@
 """The force in a light rope: as one spring that never pushes, or in a rigid model from the load's motion."""
 
-from cranedyn.algebra.functions import POSITION_MARGIN, Expr, Root, Select, absolute, maximum
+from cranedyn.algebra.functions import POSITION_MARGIN, Expr, Root, absolute, maximum
 from cranedyn.elements.base import Action
 from cranedyn.elements.connections import Hook, Winding
 from cranedyn.elements.port import Port
@@ -10,9 +10,8 @@ from cranedyn.elements.transmission.spring import contact_force, own_rate
 
 def taut_force(port: Port, stretch: Expr, stiffness: Expr) -> Expr:
     """The elastic force of the spring at the hook. Whether it is taut is a mode, so that slack is an event."""
-    port.v.taut = taut = port.mode(Select(stretch, 1, 0))
-    port.guard((2 * taut - 1) * stretch, {taut: 1 - taut}, margin=POSITION_MARGIN)
-    return port.let(taut * stiffness * stretch)
+    port.v.taut = port.switch(stretch, POSITION_MARGIN)
+    return port.let(port.v.taut * stiffness * stretch)
 
 
 def end_force(port: Port, spring: Expr, damper: Expr) -> Expr:
@@ -28,7 +27,7 @@ def spring_force(
     """F = k·δ + 2ζ·√(k·m)·δ′ for a `ReevedRope` as one spring. Defines its `force`, `stretch` δ and `taut`.
 
     Args:
-        port: The rope's.
+        port: The rope's port.
         length: Its present length, unstretched.
         mass: The mass m that bounces on it.
         take_up_rate: The rate at which the drum shortens it.
@@ -46,9 +45,7 @@ def spring_force(
     port.system.define(tension, end_force(port, spring, 2 * p.damping_ratio * Root(k * mass) * rate))
     port.flow(stretch, rate)
 
-    port.ledger.elastic.append(spring * stretch / 2)
-    port.ledger.loss.append((tension - spring) * rate)
-    port.ledger.carried.append(-stiffening * stretch / 2)
+    port.ledger.add(elastic=spring * stretch / 2, loss=(tension - spring) * rate, carried=-stiffening * stretch / 2)
     return tension
 
 
@@ -75,8 +72,8 @@ def rigid_rope(port: Port, hook: Hook, drum: Winding | None) -> Action:
 
 def _book_layer_change(port: Port, hook: Hook, drum: Winding, moving: Expr) -> None:
     """A change of layer changes the load's speed at once, which the energy balance books as work."""
-    radius, work = port.mode(drum.radius), port.mode()
+    radius = port.mode(drum.radius)
     before = hook.take_up_rate * radius / drum.radius
     gained = moving * ((hook.take_up_rate + hook.heave_speed) ** 2 - (before + hook.heave_speed) ** 2) / 2
-    port.guard(-absolute(radius - drum.radius), {radius: drum.radius, work: work + gained}, margin=1e-9, instant=True)
-    port.ledger.blow.append(work)
+    resets = {radius: drum.radius} | port.sudden_work(gained)
+    port.guard(-absolute(radius - drum.radius), resets, margin=1e-9, instant=True)

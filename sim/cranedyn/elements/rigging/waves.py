@@ -20,8 +20,8 @@ _TERMS_IN_A_SUM = 4
 _SPEED_OFFSET = 3.0
 """A segment's state is its speed plus this, in m/s.
 
-LSODA takes its Jacobian from differences in proportion to each state, and around zero these drown in round-off. The
-relative tolerance then also serves a rope at rest, which needs no finer steps than one that moves.
+LSODA takes its Jacobian from differences in proportion to each state, and around zero these are lost in round-off.
+The relative tolerance then also serves a rope at rest, which needs no finer steps than one that moves.
 """
 
 
@@ -88,23 +88,21 @@ def _first_speed(port: Port, hook: Hook, top: Expr, bottom: Expr, depth: float) 
 def _book_energy(
     port: Port, springs: list[_Spring], speeds: list[Expr], mass: Expr, top: Expr, shrinking: Expr, hanging_part: Expr
 ) -> None:
-    """Enter the stored energies, the dampers' loss, and what leaves with the rope that is wound up.
+    """Book the stored energies, the dampers' loss, and what leaves with the rope that is wound up.
 
     `shrinking` is the take-up's rate over the length, and `hanging_part` the share of the top spring's compliance
     that is not the lead's.
     """
-    ledger, count = port.ledger, len(speeds)
+    count = len(speeds)
     stored = [port.let(spring.elastic_force * spring.stretch / 2) for spring in springs]
     elastic = _total(port, stored)
     kinetic = port.let(mass * _total(port, [speed**2 for speed in speeds]) / 2)
     sag = port.let(mass * GRAVITY * _total(port, [(count - at) * spring.stretch for at, spring in enumerate(springs)]))
-    ledger.kinetic.append(kinetic)
-    ledger.elastic.append(elastic)
-    ledger.potential.append(-sag)
-    ledger.loss.append(_total(port, [(spring.force - spring.elastic_force) * spring.rate for spring in springs]))
+    loss = _total(port, [(spring.force - spring.elastic_force) * spring.rate for spring in springs])
+    port.ledger.add(kinetic=kinetic, elastic=elastic, potential=-sag, loss=loss)
     if port.windings:
         stiffening = elastic - (1 - hanging_part) * stored[0]
-        ledger.carried.append(shrinking * (mass * top * _total(port, speeds) - kinetic - sag - stiffening))
+        port.ledger.add(carried=shrinking * (mass * top * _total(port, speeds) - kinetic - sag - stiffening))
 
 
 def _total(port: Port, terms: Sequence[Expr]) -> Expr:

@@ -48,9 +48,11 @@ class Circuit(Spec):
     """One phase of the equivalent circuit, with the rotor referred to the stator; or `circuit = "estimate"`."""
 
     estimate: bool = key("true to work the circuit out from the nameplate, with no other key here", False)
-    voltage: Annotated[float, positive(units.VOLTAGE, 10, 15e3)] | None = key("RMS, across one winding", None)
-    stator_resistance: Resistance | None = key("R_s", None)
-    rotor_resistance: Resistance | None = key("R_r", None)
+    voltage: Annotated[float, positive(units.VOLTAGE, 10, 15e3)] | None = key(
+        "the RMS voltage across one winding", None
+    )
+    stator_resistance: Resistance | None = key("the stator's resistance R_s", None)
+    rotor_resistance: Resistance | None = key("the rotor's resistance R_r", None)
     stator_leakage: Inductance | None = key("the stator's leakage inductance", None)
     rotor_leakage: Inductance | None = key("the rotor's leakage inductance", None)
     magnetizing: Inductance | None = key("the main inductance", None)
@@ -74,6 +76,7 @@ def space_vectors(port: Port, supply: Expr, resistance: Expr) -> Expr:
     """Return the torque, from the stator's current and the rotor's flux in axes that turn with the field.
 
     The mains voltage is constant in those axes, so steady running costs no steps. When off, no stator current flows.
+    `supply` is the share of the full voltage with the field's sign, and `resistance` is a factor on the rotor's.
     """
     p, v, time = port.p, port.v, port.system.time
     w = Windings._make(getattr(p, name) for name in Windings._fields)
@@ -95,6 +98,7 @@ def space_vectors(port: Port, supply: Expr, resistance: Expr) -> Expr:
         imaginary = port.let(turning * (leakage + coupling * gain))
         d, q = (port.let(voltage * part / (real**2 + imaginary**2)) for part in (real, -imaginary))
         first = (d, q, gain * (d + lag * q), gain * (q - lag * d))
+
     i_d, i_q = port.state(first[0], scale=1e2, name="current_d"), port.state(first[1], scale=1e2, name="current_q")
     flux_d, flux_q = port.state(first[2], name="flux_d"), port.state(first[3], name="flux_q")
     rotor_d, rotor_q = (port.let((f - w.magnetizing * i) / rotor_inductance) for f, i in ((flux_d, i_d), (flux_q, i_q)))
@@ -107,17 +111,18 @@ def space_vectors(port: Port, supply: Expr, resistance: Expr) -> Expr:
 
     square = port.let(i_d**2 + i_q**2)
     v.current = Root(square / 2)
-    arc = port.mode()  # The energy lost in the contactor as it switches off.
 
     # Swapping two phases turns the axes the other way, which moves them by twice the angle so far.
     c, s = port.let(cos(2 * turning * time)), port.let(sin(2 * turning * time))
     turned = {i_d: c * i_d - s * i_q, i_q: s * i_d + c * i_q, flux_d: c * flux_d - s * flux_q}
     port.guard(field * supply, turned | {flux_q: s * flux_d + c * flux_q, field: -field}, margin=2 * DEAD)
     port.guard(-field * supply, {live: 1}, when=1 - live, margin=2 * DEAD)
-    port.guard(field * supply - DEAD, {live: 0, i_d: 0, i_q: 0, arc: arc + 3 * leakage * square / 4}, when=live)
+    arc = port.sudden_loss(3 * leakage * square / 4)  # The contactor takes this energy as it switches off.
+    port.guard(field * supply - DEAD, {live: 0, i_d: 0, i_q: 0} | arc, when=live)
 
-    port.ledger.work.append(3 * voltage * i_d / 2)
-    port.ledger.loss.append(3 * (w.stator_resistance * square + rotor * (rotor_d**2 + rotor_q**2)) / 2)
-    port.ledger.elastic.append(3 * (leakage * square + (flux_d**2 + flux_q**2) / rotor_inductance) / 4)
-    port.ledger.impact.append(arc)
+    port.ledger.add(
+        work=3 * voltage * i_d / 2,
+        loss=3 * (w.stator_resistance * square + rotor * (rotor_d**2 + rotor_q**2)) / 2,
+        elastic=3 * (leakage * square + (flux_d**2 + flux_q**2) / rotor_inductance) / 4,
+    )
     return 3 * p.pole_pairs * coupling * (flux_d * i_q - flux_q * i_d) / 2

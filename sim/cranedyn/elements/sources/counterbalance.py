@@ -2,7 +2,7 @@
 
 from typing import Annotated
 
-from cranedyn.algebra.functions import Expr, Rank, Root, Select, absolute, clip, maximum
+from cranedyn.algebra.functions import Expr, Rank, Root, Select, absolute, clip, flag, maximum
 from cranedyn.elements.base import Signals
 from cranedyn.elements.port import Parameters, Port
 from cranedyn.elements.spec import Quantity, Spec, key, not_negative, positive
@@ -76,9 +76,9 @@ def watch_hunting(port: Port, lowering: Expr, surplus: Expr, area: Expr) -> None
 
     interval, duration = port.let(time - last_swing), port.let(maximum(time - block_start, 1e-12))
     mean = port.let((square - block_square) / duration)
-    continues = port.let(Select(swings * (3 * last_interval - interval), 1, 0))
-    complete = port.let(Select(continues * (swings + 1 - 2 * HUNTING_CYCLES), 1, 0))
-    hunts = port.let(Select(complete * earlier_mean * (mean - _UNDAMPED * earlier_mean), 1, 0))
+    continues = port.let(flag(swings * (3 * last_interval - interval)))
+    complete = port.let(flag(continues * (swings + 1 - 2 * HUNTING_CYCLES)))
+    hunts = port.let(flag(complete * earlier_mean * (mean - _UNDAMPED * earlier_mean)))
     same_block, size = continues - complete, port.let(Root(2 * mean) * rated_flow / area)
     largest = port.let(hunts * (size - amplitude))
     resets = {

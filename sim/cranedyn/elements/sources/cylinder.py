@@ -12,8 +12,7 @@ from cranedyn.elements.hand_terms import HandTerms, Symbols
 from cranedyn.elements.peers import Peers
 from cranedyn.elements.port import Port
 from cranedyn.elements.sources.counterbalance import hunting_figures
-from cranedyn.elements.sources.hydraulic import OIL_SIGNALS, HydraulicSource
-from cranedyn.elements.sources.oil_lines import oil_lines, oil_torque
+from cranedyn.elements.sources.hydraulic import OIL_SIGNALS, HydraulicSource, oil_torque
 from cranedyn.elements.spec import Distance, Force, Mass, Rule, key, not_negative, positive
 from cranedyn.elements.transmission.spring import LinearDamping
 from cranedyn.files import units
@@ -104,11 +103,11 @@ class Cylinder(HydraulicSource):
         port.end_below_zero(p.stroke - extension, "reaches the outer end of its stroke")
         volumes = port.let(p.volume + p.area_a * extension), port.let(p.volume + p.area_b * (p.stroke - extension))
         seals = p.friction * port.shaft.direction + p.damping * speed if port.steady else 0
-        a, b = oil_lines(port, volumes, port.shaft.holding + seals, counterbalanced=self.counterbalance is not None)
+        a, b = self._pressures(port, volumes, port.shaft.holding + seals)
         v.force = oil_torque(p, a, b)
         v.power = v.force * speed
 
         # Oil that fills a growing volume brings its energy of compression with it.
-        port.ledger.work.append((p.area_a * a**2 - p.area_b * b**2) * speed / (2 * p.bulk_modulus))
+        port.ledger.add(work=(p.area_a * a**2 - p.area_b * b**2) * speed / (2 * p.bulk_modulus))
         rating = p.area_a * p.relief_pressure
         return Action(inertia=p.mass, torque=v.force, drag=p.damping * speed, dry=lambda _: p.friction, rating=rating)

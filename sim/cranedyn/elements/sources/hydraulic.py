@@ -5,12 +5,13 @@ from typing import Annotated, ClassVar, Literal
 
 import numpy as np
 
+from cranedyn.algebra.functions import Expr, Select
 from cranedyn.algebra.numeric import Value
 from cranedyn.elements.base import Action, Events, MainValues, Signals
-from cranedyn.elements.port import Port
+from cranedyn.elements.port import Parameters, Port
 from cranedyn.elements.sources.counterbalance import Counterbalance, hunting_figures
 from cranedyn.elements.sources.motor import Motor
-from cranedyn.elements.sources.oil_lines import oil_lines, oil_torque
+from cranedyn.elements.sources.oil_lines import Pair, counterbalanced_lines, one_loaded_line
 from cranedyn.elements.sources.torque import Source, SpeedResponse, apply_torque
 from cranedyn.elements.spec import Rule, key, not_negative, positive
 from cranedyn.files import units
@@ -36,7 +37,7 @@ class HydraulicSource(Source):
     volume: Annotated[float, positive(units.VOLUME, 1e-6, 0.5)] = key("the oil in one line, from its valve on")
     bulk_modulus: Annotated[float, positive(units.PRESSURE, 5e7, 3e9)] = key("β of the oil with its hoses", 1.2e9)
     leakage: Annotated[float, not_negative(units.LEAKAGE)] = key("the flow past the pistons, per pressure", 0.0)
-    return_pressure: Annotated[float, not_negative(units.PRESSURE)] = key("in the unloaded line", 0.0)
+    return_pressure: Annotated[float, not_negative(units.PRESSURE)] = key("the pressure in the unloaded line", 0.0)
     counterbalance: Counterbalance | None = key("a counterbalance valve in line a", None)
 
     channels: ClassVar = {"command": units.FLOW}
@@ -45,7 +46,7 @@ class HydraulicSource(Source):
     }
 
     variable_speed = hydraulic = True
-    usable_share = 0.4  # The oil's spring doubles the torque of a sudden ramp.
+    usable_share = 0.4  # The oil is a spring, which doubles the torque at the start of a ramp.
     on_signal = "flow"
     plotted: ClassVar = {"pressure_a": "pressure", "pressure_b": "pressure", "valve_opening": "valve_opening"}
 
@@ -121,6 +122,24 @@ class HydraulicSource(Source):
     def structure(self) -> tuple[object, ...]:
         return (self.has_holding_valve,)
 
+    def _pressures(self, port: Port, volumes: Pair, first_torque: Expr) -> Pair:
+        """State the equations of both lines, which hold `volumes` of oil. Return their pressures over the return's."""
+        p, v = port.p, port.v
+        v.flow = port.command()
+        v.reference = v.flow / Select(-v.flow, p.area_b, p.area_a)
+        lines = counterbalanced_lines if self.counterbalance else one_loaded_line
+        a, b = lines(port, volumes, port.let(first_torque - oil_torque(p, 0, 0)))
+        v.pressure_a, v.pressure_b = p.return_pressure + a, p.return_pressure + b
+
+        stored = (volumes[0] * a**2 + volumes[1] * b**2) / (2 * p.bulk_modulus)
+        port.ledger.add(work=oil_torque(p, 0, 0) * port.shaft.speed, elastic=stored)
+        return a, b
+
+
+def oil_torque(keys: HydraulicSource | Parameters, a: Expr, b: Expr) -> Expr:
+    """The torque or the force under the pressures in both lines, which count from the return pressure."""
+    return keys.area_a * a - keys.area_b * b + (keys.area_a - keys.area_b) * keys.return_pressure
+
 
 class HydraulicMotor(Motor, HydraulicSource):
     """A fixed-displacement motor whose command is the oil flow: (V/β)·dΔp/dt = Q − D·ω − leakage·Δp.
@@ -149,9 +168,7 @@ class HydraulicMotor(Motor, HydraulicSource):
 
     def law(self, port: Port) -> Action:
         p = port.p
-        a, b = oil_lines(
-            port, (p.volume, p.volume), port.shaft.holding, counterbalanced=self.counterbalance is not None
-        )
+        a, b = self._pressures(port, (p.volume, p.volume), port.shaft.holding)
         port.v.pressure = a - b
         torque = apply_torque(port, p.displacement * port.v.pressure)
         return Action(inertia=p.rotating_inertia, torque=torque, rating=p.displacement * p.relief_pressure)

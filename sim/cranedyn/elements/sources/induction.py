@@ -225,17 +225,19 @@ class InductionMotor(ElectricMotor):
         return (self.circuit is not None, self.curve.mirrored if self.curve else None)
 
     def law(self, port: Port) -> Action:
-        p, v = port.p, port.v
         supply = port.let(clip(port.command(), -1, 1))
-        resistance = self.resistance(port, supply)
         if self.circuit:
-            torque = apply_torque(port, space_vectors(port, supply, resistance))
+            torque = apply_torque(port, space_vectors(port, supply, self.resistance(port, supply)))
         else:
             field = port.let(Select(-supply, -1, 1))
-            v.slip = 1 - field * port.shaft.speed / p.synchronous_speed
-            curve = self.torque_law(port, p, port.let(v.slip / resistance), p.table_start)
-            torque = supply_torque(port, field * supply**2 * curve)
-        return Action(inertia=p.rotating_inertia, torque=torque, rating=p.nominal_torque)
+            torque = supply_torque(port, field * supply**2 * self._torque_at_full_voltage(port, supply, field))
+        return Action(inertia=port.p.rotating_inertia, torque=torque, rating=port.p.nominal_torque)
+
+    def _torque_at_full_voltage(self, port: Port, supply: Expr, field: Expr) -> Expr:
+        """Define the slip, and return the torque in the direction of the `field`, which is 1 or −1."""
+        p, v = port.p, port.v
+        v.slip = 1 - field * port.shaft.speed / p.synchronous_speed
+        return self.torque_law(port, p, port.let(v.slip / self.resistance(port, supply)), p.table_start)
 
     def torque_law(self, port: Port, p: Parameters, slip: Expr, table_start: Expr) -> Expr:
         """The steady torque at a slip and at full voltage. `p` has the symbols of this winding's numbers."""

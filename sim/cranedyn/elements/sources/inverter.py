@@ -1,11 +1,11 @@
 """A motor on a frequency inverter."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from typing import Annotated, ClassVar, Literal
 
 import numpy as np
 
-from cranedyn.algebra.functions import Expr, Rank, Select, absolute, clip, maximum, sign
+from cranedyn.algebra.functions import Expr, Rank, Select, absolute, clip, flag, maximum, sign
 from cranedyn.algebra.numeric import Value
 from cranedyn.elements.base import Action, Element, Filter, Signals, given
 from cranedyn.elements.port import Port
@@ -95,7 +95,7 @@ class InverterMotor(ElectricMotor):
         return self.droop * self.rated_speed / self.nominal_torque
 
     def current_factor(self, speed: Value) -> Value:
-        return _field_weakening(np.abs(speed), self.rated_speed, np.maximum)
+        return _field_weakening(speed, self.rated_speed)
 
     def available_torque(self, speed: Value) -> Value:
         return self.greatest_torque / self.current_factor(speed)
@@ -138,7 +138,7 @@ class InverterMotor(ElectricMotor):
         enable = port.let(clip(port.command("enable"), 0, 1))
         gain = port.mode(Select(p.given_gain, p.given_gain, 2 * np.pi * p.bandwidth * shaft.drive_inertia))
         holding = port.mode(p.pretorque * shaft.load_torque)
-        limit = port.let(p.greatest_torque / _field_weakening(absolute(shaft.speed), p.rated_speed, maximum))
+        limit = port.let(p.greatest_torque / _field_weakening(shaft.speed, p.rated_speed))
 
         integral = port.state(shaft.load_torque - holding if port.steady else 0, scale=1e2, name="integral")
         leader = self._leader(port)
@@ -160,7 +160,7 @@ class InverterMotor(ElectricMotor):
 
     def observe(self, port: Port) -> None:
         super().observe(port)
-        current_factor = _field_weakening(absolute(port.shaft.speed), port.p.rated_speed, maximum)
+        current_factor = _field_weakening(port.shaft.speed, port.p.rated_speed)
         port.v.rms_current_torque = root_mean_square(port, port.v.torque * current_factor)
 
 
@@ -170,15 +170,15 @@ def _followed_torque(port: Port, leader: Port) -> Expr:
     return direction * leader.v.steady_part * port.p.nominal_torque / leader.p.nominal_torque
 
 
-def _field_weakening(speed: Expr, rated_speed: Expr, greater: Callable[[Expr, Expr], Expr]) -> Expr:
-    """The rated flux over the present one, for numbers or for symbols. Over the rated speed it falls as 1/speed."""
-    return greater(speed, rated_speed) / rated_speed
+def _field_weakening(speed: Expr, rated_speed: Expr) -> Expr:
+    """The rated flux over the present one. Over the rated speed the flux falls as 1/speed."""
+    return maximum(rated_speed, absolute(speed)) / rated_speed
 
 
 def _remember_load(port: Port, holding: Expr, integral: Expr) -> None:
     """When the inverter is switched off, move the torque that holds the load from the integral to the pre-torque."""
     piece, was_on = port.system.input(port.index, "enable"), port.mode()
-    on = Select(piece.slope, 1, Select(-piece.slope, 0, Select(piece.offset - _OFF, 1, 0)))
+    on = Select(piece.slope, 1, Select(-piece.slope, 0, flag(piece.offset - _OFF)))
     held = port.p.pretorque * port.shaft.present_load_torque
     port.guard(-on, {was_on: 1}, when=1 - was_on, rank=Rank.RECORD, instant=True)
     resets = {was_on: 0, holding: held, integral: integral + holding - held}

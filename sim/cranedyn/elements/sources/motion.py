@@ -58,5 +58,4 @@ class MotionSource(Source):
 
     def law(self, port: Port) -> Action:
         supply_torque(port, port.shaft.reaction)
-        rate = port.let(port.system.input(port.index, "command").rate(port.system.time))
-        return Action(motion=(port.command(), rate), rating=_RATING)
+        return Action(motion=(port.command(), port.command_rate()), rating=_RATING)

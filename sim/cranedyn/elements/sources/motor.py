@@ -8,6 +8,9 @@ from cranedyn.elements.sources.torque import Rating, Source
 from cranedyn.elements.spec import key, positive
 from cranedyn.files import units
 
+RatedPower = Annotated[float, positive(units.POWER, 10, 2e7)]
+RatedSpeed = Annotated[float, positive(units.SPEED, 2, 1300)]
+
 
 class Motor(Source, Rotor):
     """A motor of any kind."""
@@ -27,9 +30,9 @@ class Motor(Source, Rotor):
 class ElectricMotor(Motor):
     """A motor with an electrical nameplate."""
 
-    rated_power: Annotated[float, positive(units.POWER, 10, 2e7)] | None = key("the rated shaft power", None)
+    rated_power: RatedPower | None = key("the rated shaft power", None)
     rated_torque: Rating | None = key("the rated torque, in place of `rated_power`", None)
-    rated_speed: Annotated[float, positive(units.SPEED, 2, 1300)] = key("the rated speed")
+    rated_speed: RatedSpeed = key("the rated speed")
 
     alternatives: ClassVar = (*Rotor.alternatives, ("rated_power", "rated_torque"))
 

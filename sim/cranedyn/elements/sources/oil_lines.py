@@ -1,10 +1,9 @@
 """The pressures in the two lines of a hydraulic motor or a cylinder. They count from the return pressure."""
 
-from typing import NamedTuple, Protocol
+from typing import NamedTuple
 
-from cranedyn.algebra.functions import Expr, Select, clip, maximum
-from cranedyn.algebra.numeric import Value
-from cranedyn.elements.port import Parameters, Port
+from cranedyn.algebra.functions import Expr, Select, clip, flag, maximum
+from cranedyn.elements.port import Port
 from cranedyn.elements.sources.counterbalance import steady_opening, valve_flow, watch_hunting
 
 _PRESSURE_MARGIN, _FLOW_MARGIN = 1e-3, 1e-15
@@ -16,64 +15,34 @@ Pair = tuple[Expr, Expr]
 """A value for line a, which drives forward, and one for line b."""
 
 
-class Piston(Protocol):
-    """The numbers that turn two pressures into a torque."""
-
-    @property
-    def area_a(self) -> Value: ...
-    @property
-    def area_b(self) -> Value: ...
-    @property
-    def return_pressure(self) -> Value: ...
+class _Line(NamedTuple):
+    pressure: Expr
+    limit: Expr
+    """1 while a valve holds the pressure at its upper limit, −1 at its lower limit, and else 0."""
 
 
-def oil_torque(keys: Piston | Parameters, a: Expr, b: Expr) -> Expr:
-    """The torque or the force under two pressures, in numbers or in symbols."""
-    return keys.area_a * a - keys.area_b * b + (keys.area_a - keys.area_b) * keys.return_pressure
+def one_loaded_line(port: Port, volumes: Pair, load: Expr) -> Pair:
+    """(V/β)·Δp′ = A·(reference − speed) − leakage·Δp in the loaded line. The other is at the return pressure.
 
-
-def oil_lines(port: Port, volumes: Pair, first_torque: Expr, *, counterbalanced: bool) -> Pair:
-    """State the equations of both lines, which hold `volumes` of oil and start at a torque. Return the pressures."""
-    p, v = port.p, port.v
-    v.flow = port.command()
-    v.reference = v.flow / Select(-v.flow, p.area_b, p.area_a)
-    load = port.let(first_torque - oil_torque(p, 0, 0))
-    a, b = (_counterbalanced if counterbalanced else _one_loaded_line)(port, volumes, load)
-    v.pressure_a, v.pressure_b = p.return_pressure + a, p.return_pressure + b
-
-    port.ledger.work.append(oil_torque(p, 0, 0) * port.shaft.speed)
-    port.ledger.elastic.append((volumes[0] * a**2 + volumes[1] * b**2) / (2 * p.bulk_modulus))
-    return a, b
-
-
-def _one_loaded_line(port: Port, volumes: Pair, load: Expr) -> Pair:
-    """(V/β)·Δp′ = A·(reference − speed) − leakage·Δp in the loaded line. The other is at the return pressure."""
+    The lines hold `volumes` of oil, and start with the pressures that give the torque `load`. Return the pressures.
+    """
     p, v, relief = port.p, port.v, port.p.relief_pressure
     pressure = port.state(clip(load / Select(load, p.area_a, p.area_b), -relief, relief), scale=1e6, name="pressure")
     area, volume = port.let(Select(-pressure, p.area_b, p.area_a)), Select(-pressure, volumes[1], volumes[0])
     surplus = port.let(area * (v.reference - port.shaft.speed) - p.leakage * pressure)
+    line = _Line(pressure, port.mode())
+    _compress(port, line, surplus, volume, least=-relief)
+    v.relieving, v.relief_flow = line.limit**2, line.limit**2 * surplus
 
-    valve = port.mode()
-    for side in (1, -1):
-        opened = {valve: side, pressure: side * relief}
-        port.guard(relief - side * pressure, opened, when=1 - valve**2, margin=_PRESSURE_MARGIN)
-    port.guard(valve * surplus, {valve: 0}, when=valve**2, margin=_FLOW_MARGIN)
-    v.relieving, v.relief_flow = valve**2, valve**2 * surplus
-    port.flow(pressure, (1 - valve**2) * surplus * p.bulk_modulus / volume)
-
-    port.ledger.work.append(area * v.reference * pressure)
-    port.ledger.loss.append((p.leakage * pressure + v.relief_flow) * pressure)
+    port.ledger.add(work=area * v.reference * pressure, loss=(p.leakage * pressure + v.relief_flow) * pressure)
     return port.let(maximum(pressure, 0)), port.let(maximum(-pressure, 0))
 
 
-class _Line(NamedTuple):
-    pressure: Expr
-    limit: Expr
-    """1 while its relief valve is open, −1 while its make-up valve is, and else 0."""
+def counterbalanced_lines(port: Port, volumes: Pair, load: Expr) -> Pair:
+    """Line a empties through the valve. Line b is open to the return, unless the command is negative.
 
-
-def _counterbalanced(port: Port, volumes: Pair, load: Expr) -> Pair:
-    """Line a empties through the valve. Line b is open to the return, unless the command is negative."""
+    The arguments and the result are those of `one_loaded_line`.
+    """
     p, v, speed, valve = port.p, port.v, port.shaft.speed, port.numbers("counterbalance.")
     lifting_flow, lowering_flow = port.let(maximum(v.flow, 0)), port.let(maximum(-v.flow, 0))
     starts = _starting_pressures(port, load, lowering_flow)
@@ -86,33 +55,34 @@ def _counterbalanced(port: Port, volumes: Pair, load: Expr) -> Pair:
     leak, outflow = port.let(p.leakage * (a - b)), port.let(valve_flow(valve, opening, a))
     surplus_a = port.let(lifting_flow - outflow - p.area_a * speed - leak)
     surplus_b = port.let(lowering * (lowering_flow + p.area_b * speed + leak))
-    relief_a, relief_b = _compress(port, line_a, surplus_a, volumes[0]), _compress(port, line_b, surplus_b, volumes[1])
-    v.relieving, v.relief_flow = Select(line_a.limit, 1, Select(line_b.limit, 1, 0)), relief_a - relief_b
+    _compress(port, line_a, surplus_a, volumes[0], least=0)
+    _compress(port, line_b, surplus_b, volumes[1], least=0)
+    relief_a, relief_b = port.let(Select(line_a.limit, surplus_a, 0)), port.let(Select(line_b.limit, surplus_b, 0))
+    v.relieving, v.relief_flow = Select(line_a.limit, 1, flag(line_b.limit)), relief_a - relief_b
     watch_hunting(port, lowering, surplus_b, p.area_b)
 
-    port.ledger.work.append(lifting_flow * a + lowering_flow * b)
-    port.ledger.loss.append((outflow + relief_a) * a + relief_b * b + leak * (a - b))
+    port.ledger.add(
+        work=lifting_flow * a + lowering_flow * b, loss=(outflow + relief_a) * a + relief_b * b + leak * (a - b)
+    )
     return a, b
 
 
-def _compress(port: Port, line: _Line, surplus: Expr, volume: Expr) -> Expr:
-    """(V/β)·p′ is the `surplus` flow into a line, with p from zero to the relief pressure. Return the relief flow."""
+def _compress(port: Port, line: _Line, surplus: Expr, volume: Expr, least: Expr) -> None:
+    """(V/β)·p′ is the `surplus` flow into a line. Ideal valves keep p between `least` and the relief pressure."""
     (pressure, limit), relief, free = line, port.p.relief_pressure, 1 - line.limit**2
     port.flow(pressure, free * surplus * port.p.bulk_modulus / volume)
     port.guard(relief - pressure, {limit: 1, pressure: relief}, when=free, margin=_PRESSURE_MARGIN)
-    port.guard(pressure, {limit: -1, pressure: 0}, when=free, margin=_PRESSURE_MARGIN)
+    port.guard(pressure - least, {limit: -1, pressure: least}, when=free, margin=_PRESSURE_MARGIN)
     port.guard(limit * surplus, {limit: 0}, when=limit**2, margin=_FLOW_MARGIN)
-    return port.let(Select(limit, surplus, 0))
 
 
 def _close_while_lowering(port: Port, line: _Line, volume: Expr) -> Expr:
     """Return a mode that is 1 while the command is negative. As that ends, the line loses its pressure at once."""
     flow = port.v.flow
-    closed, lost = port.mode(Select(-flow - _NO_FLOW, 1, 0)), port.mode()
+    closed = port.mode(flag(-flow - _NO_FLOW))
     port.guard(flow, {closed: 1}, when=1 - closed, margin=2 * _NO_FLOW)
-    energy = volume * line.pressure**2 / (2 * port.p.bulk_modulus)
-    port.guard(-flow - _NO_FLOW, {closed: 0, line.pressure: 0, line.limit: 0, lost: lost + energy}, when=closed)
-    port.ledger.impact.append(lost)
+    lost = port.sudden_loss(volume * line.pressure**2 / (2 * port.p.bulk_modulus))
+    port.guard(-flow - _NO_FLOW, {closed: 0, line.pressure: 0, line.limit: 0} | lost, when=closed)
     return closed
 
 

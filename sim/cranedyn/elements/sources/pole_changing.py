@@ -1,21 +1,20 @@
 """A cage motor with a slow and a fast winding."""
 
 from collections.abc import Callable, Iterator
-from typing import Annotated, ClassVar, Literal, NamedTuple
+from typing import ClassVar, Literal, NamedTuple
 
 import numpy as np
 
-from cranedyn.algebra.functions import Expr, Select, absolute, clip
+from cranedyn.algebra.functions import Expr, Select, absolute, maximum, minimum
 from cranedyn.algebra.numeric import Value
-from cranedyn.elements.base import Action, Events, Peers, Signals, given, prefixed
+from cranedyn.elements.base import Events, Peers, Signals, given, prefixed
 from cranedyn.elements.port import Port
 from cranedyn.elements.sources.induction import BreakdownRatio, InductionMotor, with_curve_table
-from cranedyn.elements.sources.motor import ElectricMotor
-from cranedyn.elements.sources.torque import Rating, supply_torque
+from cranedyn.elements.sources.motor import ElectricMotor, RatedPower, RatedSpeed
+from cranedyn.elements.sources.torque import Rating
 from cranedyn.elements.sources.torque_curve import TorqueCurve
-from cranedyn.elements.spec import Count, Factor, Rule, Spec, key, positive
+from cranedyn.elements.spec import Count, Factor, Rule, Spec, key
 from cranedyn.errors import InputError
-from cranedyn.files import units
 from cranedyn.files.documents import Document
 
 FAST = 1.5
@@ -25,9 +24,9 @@ FAST = 1.5
 class SlowWinding(Spec):
     """The slow winding's nameplate. What is left out is the fast one's, so by default their torques are equal."""
 
-    rated_speed: Annotated[float, positive(units.SPEED, 2, 1300)] = key("the rated speed")
+    rated_speed: RatedSpeed = key("the rated speed")
     poles: Count | None = key("the number of poles; by default the most that `rated_speed` allows", None)
-    rated_power: Annotated[float, positive(units.POWER, 10, 2e7)] | None = key("the rated shaft power", None)
+    rated_power: RatedPower | None = key("the rated shaft power", None)
     rated_torque: Rating | None = key("the rated torque, in place of `rated_power`", None)
     breakdown_ratio: BreakdownRatio | None = key("the greatest torque over the rated torque", None)
     starting_ratio: Factor | None = key("the torque at standstill over the rated torque", None)
@@ -57,17 +56,12 @@ class _Braking(NamedTuple):
     """The generating breakdown torque over the driving one."""
     plugging_torque: Value
 
-    def torque(self, slip: Expr, curve: Callable[[Expr], Expr], select: Callable[[Expr, Expr, Expr], Expr]) -> Expr:
-        """The winding's torque, given its `curve` against the slip. `select(x, a, b)` is a where x > 0, else b."""
-        scale = select(-slip, self.generating_scale, 1)
+    def torque(self, slip: Expr, curve: Callable[[Expr], Expr]) -> Expr:
+        """The winding's torque, given its `curve` against the slip."""
+        scale = Select(-slip, self.generating_scale, 1)
         torque = scale * curve(slip / scale)  # Scaling both axes keeps the slope at the synchronous speed.
-        generating = select(-torque - self.generating_torque, torque, -self.generating_torque)
-        plugging = select(torque - self.plugging_torque, torque, self.plugging_torque)
-        return select(-slip - self.generating_slip, generating, select(slip - 1, plugging, torque))
-
-
-def _select_number(test: Value, above: Value, otherwise: Value) -> Value:
-    return np.where(np.greater(test, 0), above, otherwise)[()]
+        generating, plugging = minimum(-self.generating_torque, torque), maximum(torque, self.plugging_torque)
+        return Select(-slip - self.generating_slip, generating, Select(slip - 1, plugging, torque))
 
 
 class PoleChangingMotor(InductionMotor):
@@ -141,11 +135,8 @@ class PoleChangingMotor(InductionMotor):
         if abs(command) > FAST:
             return super().steady_torque(speed, command)
         motor, field = self.slow_motor, np.sign(command)
-        torque = self._braking.torque(
-            1 - field * speed / motor.synchronous_speed,
-            lambda slip: motor.torque_at((1 - slip) * motor.synchronous_speed),
-            _select_number,
-        )
+        slip = 1 - field * speed / motor.synchronous_speed
+        torque = self._braking.torque(slip, lambda slip: motor.torque_at((1 - slip) * motor.synchronous_speed))
         return field * min(command**2, 1.0) * torque
 
     def coupled(self, peers: Peers) -> dict[str, Value]:
@@ -159,19 +150,15 @@ class PoleChangingMotor(InductionMotor):
     def structure(self) -> tuple[object, ...]:
         return (*super().structure(), self.slow.curve.mirrored if self.slow.curve else None)
 
-    def law(self, port: Port) -> Action:
-        p, v, slow, command = port.p, port.v, port.numbers("slow_motor."), port.command()
-        v.fast = fast = port.mode(Select(absolute(command) - FAST, 1, 0))
-        port.guard((2 * fast - 1) * (absolute(command) - FAST), {fast: 1 - fast})
-        supply, field = port.let(clip(command, -1, 1)), port.let(Select(-command, -1, 1))
+    def _torque_at_full_voltage(self, port: Port, supply: Expr, field: Expr) -> Expr:
+        p, v, slow = port.p, port.v, port.numbers("slow_motor.")
+        v.fast = port.switch(absolute(port.command()) - FAST)
         fast_slip, slow_slip = (port.let(1 - field * port.shaft.speed / own.synchronous_speed) for own in (p, slow))
-        v.slip = Select(fast, fast_slip, slow_slip)
+        v.slip = Select(v.fast, fast_slip, slow_slip)
 
         def slow_curve(slip: Expr) -> Expr:
             return port.let(self.slow_motor.torque_law(port, slow, port.let(slip), p.table_start + p.slow_curve_at))
 
         braking = _Braking._make(getattr(p, name) for name in _Braking._fields)
-        slow_torque = braking.torque(slow_slip, slow_curve, lambda *choice: port.let(Select(*choice)))
-        curve = Select(fast, self.torque_law(port, p, fast_slip, p.table_start), slow_torque)
-        torque = supply_torque(port, field * supply**2 * curve)
-        return Action(inertia=p.rotating_inertia, torque=torque, rating=p.nominal_torque)
+        slow_torque = port.let(braking.torque(slow_slip, slow_curve))
+        return Select(v.fast, self.torque_law(port, p, fast_slip, p.table_start), slow_torque)

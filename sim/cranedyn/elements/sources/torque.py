@@ -9,7 +9,7 @@ import numpy as np
 
 from cranedyn.algebra.functions import Root, maximum
 from cranedyn.algebra.numeric import Value
-from cranedyn.elements.base import MOTION, Action, Element, Expr, Signals
+from cranedyn.elements.base import MOTION, Action, Element, Expr, Signals, given
 from cranedyn.elements.port import Port
 from cranedyn.elements.spec import Rule, key, positive
 from cranedyn.files import units
@@ -31,7 +31,7 @@ def apply_torque(port: Port, torque: Expr) -> Expr:
 
 def supply_torque(port: Port, torque: Expr) -> Expr:
     """Do as `apply_torque`, for a source whose own losses are left out: its shaft power is the work that it does."""
-    port.ledger.work.append(port.v.power)
+    port.ledger.add(work=port.v.power)
     return apply_torque(port, torque)
 
 
@@ -111,11 +111,16 @@ class Source(Element):
         return None
 
     @property
+    def greatest_speed(self) -> Value:
+        """The most that it may be asked for: `max_speed`, or else twice the rated speed, or else infinity."""
+        return given(self.max_speed, 2 * given(self.top_speed, math.inf))
+
+    @property
     def command_is_closure(self) -> bool:
         return False
 
     def drive_rules(self, elements: Sequence[Element]) -> Iterator[Rule]:
-        """What must hold between it and the other elements of its drive."""
+        """The conditions between it and the other elements of its drive. A broken one is an error."""
         return iter(())
 
     def commanded_speed(self, command: Value) -> Value | None:

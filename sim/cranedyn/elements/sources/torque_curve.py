@@ -1,7 +1,6 @@
 """A maker's curve of torque against speed."""
 
 from collections.abc import Iterator
-from itertools import pairwise
 from pathlib import Path
 from typing import Annotated
 
@@ -10,7 +9,7 @@ import numpy as np
 from cranedyn.algebra.functions import Entry, Expr, Select, absolute, maximum, minimum
 from cranedyn.algebra.numeric import Value
 from cranedyn.elements.port import Port
-from cranedyn.elements.spec import Quantity, Rule, Spec, key
+from cranedyn.elements.spec import Quantity, Rule, Spec, key, rising
 from cranedyn.errors import InputError, located
 from cranedyn.files import units
 from cranedyn.files.documents import Document
@@ -40,19 +39,16 @@ class TorqueCurve(Spec):
             return keys
         with located("csv"):
             sheet = read_table(Path(str(keys["csv"])))
-            speeds, torques = (
-                sheet.column(sheet.find("speed"), units.SPEED),
-                sheet.column(sheet.find("torque"), units.TORQUE),
-            )
+            speeds = sheet.column(sheet.find("speed"), units.SPEED)
+            torques = sheet.column(sheet.find("torque"), units.TORQUE)
         rows = sorted(zip(speeds, torques, strict=True))
-        return {
-            "points": [[units.write_quantity(s, units.SPEED), units.write_quantity(t, units.TORQUE)] for s, t in rows]
-        }
+        points = [[units.write_quantity(s, units.SPEED), units.write_quantity(t, units.TORQUE)] for s, t in rows]
+        return {"points": points}
 
     def check_keys(self) -> None:
         if not 2 <= len(self.points) <= MOST_POINTS:
             raise InputError(f"points: needs 2 to {MOST_POINTS} of them.")
-        if any(later[0] <= earlier[0] for earlier, later in pairwise(self.points)):
+        if not rising(speed for speed, _ in self.points):
             raise InputError("points: are out of order. List them by rising speed, each once.")
         if self.points[0][1] <= 0:
             raise InputError("points: start with no torque. Give the curve for forward running, from standstill on.")

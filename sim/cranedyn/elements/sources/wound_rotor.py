@@ -1,6 +1,5 @@
 """A slip-ring motor with resistor steps."""
 
-from itertools import pairwise
 from typing import Annotated, ClassVar, Literal
 
 import numpy as np
@@ -11,7 +10,7 @@ from cranedyn.elements.base import Events, Peers, Signals
 from cranedyn.elements.port import Port
 from cranedyn.elements.sources.circuit import DEAD
 from cranedyn.elements.sources.induction import InductionMotor
-from cranedyn.elements.spec import Duration, Quantity, key
+from cranedyn.elements.spec import Duration, Quantity, key, rising
 from cranedyn.errors import InputError
 from cranedyn.files import units
 
@@ -45,7 +44,7 @@ class WoundRotorMotor(InductionMotor):
         name = "step_speeds" if self.step_times is None else "step_times"
         if not 1 <= len(self.resistor_steps) <= _MOST_STEPS or len(self.ends) != len(self.resistor_steps):
             raise InputError(f"{name}: needs one value for each of 1 to {_MOST_STEPS} resistor_steps.")
-        if any(later <= earlier for earlier, later in pairwise(self.ends)):
+        if not rising(self.ends):
             raise InputError(f"{name}: are out of order. List them rising.")
 
     @property
@@ -85,7 +84,7 @@ class WoundRotorMotor(InductionMotor):
 
     def resistance(self, port: Port, supply: Expr) -> Expr:
         time, start = port.system.time, port.p.table_start + port.p.steps_at
-        live = port.mode(sign(supply) if port.steady else 0)
+        live = port.mode(sign(supply) if port.steady else 0)  # The field's direction, and 0 while it is off.
         step, since = port.mode(live**2 * port.p.step_count), port.mode()
         port.guard(-absolute(supply), {live: Select(supply, 1, -1), since: time}, when=1 - live**2, margin=2 * DEAD)
         port.guard(live * supply - DEAD, {live: 0, step: 0}, when=live**2)

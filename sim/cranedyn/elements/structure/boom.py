@@ -6,6 +6,7 @@ from typing import Annotated, ClassVar, Literal
 
 import numpy as np
 
+from cranedyn.algebra.functions import Select
 from cranedyn.algebra.numeric import Value
 from cranedyn.constants import GRAVITY
 from cranedyn.elements.base import Action, MainValues, Rotor, Signals, given
@@ -30,12 +31,12 @@ class Boom(Rotor):
     """
 
     type: Literal["boom"] = "boom"
-    length: Annotated[float, positive(units.LENGTH, 1, 200)] = key("L, from the pin to the tip")
-    angle: Elevation = key("θ, over the horizontal, at the start")
-    mass: Annotated[float, positive(units.MASS, 10, 2e6)] = key("m, without the load")
-    centre_of_mass: Offset | None = key("c, from the pin along the boom; by default half the length", None)
+    length: Annotated[float, positive(units.LENGTH, 1, 200)] = key("the length L from the pin to the tip")
+    angle: Elevation = key("the angle θ over the horizontal, at the start")
+    mass: Annotated[float, positive(units.MASS, 10, 2e6)] = key("the mass m, without the load")
+    centre_of_mass: Offset | None = key("its distance c from the pin; by default half the length", None)
     on: str | None = key("the name of the jib that carries its pin", None)
-    pivot_radius: Offset = key("e, the pin's distance from the slewing axis", 0.0)
+    pivot_radius: Offset = key("the pin's distance e from the slewing axis", 0.0)
     anchor_radius: Offset = key("the fixed end of the luffing rope or the cylinder, outward from the pin")
     anchor_height: Offset = key("that end's height over the pin")
     attachment: Length | None = key("where the rope or the cylinder acts, from the pin; by default the tip", None)
@@ -94,20 +95,18 @@ class Boom(Rotor):
 
     @property
     def pin_inertia(self) -> Value:
-        """J."""
+        """The moment of inertia J about the pin."""
         stated = self.inertia is not None or self.gd2 is not None
         return super().rotating_inertia if stated else 4 / 3 * self.mass * self.centre**2
 
     @property
     def side(self) -> Value:
         """1 if the span grows as the boom rises, as a cylinder's does, and −1 if it shrinks, as a rope's does."""
-        return np.where(self.anchor_radius * np.sin(self.angle) > self.anchor_height * np.cos(self.angle), 1.0, -1.0)[
-            ()
-        ]
+        return Select(self.anchor_radius * np.sin(self.angle) - self.anchor_height * np.cos(self.angle), 1.0, -1.0)
 
     def pose_at(self, angle: Value) -> Pose:
-        """The triangle at an angle."""
-        return pose_by_angle(self, np.cos(angle), np.sin(angle), np.sqrt)
+        """The triangle of the pin, the anchor and the attachment, at an angle."""
+        return pose_by_angle(self, np.cos(angle), np.sin(angle))
 
     @property
     def first_span(self) -> Value:
@@ -145,7 +144,7 @@ class Boom(Rotor):
 
     @property
     def slewing_inertia(self) -> Value:
-        """I at the start."""
+        """The moment of inertia I about the slewing axis, at the start."""
         return slewing_inertia(self, np.cos(self.angle))
 
     def static_force(self, peers: Peers) -> Value:
@@ -159,7 +158,8 @@ class Boom(Rotor):
         return (self.pin_inertia + load) * self.travel_per_radian**2
 
     def coupled(self, peers: Peers) -> dict[str, Value]:
-        return dict(zip(("lower_stop", "upper_stop"), self.stops, strict=True))
+        lower, upper = self.stops
+        return {"lower_stop": lower, "upper_stop": upper}
 
     def hand_terms(self, symbols: Symbols, peers: Peers, friction: Value) -> HandTerms:
         lever = symbols.shared("h", 1 / self.travel_per_radian, "m", f"{self.name}: lever arm of the rope or cylinder")

@@ -70,12 +70,8 @@ def buffer_law(port: Port, buffer: Buffer) -> BufferForces:
     """State the buffers' equations on the port of their trolley, whose position and speed are defined."""
     p, v, keys = port.p, port.v, port.numbers("buffer.")
     v.acceleration = port.shaft.acceleration * p.wheel_diameter / 2
-    v.buffer = side = port.mode()
-    ends = {1: p.outer_end, -1: p.inner_end}
-    for toward, end in ends.items():
-        port.guard(toward * (end - v.position), {side: toward}, when=1 - side**2, margin=POSITION_MARGIN)
-    v.buffer_compression = compression = port.let(side * (v.position - Select(side, ends[1], ends[-1])))
-    port.guard(compression, {side: 0}, when=side**2, margin=POSITION_MARGIN)
+    v.buffer = side = port.side_of(v.position, p.inner_end, p.outer_end, margin=POSITION_MARGIN)
+    v.buffer_compression = compression = port.let(side * (v.position - Select(side, p.outer_end, p.inner_end)))
     port.end_below_zero(keys.stroke - compression, "uses up the stroke of its buffer")
 
     if buffer.force is not None:
@@ -84,6 +80,5 @@ def buffer_law(port: Port, buffer: Buffer) -> BufferForces:
     spring, rate = port.let(keys.stiffness * compression), port.let(side * v.speed)
     v.buffer_force = contact_force(port, spring, keys.damper, keys.damper * rate, side**2)
 
-    port.ledger.elastic.append(spring * compression / 2)
-    port.ledger.loss.append((v.buffer_force - spring) * rate)
+    port.ledger.add(elastic=spring * compression / 2, loss=(v.buffer_force - spring) * rate)
     return BufferForces(-side * v.buffer_force, side, 0)

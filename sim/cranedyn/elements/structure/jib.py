@@ -1,7 +1,7 @@
 """The slewing structure."""
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from typing import Annotated, ClassVar, Literal
 
 import numpy as np
@@ -10,38 +10,19 @@ from cranedyn.algebra.functions import Expr, Wave, absolute, cos, norm, sin
 from cranedyn.algebra.numeric import Value
 from cranedyn.constants import GRAVITY
 from cranedyn.elements.base import SHOWN_INERTIA, Action, MainValues, Peers, Rotor, given, hanging
-from cranedyn.elements.connections import Connection, Tip, Vector
+from cranedyn.elements.connections import Tip
 from cranedyn.elements.port import Parameters, Port
 from cranedyn.elements.roles import Role
 from cranedyn.elements.spec import Area, Mass, Offset, Quantity, Rule, key, not_negative
 from cranedyn.files import units
 
 
-class BoomFoot(Connection):
-    """Between a boom and the jib that carries its pin. The boom defines it, with its load included."""
-
-    inertia: Expr
-    """About the slewing axis."""
-    inertia_rate: Expr
-    torque: Expr
-    """About the slewing axis, from the rope's pull, the wind and the tilt."""
-    steady_torque: Expr
-    """The same if the load did not swing."""
-    outward: Expr
-    """This and the next two are the forces on the jib."""
-    tangential: Expr
-    down: Expr
-    pitching: Expr
-    """This and the next are the moments about the slewing axis at the pin's height."""
-    rolling: Expr
-
-
 def ring_loads(
     jib: "Jib | Parameters",
-    pull: Vector,
-    gravity: Vector,
+    pull: Sequence[Expr],
+    gravity: Sequence[Expr],
     wind: Expr,
-    norm: Callable[..., Expr],
+    norm: Callable[..., Expr] = norm,
     radius: Expr = None,
     moments: tuple[Expr, Expr] = (0, 0),
 ) -> tuple[Value, Value, Value]:
@@ -62,7 +43,7 @@ def ring_loads(
 
 
 def weather(port: Port, tip: Tip, angle: Expr) -> None:
-    """Gravity and wind along a tip's axes, which have turned by `angle`. The frame is the base's."""
+    """Define gravity and wind along a tip's axes, which have turned by `angle` on the crane's base."""
     site = port.site
 
     def turned(size: Expr, direction: Expr) -> tuple[Expr, Expr]:
@@ -71,6 +52,15 @@ def weather(port: Port, tip: Tip, angle: Expr) -> None:
     tip.gravity_radial, tip.gravity_tangential = turned(GRAVITY * sin(site.tilt), site.tilt_direction)
     tip.gravity_down = GRAVITY * cos(site.tilt)
     tip.wind_radial, tip.wind_tangential = turned(site.wind_speed, site.wind_direction)
+
+
+def ride_or_stand(port: Port, tip: Tip) -> None:
+    """Define the slewing speed, gravity and wind at a trolley's or a boom's tip: its jib's, or else the site's."""
+    if port.carrier:
+        tip.turn_with(port.carrier)
+    else:
+        tip.slewing = 0
+        weather(port, tip, 0)
 
 
 def wind_force(port: Port, air_speed: Expr) -> Expr:
@@ -155,8 +145,7 @@ class Jib(Rotor):
         gravity = (tip.gravity_radial, tip.gravity_tangential, tip.gravity_down)
         first_moment = p.mass * p.centre_of_mass
         own = port.let(first_moment * tip.gravity_tangential + wind * p.wind_arm)
-        if boom := port.peer("boom"):
-            foot = port.shared(boom, BoomFoot)
+        if foot := port.boom_foot:
             inertia, inertia_rate, torque, steady = foot.inertia, foot.inertia_rate, foot.torque, foot.steady_torque
             pull, radius, moments = (foot.outward, foot.tangential, foot.down), 0, (foot.pitching, foot.rolling)
         else:
@@ -166,8 +155,8 @@ class Jib(Rotor):
         for seat in port.seats:
             seat.axial_force, seat.radial_force, seat.moment = ring_loads(p, pull, gravity, wind, norm, radius, moments)
         port.v.outside_torque = outside = port.let(torque + own)
-        port.ledger.work.append(wind * p.wind_arm * shaft.speed)
-        port.ledger.potential.append(-first_moment * tip.gravity_radial)
+
+        port.ledger.add(work=wind * p.wind_arm * shaft.speed, potential=-first_moment * tip.gravity_radial)
         return Action(
             inertia=p.rotating_inertia + inertia,
             torque=outside - inertia_rate * shaft.speed,

@@ -8,7 +8,7 @@ import numpy as np
 from cranedyn.algebra.numeric import Value
 from cranedyn.elements.base import MainValues, given
 from cranedyn.elements.peers import Peers
-from cranedyn.elements.spec import Length, Rule, key, not_negative, positive
+from cranedyn.elements.spec import DampingRatio, Length, Rule, key, positive
 from cranedyn.elements.transmission.shaft import Shaft
 from cranedyn.files import units
 
@@ -27,9 +27,7 @@ class Mast(Shaft):
         "GJ, to work the stiffness out as GJ/height", None
     )
     height: Length | None = key("the height that twists, with `torsional_rigidity`", None)
-    damping_ratio: Annotated[float, not_negative(units.NUMBER, 0, 1)] = key(
-        "ζ of the jib on the mast, without the load; in place of `damping`", 0.0
-    )
+    damping_ratio: DampingRatio = key("ζ of the jib on the mast, without the load; in place of `damping`", 0.0)
 
     alternatives: ClassVar = (("stiffness", "torsional_rigidity", "length"), ("stiffness", "height", "diameter"))
     plotted: ClassVar = {"torque": "shaft_torque", "twist": "mast_twist"}
@@ -38,11 +36,8 @@ class Mast(Shaft):
     headline_order = 100
 
     def check_keys(self) -> None:
-        if self.height is not None:
-            self.need("torsional_rigidity", reason="height needs it.")
-        if self.torsional_rigidity is not None:
-            self.need("height", reason="torsional_rigidity needs it.")
-        else:
+        self.need_together("height", "torsional_rigidity")
+        if self.torsional_rigidity is None:
             self.need("stiffness", "torsional_rigidity", "length")
             super().check_keys()
 

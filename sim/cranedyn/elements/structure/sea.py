@@ -82,8 +82,7 @@ class Heaving(Element):
 
     def law(self, port: Port) -> Action:
         """Its speed is integrated like a load's, so that a load which stands on it stays exactly on it."""
-        v, command = port.v, port.command()
-        rate = port.system.input(port.index, "command").rate(port.system.time)
+        v, command, rate = port.v, port.command(), port.command_rate()
         sea_speed, sea_acceleration = self._sea(port)
         commanded = port.state(command, name="commanded_speed")
         v.speed, v.height = speed, height = port.state(command + sea_speed), port.state()
@@ -96,7 +95,7 @@ class Heaving(Element):
         for footing in port.footings:
             footing.sink, footing.sink_rate, footing.sink_acceleration = -height, -speed, -v.acceleration
         v.force = sum(footing.pull for footing in port.footings)
-        port.ledger.work.append(v.force * speed)
+        port.ledger.add(work=v.force * speed)
         return Action()
 
     def _sea(self, port: Port) -> tuple[Expr, Expr]:

@@ -7,10 +7,9 @@ from cranedyn.algebra.functions import Root
 from cranedyn.algebra.numeric import Value
 from cranedyn.constants import GRAVITY
 from cranedyn.elements.base import Action, Element, MainValues, Peers, Signals, given, hanging
-from cranedyn.elements.connections import Footing
 from cranedyn.elements.port import Port
 from cranedyn.elements.roles import Role
-from cranedyn.elements.spec import Length, Mass, Rule, key, not_negative, positive
+from cranedyn.elements.spec import DampingRatio, Length, Mass, Rule, key, positive
 from cranedyn.files import units
 
 _GIRDER_SHARE = 17 / 35
@@ -26,7 +25,9 @@ class Support(Element):
 
     type: Literal["support"] = "support"
     mass: Mass | None = key("the mass that moves with the hoist; beside `girder_mass`, the trolley's", None)
-    stiffness: Annotated[float, positive(units.LINEAR_STIFFNESS, 1e3, 1e13)] | None = key("k, under the hoist", None)
+    stiffness: Annotated[float, positive(units.LINEAR_STIFFNESS, 1e3, 1e13)] | None = key(
+        "the stiffness k under the hoist", None
+    )
     sag: Annotated[float, positive(units.LENGTH, 1e-5, 3)] | None = key(
         "the deflection under the rated load, in place of `stiffness`", None
     )
@@ -36,7 +37,7 @@ class Support(Element):
     span: Length | None = key("a girder's span L, for k = 48·EI/L³ with the hoist in its middle", None)
     bending_stiffness: Annotated[float, positive(units.BENDING_STIFFNESS)] | None = key("EI of all girders", None)
     girder_mass: Mass | None = key("the girders' mass, of which 17/35 moves", None)
-    damping_ratio: Annotated[float, not_negative(units.NUMBER, 0, 1)] = key("ζ of the structure alone", 0.0)
+    damping_ratio: DampingRatio = key("ζ of the structure alone", 0.0)
 
     alternatives: ClassVar = (("stiffness", "sag", "span"), ("stiffness", "sag", "bending_stiffness"))
     roles: ClassVar = Role.SUPPORT | Role.OFF_SHAFT
@@ -84,7 +85,7 @@ class Support(Element):
     def law(self, port: Port) -> Action:
         p, v = port.p, port.v
         pull = port.let(sum(footing.pull for footing in port.footings))
-        vessel = port.shared(platform, Footing) if (platform := port.peer("platform")) else None
+        vessel = port.platform
         base, base_speed = (vessel.sink, vessel.sink_rate) if vessel else (0, 0)
         sink, speed, damper = base, base_speed, 0
         if port.rigid:
@@ -96,9 +97,11 @@ class Support(Element):
             damper = port.let(2 * p.damping_ratio * Root(p.rate * p.moving_mass) * (speed - base_speed))
             port.flow(sink, speed)
             port.flow(speed, (pull - v.force - damper) / p.moving_mass)
-            port.ledger.kinetic.append(p.moving_mass * speed**2 / 2)
-            port.ledger.elastic.append(v.force * v.deflection / 2)
-            port.ledger.loss.append(damper * (speed - base_speed))
+            port.ledger.add(
+                kinetic=p.moving_mass * speed**2 / 2,
+                elastic=v.force * v.deflection / 2,
+                loss=damper * (speed - base_speed),
+            )
         for footing in port.footings:
             footing.sink, footing.sink_rate = sink, speed
             if port.rigid:

@@ -10,13 +10,12 @@ from cranedyn.bearings.hertz import Contact, resistance_exponent
 from cranedyn.constants import GRAVITY
 from cranedyn.elements.base import Action, Element, Events, MainValues, Peers, Signals, given, hanging
 from cranedyn.elements.connections import Shaft, Tip
-from cranedyn.elements.hand_terms import HandTerms, Symbols
 from cranedyn.elements.port import Port
 from cranedyn.elements.roles import Role
 from cranedyn.elements.spec import CHOICE, Area, Count, FrictionCoefficient, Length, Mass, Quantity, Rule, key, positive
 from cranedyn.elements.structure.bridge import Bridge, load_shift
 from cranedyn.elements.structure.buffer import BUFFER_EVENTS, BUFFER_SIGNALS, Buffer, buffer_law
-from cranedyn.elements.structure.jib import weather, wind_force
+from cranedyn.elements.structure.jib import ride_or_stand, wind_force
 from cranedyn.elements.supports.rolling import FRICTION_SIGNALS, Rolling, bearing_friction
 from cranedyn.elements.supports.wheel import STRESS_LIMIT
 from cranedyn.files import units
@@ -33,7 +32,9 @@ class Trolley(Rolling, Element):
     """
 
     type: Literal["trolley"] = "trolley"
-    wheel_diameter: Annotated[float, positive(units.LENGTH, 0.01, 3)] = key("the driven wheel's, or its rope drum's")
+    wheel_diameter: Annotated[float, positive(units.LENGTH, 0.01, 3)] = key(
+        "the diameter of the driven wheel, or of the drum of its rope"
+    )
     mass: Mass = key("the mass that travels, without the load")
     on: str | None = key("the name of a jib, at whose `radius` it starts and along which it runs outward", None)
     coefficient: FrictionCoefficient = key("the resistance over the vertical load", 0.0)
@@ -89,10 +90,7 @@ class Trolley(Rolling, Element):
     def check_keys(self) -> None:
         if self.rail:
             self.need("width" if self.rail == "flat" else "crown_radius", reason=f"A {self.rail} rail needs it.")
-        if self.driven_wheels is not None:
-            self.need("adhesion", reason="driven_wheels needs it.")
-        if self.adhesion is not None:
-            self.need("driven_wheels", reason="adhesion needs it.")
+        self.need_together("driven_wheels", "adhesion")
         if self.buffer:
             self.need("greatest_position", reason="The outer buffer stands there.")
             if not self.on:
@@ -159,9 +157,6 @@ class Trolley(Rolling, Element):
         buffer = self.buffer and ("spring" if self.buffer.force is None else "force")
         return self.rail, self.adhesion is not None, buffer, self.bridge is not None
 
-    def hand_terms(self, symbols: Symbols, peers: Peers, friction: Value) -> HandTerms:
-        return super().hand_terms(symbols, peers, friction).friction_as_load()
-
     def law(self, port: Port) -> Action:
         p, v, tip = port.p, port.v, port.tip
         assert tip is not None
@@ -170,17 +165,15 @@ class Trolley(Rolling, Element):
         port.travel = v.position, v.speed
         tip.outward_speed = v.speed
         v.vertical_load = p.mass * tip.gravity_down + tip.pull_down
+        ride_or_stand(port, tip)
         if port.carrier:
-            _ride(port, tip, port.carrier)
+            _load_jib(port, tip, port.carrier)
         else:
-            tip.radius, tip.slewing = v.position, 0
-            weather(port, tip, 0)
+            tip.radius = v.position
 
         mass = port.let(p.mass + tip.mass)
         wind = wind_force(port, tip.wind_radial - v.speed)
-        port.ledger.work.append(wind * v.speed)
         own = port.let(p.mass * tip.gravity_radial + wind + mass * tip.radius * tip.slewing**2)
-        port.ledger.potential.append(-p.mass * tip.gravity_radial * tip.radius)
         resistance = port.let(wheel * self._resistance(port, port.let(maximum(v.vertical_load, 0))))
         action = bearing_friction(port, lambda _: resistance, p.static_factor)._replace(
             inertia=mass * wheel**2,
@@ -191,13 +184,15 @@ class Trolley(Rolling, Element):
         )
         if self.bridge:
             shift = port.let(load_shift(port.numbers("bridge."), tip.gravity_down, tip.pull_down))
-            v.least_wheel_load, v.greatest_wheel_load = (
-                (v.vertical_load + side * shift) / p.wheels for side in (-1, 1)
-            )
+            v.least_wheel_load = (v.vertical_load - shift) / p.wheels
+            v.greatest_wheel_load = (v.vertical_load + shift) / p.wheels
         if self.buffer:
-            return _with_buffers(port, self.buffer, action)
-        port.end_below_zero(v.position - p.inner_end, "runs into the inner end of its track")
-        port.end_below_zero(p.outer_end - v.position, "runs into the outer end of its track")
+            action = _with_buffers(port, self.buffer, action)
+        else:
+            port.end_below_zero(v.position - p.inner_end, "runs into the inner end of its track")
+            port.end_below_zero(p.outer_end - v.position, "runs into the outer end of its track")
+
+        port.ledger.add(work=wind * v.speed, potential=-p.mass * tip.gravity_radial * tip.radius)
         return action
 
     def _resistance(self, port: Port, load: Expr) -> Expr:
@@ -231,11 +226,10 @@ def _with_buffers(port: Port, buffer: Buffer, action: Action) -> Action:
     return action._replace(dry=dry, one_way=True)
 
 
-def _ride(port: Port, tip: Tip, jib: Tip) -> None:
-    """Pass the jib's motion and weather on to the load, and the trolley's place and loads to the jib."""
+def _load_jib(port: Port, tip: Tip, jib: Tip) -> None:
+    """Define the trolley's radius, and pass its position, its mass and its forces on to the jib."""
     mass, v = port.p.mass, port.v
     tip.radius = v.radius = jib.radius + v.position
-    tip.turn_with(jib)
     jib.shift, jib.shift_rate, jib.mass = v.position, v.speed, mass + tip.mass
     jib.pull_radial = tip.pull_radial + mass * jib.gravity_radial
     jib.pull_tangential = tip.pull_tangential + mass * jib.gravity_tangential

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Iterator
-from itertools import pairwise
 from pathlib import Path
 from typing import Annotated
 
@@ -12,7 +11,7 @@ from cranedyn import limits
 from cranedyn.algebra.functions import Entry, Select, maximum
 from cranedyn.elements.base import Expr
 from cranedyn.elements.port import Port
-from cranedyn.elements.spec import Angle, Quantity, Rule, Spec, Torque, key
+from cranedyn.elements.spec import Angle, Quantity, Rule, Spec, Torque, key, rising
 from cranedyn.errors import InputError, located
 from cranedyn.files import units
 from cranedyn.files.documents import Document, plain_key
@@ -50,7 +49,7 @@ class FrictionTable(Spec):
         if not self.angles or [len(row) for row in self.torques] != [len(self.angles)] * len(self.loads):
             raise InputError("torques: needs one value for each angle, in one list for each load.")
         for name, values in (("angles", self.angles), ("loads", self.loads)):
-            if any(later <= earlier for earlier, later in pairwise(values)):
+            if not rising(values):
                 raise InputError(f"{name}: are out of order. List them rising, each once.")
         if self.period <= 0 or self.angles[-1] - self.angles[0] > self.period * (1 + 1e-9):
             raise InputError("angles: cover more than the period. Give one turn, or a longer period.")
@@ -58,7 +57,7 @@ class FrictionTable(Spec):
             raise InputError("torques: friction is never negative. Give its size.")
 
     def examine(self, kind: str) -> Iterator[Rule]:
-        """A table cannot be swept, so `check_keys` has seen to everything."""
+        """A table cannot be swept, so `check_keys` has checked everything."""
         return iter(())
 
     @property
@@ -93,6 +92,7 @@ def look_up(port: Port) -> Expr:
     """The table's torque. The cell is a mode, so that no step can pass over a narrow peak."""
     v, start = port.v, port.p.table_start
     columns, rows = port.let(Entry(start)), port.let(Entry(start + 1))
+    # The cell's column, the angle at which the present period began, and the cell's row.
     cell, origin, level = port.mode(), port.mode(), port.mode()
     angles = start + 3
     period = port.let(Entry(angles + columns - 1))

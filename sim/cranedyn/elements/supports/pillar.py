@@ -1,7 +1,7 @@
 """The supports of a pillar crane."""
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator, Sequence
 from types import SimpleNamespace
 from typing import Annotated, ClassVar, Literal
 
@@ -14,8 +14,6 @@ from cranedyn.bearings.hertz import Contact, resistance_exponent
 from cranedyn.bearings.radial import STATIC_STRESS_LIMIT, journal_torque
 from cranedyn.bearings.thrust import ThrustFriction, thrust_friction
 from cranedyn.elements.base import Action, Element, Peers, Signals, given
-from cranedyn.elements.connections import Vector
-from cranedyn.elements.hand_terms import HandTerms, Symbols
 from cranedyn.elements.port import Parameters, Port
 from cranedyn.elements.roles import Role
 from cranedyn.elements.spec import CHOICE, AcuteAngle, Count, FrictionCoefficient, Length, Rule, Spec, key
@@ -23,7 +21,7 @@ from cranedyn.elements.supports.rolling import Rolling, bearing_friction
 from cranedyn.elements.supports.slewing_ring import SUPPORT_SIGNALS, GrooveRatio, carry_jib
 
 ROLLER_STRESS_LIMIT = 750e6
-"""Paper A's, for steel 75."""
+"""The permitted contact stress that paper A gives for steel 75."""
 
 LINES = {
     "roller_torque": "the support rollers' rolling",
@@ -72,7 +70,7 @@ class SupportRollers(Spec):
 
     @property
     def largest_share(self) -> Value:
-        """The greatest P/H."""
+        """The greatest load P on one roller, over the horizontal reaction H."""
         if self.mounting == "fixed":
             return 4 / self.count
         return np.maximum(*wheels.moving_roller_shares(self.count, self.spread))
@@ -99,7 +97,7 @@ class Pillar(Rolling, Element):
     """
 
     type: Literal["pillar"] = "pillar"
-    support_distance: Length = key("h, the height of the top journal over the rollers")
+    support_distance: Length = key("the height h of the top journal over the rollers")
     rollers: SupportRollers = key("the support rollers")
     top_journal_diameter: Length = key("the diameter of the top journal")
     journal_friction: FrictionCoefficient = key("μ of all the plain journals", 0.1)
@@ -114,7 +112,7 @@ class Pillar(Rolling, Element):
     headline_order = 180
 
     def roller_contact(self, load: Value) -> Contact:
-        """One roller on its track."""
+        """The contact of one roller with its track."""
         r = self.rollers
         width = given(r.width, r.diameter / 4)
         return wheels.support_roller_contact(
@@ -129,12 +127,7 @@ class Pillar(Rolling, Element):
 
     def lines(self, loads: tuple[float, float, float]) -> dict[str, float]:
         """Each support's torque under an axial force, a radial force and a moment, at the starting angle."""
-        constants = SimpleNamespace(**self.coupled({}))
-        shares = (constants.rolling_shares, constants.journal_shares)
-        if self.rollers.mounting == "fixed":
-            total = np.vectorize(wheels.fixed_roller_sum)
-            shares = (total(self.rollers.count, 0, 1.5)[()], total(self.rollers.count, 0, 1)[()])
-        return _friction_lines(constants, self.support_distance, shares, loads)
+        return self._friction_torques(SimpleNamespace(**self.coupled({}), **dict(self)), self.rollers.count, 0.0, loads)
 
     def static_friction(self, peers: Peers) -> float:
         return sum(self.lines(peers["jib"].static_loads(peers)).values())
@@ -162,39 +155,29 @@ class Pillar(Rolling, Element):
     def structure(self) -> tuple[object, ...]:
         return (self.rollers.mounting,)
 
-    def hand_terms(self, symbols: Symbols, peers: Peers, friction: Value) -> HandTerms:
-        return super().hand_terms(symbols, peers, friction).friction_as_load()
-
     def law(self, port: Port) -> Action:
         p, v = port.p, port.v
         carry_jib(port)
-        shares = (p.rolling_shares, p.journal_shares)
-        if self.rollers.mounting == "fixed":
-            count = port.numbers("rollers.").count
-            shares = (FixedRollerSum(count, port.shaft.angle, 1.5), FixedRollerSum(count, port.shaft.angle, 1))
-        loads = (v.axial_force, v.radial_force, v.moment)
-        for name, torque in _friction_lines(p, p.support_distance, shares, loads, Power).items():
+        count, loads = port.numbers("rollers.").count, (v.axial_force, v.radial_force, v.moment)
+        for name, torque in self._friction_torques(p, count, port.shaft.angle, loads).items():
             setattr(v, name, torque)
         total = port.let(sum(getattr(v, name) for name in LINES))
         return bearing_friction(port, lambda _: total, p.static_factor)
 
-
-def _friction_lines(
-    constants: SimpleNamespace | Parameters,
-    distance: Expr,
-    shares: tuple[Expr, Expr],
-    loads: Vector,
-    power: Callable[..., Expr] = pow,
-) -> dict[str, Value]:
-    """Each support's torque about the axis, from `Pillar.coupled` or from its symbols."""
-    axial, radial, moment = loads
-    upper = moment / distance
-    thrust = power(axial, resistance_exponent(point=True))
-    torques = (
-        constants.roller_constant * shares[0] * power(upper + radial, resistance_exponent(point=False)),
-        constants.journal_constant * shares[1] * (upper + radial),
-        constants.top_constant * upper,
-        constants.thrust_rolling * thrust,
-        constants.thrust_sliding * thrust,
-    )
-    return dict(zip(LINES, torques, strict=True))
+    def _friction_torques(
+        self, p: SimpleNamespace | Parameters, count: Expr, angle: Expr, loads: Sequence[Expr]
+    ) -> dict[str, Value]:
+        """Each support's torque about the axis. `p` has the keys and the `coupled` constants, as numbers or symbols."""
+        axial, radial, moment = loads
+        rolling_shares, journal_shares = p.rolling_shares, p.journal_shares
+        if self.rollers.mounting == "fixed":
+            rolling_shares, journal_shares = FixedRollerSum(count, angle, 1.5), FixedRollerSum(count, angle, 1)
+        upper = moment / p.support_distance
+        lower, thrust = upper + radial, Power(axial, resistance_exponent(point=True))
+        return {
+            "roller_torque": p.roller_constant * rolling_shares * Power(lower, resistance_exponent(point=False)),
+            "roller_journal_torque": p.journal_constant * journal_shares * lower,
+            "top_journal_torque": p.top_constant * upper,
+            "thrust_rolling_torque": p.thrust_rolling * thrust,
+            "thrust_sliding_torque": p.thrust_sliding * thrust,
+        }

@@ -7,6 +7,7 @@ from typing import Annotated, ClassVar, Literal
 import numpy as np
 
 from cranedyn import limits
+from cranedyn.algebra.functions import Power
 from cranedyn.algebra.numeric import Value
 from cranedyn.bearings import radial
 from cranedyn.bearings.designations import PAPERS_ROLLER, look_up
@@ -117,7 +118,7 @@ class Bearings(Rolling):
                 yield Rule(abs(own - size) > 1e-6, name, message, own)
 
     def stress_warnings(self, load: Value) -> Iterator[Rule]:
-        """Whether one bearing bears `load`."""
+        """The warning that `load` is too much for one bearing."""
         stress = radial.greatest_stress(self.geometry, load)
         return self.overstress(stress, radial.STATIC_STRESS_LIMIT[self.sizes[0]])
 
@@ -172,9 +173,9 @@ class Bearings(Rolling):
 
 
 _remembered_friction = lru_cache(maxsize=64)(radial.tabor_friction)
-"""A design study asks for the same bearing's hundreds of times."""
+"""A design study asks for the same bearing's friction hundreds of times."""
 
 
-def bearing_torque(bearings: Bearings | Parameters, load: Value, power: Callable[..., Value] = pow) -> Value:
+def bearing_torque(bearings: Bearings | Parameters, load: Value, power: Callable[..., Value] = Power) -> Value:
     """T = c·Q^e + c₁·Q, for `Bearings` and numbers or for their symbols."""
     return bearings.rolling_constant * power(load, bearings.exponent) + bearings.linear_constant * load

@@ -1,12 +1,11 @@
 """The profile of a bearing's rollers, for the pressure along them. It has no part in a run."""
 
 from collections.abc import Iterator
-from itertools import pairwise
 from typing import Annotated, ClassVar, Literal
 
 from cranedyn.bearings import rollers
 from cranedyn.bearings.hertz import Material
-from cranedyn.elements.spec import CHOICE, Distance, Force, Length, Offset, Quantity, Rule, Spec, key
+from cranedyn.elements.spec import CHOICE, Distance, Force, Length, Offset, Quantity, Rule, Spec, key, rising
 from cranedyn.errors import InputError
 from cranedyn.files import units
 from cranedyn.files.documents import Document
@@ -44,7 +43,7 @@ class RollerProfile(Spec):
         if needed := {"crowned": "crown_radius", "given": "points"}.get(self.shape):
             self.need(needed)
         if self.points is not None and (
-            len(self.points) < 2 or self.points[0][0] < 0 or any(a[0] >= b[0] for a, b in pairwise(self.points))
+            len(self.points) < 2 or self.points[0][0] < 0 or not rising(distance for distance, _ in self.points)
         ):
             raise InputError('points: list two or more by rising distance, like [[0, 0], ["15 mm", "20 um"]].')
 

@@ -46,7 +46,7 @@ class Rolling(Spec):
 
 
 def bearing_friction(port: Port, torque: Callable[[Expr], Expr], static_factor: Expr) -> Action:
-    """A running `torque`, given the direction, that sticks or else acts as damping."""
+    """Return a bearing's running `torque`, given the direction, as dry friction, or as damping if the solver asks."""
     v, shaft = port.v, port.shaft
     v.friction_torque = torque(shaft.direction)
     knee = port.system.parameter(port.index, "solver.damping_speed")

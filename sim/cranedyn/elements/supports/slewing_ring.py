@@ -16,8 +16,6 @@ from cranedyn.bearings import rings
 from cranedyn.bearings.hertz import resistance_exponent
 from cranedyn.bearings.radial import STATIC_STRESS_LIMIT
 from cranedyn.elements.base import MOTION, Action, Element, Expr, MainValues, Peers, Signals, given
-from cranedyn.elements.connections import Vector
-from cranedyn.elements.hand_terms import HandTerms, Symbols
 from cranedyn.elements.port import Parameters, Port
 from cranedyn.elements.roles import Role
 from cranedyn.elements.spec import (
@@ -43,15 +41,13 @@ from cranedyn.elements.supports.rolling import FRICTION_SIGNALS, Rolling, bearin
 from cranedyn.errors import InputError
 from cranedyn.files import units
 
-SUPPORT_SIGNALS: Signals = (
-    MOTION
-    | FRICTION_SIGNALS
-    | {
-        "axial_force": ("N", "the force down the axis"),
-        "radial_force": ("N", "the force across the axis"),
-        "moment": ("N*m", "the tilting moment"),
-    }
-)
+SUPPORT_SIGNALS: Signals = {
+    **MOTION,
+    **FRICTION_SIGNALS,
+    "axial_force": ("N", "the force down the axis"),
+    "radial_force": ("N", "the force across the axis"),
+    "moment": ("N*m", "the tilting moment"),
+}
 Curve = tuple[tuple[Annotated[float, not_negative(units.FORCE)], Torque], ...]
 GrooveRatio = Annotated[float, Quantity(units.NUMBER, above=1, cure="A groove is wider than its ball.")]
 
@@ -98,7 +94,7 @@ class SlewingRing(Rolling, Element):
     )
     measured: FrictionTable | None = Field(None, alias="table", description="the friction of the measured law")
     limit_curve: Curve | None = key("the maker's static limit, as [axial force, moment] points", None)
-    service_life_curve: Curve | None = key("the maker's curve for 30 000 turns, likewise", None)
+    service_life_curve: Curve | None = key("the maker's curve for 30 000 turns, as the same kind of points", None)
     dynamic_rating: Force | None = key("the dynamic axial load rating C", None)
     bolts: Bolts | None = key("the fastening", None)
     roller_profile: RollerProfile | None = key("the rollers' profile and tilt, for `cranedyn bearing`", None)
@@ -138,30 +134,20 @@ class SlewingRing(Rolling, Element):
             yield Rule(self.count * self.body_diameter > 1.01 * math.pi * self.diameter, "count", message, self.count)
 
     def warnings(self) -> Iterator[Rule]:
-        yield Rule(
-            self.roller_profile is not None and self.ball, "roller_profile", "has no effect on balls. Remove it."
-        )
+        idle = self.roller_profile is not None and self.ball
+        yield Rule(idle, "roller_profile", "has no effect on balls. Remove it.")
 
-    def torque_by(self, law: str, axial: float, radial: float, moment: float) -> float:
-        """The friction by any law that the keys allow; `measured` at the starting angle."""
+    def torque_by(self, law: str, axial: Value, radial: Value, moment: Value) -> Value:
+        """The running friction by any law that the keys allow; `measured` at the starting angle."""
         if law == "catalogue":
-            return float(
-                rings.catalogue_torque(self.ball, self.diameter, self.catalogue_coefficient, axial, radial, moment)
-            )
+            return rings.catalogue_torque(self.ball, self.diameter, self.catalogue_coefficient, axial, radial, moment)
         if law == "measured" and self.measured:
-            return self.measured.torque_at(0.0, axial, moment)
-        friction = rings.tabor_friction(self.geometry, axial, radial, moment, self.acting_sliding_friction)
-        return float((friction.rolling_torque + friction.sliding_torque) * (1 + self.end_face_share))
+            return np.vectorize(self.measured.torque_at)(0.0, axial, moment)[()]
+        constants = SimpleNamespace(**self._tabor_constants(), count=self.count)
+        return sum(self._tabor_torques(constants, axial, radial, moment)) * (1 + self.end_face_share)
 
     def static_friction(self, peers: Peers) -> Value:
-        axial, radial, moment = loads = peers["jib"].static_loads(peers)
-        if self.friction_law == "catalogue":
-            return rings.catalogue_torque(self.ball, self.diameter, self.catalogue_coefficient, *loads)
-        if self.friction_law == "measured" and self.measured:
-            return np.vectorize(self.measured.torque_at)(0.0, axial, moment)[()]
-        constants = SimpleNamespace(**self.coupled(peers), count=self.count)
-        parts = _tabor_parts(constants, self.ball, (axial, radial, moment), np.vectorize(rings.load_sum), lambda x: x)
-        return sum(parts) * (1 + self.end_face_share)
+        return self.torque_by(self.friction_law, *peers["jib"].static_loads(peers))
 
     def working_warnings(self, peers: Peers) -> Iterator[Rule]:
         if self.has_geometry:
@@ -205,8 +191,9 @@ class SlewingRing(Rolling, Element):
         return self.measured.flat() if self.measured and self.friction_law == "measured" else []
 
     def coupled(self, peers: Peers) -> dict[str, Value]:
-        if self.friction_law != "tabor":
-            return {}
+        return self._tabor_constants() if self.friction_law == "tabor" else {}
+
+    def _tabor_constants(self) -> dict[str, Value]:
         names = ("per_axial", "per_moment", "per_radial", "rolling_constant", "sliding_constant")
         constants = rings.torque_constants(self.geometry, self.acting_sliding_friction)
         return dict(zip(names, (*rings.load_shares(self.geometry), *constants), strict=True))
@@ -214,38 +201,31 @@ class SlewingRing(Rolling, Element):
     def structure(self) -> tuple[object, ...]:
         return (self.friction_law, self.ball)
 
-    def hand_terms(self, symbols: Symbols, peers: Peers, friction: Value) -> HandTerms:
-        return super().hand_terms(symbols, peers, friction).friction_as_load()
-
     def law(self, port: Port) -> Action:
         p, v = port.p, port.v
         carry_jib(port)
+        loads = (v.axial_force, v.radial_force, v.moment)
         if self.friction_law == "catalogue":
-            loads = (v.axial_force, v.radial_force, v.moment)
             torque = rings.catalogue_torque(self.ball, p.diameter, p.catalogue_coefficient, *loads)
+        elif self.friction_law == "measured":
+            torque = look_up(port)
         else:
-            torque = self._tabor(port) if self.friction_law == "tabor" else look_up(port)
+            v.rolling_torque, v.sliding_torque = self._tabor_torques(p, *loads, port.let)
+            v.end_face_torque = p.end_face_share * (v.rolling_torque + v.sliding_torque)
+            torque = v.rolling_torque + v.sliding_torque + v.end_face_torque
         torque = port.let(torque)
         return bearing_friction(port, lambda _: torque, p.static_factor)
 
-    def _tabor(self, port: Port) -> Expr:
-        p, v = port.p, port.v
-        loads = (v.axial_force, v.radial_force, v.moment)
-        v.rolling_torque, v.sliding_torque = _tabor_parts(p, self.ball, loads, RingLoadSum, port.let)
-        v.end_face_torque = p.end_face_share * (v.rolling_torque + v.sliding_torque)
-        return v.rolling_torque + v.sliding_torque + v.end_face_torque
-
-
-def _tabor_parts(
-    constants: SimpleNamespace | Parameters,
-    ball: bool,
-    loads: Vector,
-    load_sum: Callable[..., Expr],
-    let: Callable[[Expr], Expr],
-) -> tuple[Value, Value]:
-    """The torques of rolling and of sliding, from `SlewingRing.coupled` or from its symbols."""
-    axial, radial, moment = loads
-    shares = (axial * constants.per_axial, moment * constants.per_moment, radial * constants.per_radial)
-    ring = (constants.count, int(not ball), *map(let, shares))
-    powers = let(load_sum(*ring, resistance_exponent(ball)))
-    return constants.rolling_constant * powers, constants.sliding_constant * (powers if ball else load_sum(*ring, 1))
+    def _tabor_torques(
+        self,
+        p: SimpleNamespace | Parameters,
+        axial: Expr,
+        radial: Expr,
+        moment: Expr,
+        let: Callable[[Expr], Expr] = lambda value: value,
+    ) -> tuple[Value, Value]:
+        """The torques of rolling and of sliding. `p` has `count` and Tabor's constants, as numbers or symbols."""
+        shares = (axial * p.per_axial, moment * p.per_moment, radial * p.per_radial)
+        ring = (p.count, int(not self.ball), *map(let, shares))
+        powers = let(RingLoadSum(*ring, resistance_exponent(self.ball)))
+        return p.rolling_constant * powers, p.sliding_constant * (powers if self.ball else RingLoadSum(*ring, 1))

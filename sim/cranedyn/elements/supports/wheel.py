@@ -14,7 +14,7 @@ from cranedyn.elements.spec import CHOICE, Force, Length, Rule, Share, Spec, key
 from cranedyn.elements.supports.rolling import FRICTION_SIGNALS, Rolling, bearing_friction
 
 STRESS_LIMIT = {"flat": 800e6, "crowned": 1040e6}
-"""Paper A's, for steel 65G."""
+"""The permitted contact stresses that paper A gives for steel 65G."""
 
 _CONTACT: Signals = {
     "load": ("N", "the load on the wheel"),
@@ -83,9 +83,17 @@ class Wheel(Rolling, Element):
     def coupled(self, peers: Peers) -> dict[str, Value]:
         (own, other), unit = self.contacts(), self.contact(1.0, self.diameter)
         hysteresis = unit.arm / unit.half_width / (2 / (3 * np.pi) if self.rail == "flat" else 3 / 16)
-        values = (own.load, own.half_width, own.stress, own.arm, hysteresis, own.resistance)
-        rest = (2 * own.arm / self.diameter, other.resistance, own.resistance + other.resistance)
-        return dict(zip(_CONTACT, (*values, *rest), strict=True))
+        return {
+            "load": own.load,
+            "half_width": own.half_width,
+            "stress": own.stress,
+            "rolling_arm": own.arm,
+            "hysteresis": hysteresis,
+            "resistance": own.resistance,
+            "resistance_coefficient": 2 * own.arm / self.diameter,
+            "partner_resistance": other.resistance,
+            "total_resistance": own.resistance + other.resistance,
+        }
 
     def law(self, port: Port) -> Action:
         p = port.p

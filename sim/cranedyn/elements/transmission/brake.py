@@ -4,9 +4,9 @@ from typing import Annotated, ClassVar, Literal
 
 import numpy as np
 
-from cranedyn.algebra.functions import POSITION_MARGIN, Rank, Select, absolute, clip
+from cranedyn.algebra.functions import POSITION_MARGIN, Rank, Select, absolute, clip, flag
 from cranedyn.algebra.numeric import Value
-from cranedyn.elements.base import MOTION, SHOWN_INERTIA, Action, Events, Filter, MainValues, Rotor, Signals
+from cranedyn.elements.base import BRAKING, SHOWN_INERTIA, Action, Events, Filter, MainValues, Rotor, Signals
 from cranedyn.elements.hand_terms import HandTerms, Symbols
 from cranedyn.elements.peers import Peers
 from cranedyn.elements.port import Port
@@ -38,10 +38,7 @@ class Brake(Rotor):
 
     channels: ClassVar = {"command": units.NUMBER}
     default_command: ClassVar[float] = 1.0
-    signals: ClassVar[Signals] = MOTION | {
-        "torque": ("N*m", "the torque that it takes off the shaft, positive against forward motion"),
-        "closure": ("1", "the command after the delay and the ramp"),
-    }
+    signals: ClassVar[Signals] = BRAKING | {"closure": ("1", "the command after the delay and the ramp")}
     figures: ClassVar[Signals] = {
         "holds": ("1", "1 if it is closed and still at the end and never slipped from a standstill, else 0"),
         "slip": ("rad", "the angle that it slipped while fully closed, after it had stood still"),
@@ -84,8 +81,8 @@ class Brake(Rotor):
     def observe(self, port: Port) -> None:
         """Measure the angle that it slips while fully closed, after it has stood still."""
         v, piece = port.v, port.system.input(port.index, "command")
-        v.acting = Select(piece.offset + piece.slope * _JUST_AFTER + piece.amplitude**2 - _ROUND_OFF, 1, 0)
-        closed = port.let(Select(piece.offset + piece.slope * _SOON_AFTER - FULLY_CLOSED, 1, 0))
+        v.acting = flag(piece.offset + piece.slope * _JUST_AFTER + piece.amplitude**2 - _ROUND_OFF)
+        closed = port.let(flag(piece.offset + piece.slope * _SOON_AFTER - FULLY_CLOSED))
         stood, still = port.mode(), 1 - port.shaft.direction**2
         port.guard(-closed * still, {stood: 1}, when=1 - stood, rank=Rank.RECORD, instant=True)
         port.guard(closed - 1, {stood: 0}, when=stood, rank=Rank.RECORD, instant=True)

@@ -2,7 +2,7 @@
 
 from typing import ClassVar, Literal
 
-from cranedyn.algebra.functions import clip
+from cranedyn.algebra.functions import Expr, clip
 from cranedyn.elements.base import Action, Element, MainValues, Signals
 from cranedyn.elements.port import Port
 from cranedyn.elements.roles import Role
@@ -34,6 +34,10 @@ class Clutch(Element):
 
     def law(self, port: Port) -> Action:
         """The drive's equations decide whether it slips, and so define its torque."""
-        running = port.let(port.p.torque * clip(port.command(), 0, 1))
+        engaged = port.let(clip(port.command(), 0, 1))
         port.v.torque = port.shaft.passed
-        return Action(dry=lambda _: running, static_factor=port.p.static_factor)
+        return Action(dry=lambda side: engaged * self._friction(port, side), static_factor=port.p.static_factor)
+
+    def _friction(self, port: Port, direction: Expr) -> Expr:
+        """The torque while it slips in a direction, fully engaged."""
+        return port.p.torque

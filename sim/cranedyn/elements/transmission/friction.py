@@ -3,7 +3,7 @@
 from typing import Annotated, ClassVar, Literal
 
 from cranedyn.algebra.functions import absolute
-from cranedyn.elements.base import MOTION, Action, Element, MainValues, Signals
+from cranedyn.elements.base import BRAKING, Action, Element, MainValues, Signals
 from cranedyn.elements.port import Port
 from cranedyn.elements.spec import StaticFactor, Torque, key, not_negative
 from cranedyn.files import units
@@ -18,9 +18,7 @@ class Friction(Element):
     quadratic: Annotated[float, not_negative(units.QUADRATIC_DRAG)] = key("c of a drag c·ω·|ω|, as a fan's", 0.0)
     static_factor: StaticFactor = key("the torque that it holds, over `torque`", 1.0)
 
-    signals: ClassVar[Signals] = MOTION | {
-        "torque": ("N*m", "the torque that it takes off the shaft, positive against forward motion")
-    }
+    signals: ClassVar[Signals] = BRAKING
     plotted: ClassVar = {"torque": "friction_torque"}
     main_values: ClassVar[MainValues] = (("", "torque", "N*m"),)
 

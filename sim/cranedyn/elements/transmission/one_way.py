@@ -3,9 +3,9 @@
 from collections.abc import Iterator
 from typing import Annotated, ClassVar, Literal
 
-from cranedyn.algebra.functions import Expr, Select, clip
+from cranedyn.algebra.functions import Expr, Select, flag
 from cranedyn.algebra.numeric import Value
-from cranedyn.elements.base import MOTION, Action, Element, MainValues, Signals
+from cranedyn.elements.base import BRAKING, Action, Element, MainValues, Signals
 from cranedyn.elements.port import Port
 from cranedyn.elements.spec import CHOICE, Rule, Spec, Torque, key, positive
 from cranedyn.elements.transmission.clutch import Clutch
@@ -67,13 +67,8 @@ class OneWayClutch(OneWay, Clutch):
     def structure(self) -> tuple[object, ...]:
         return (self.locks,)
 
-    def law(self, port: Port) -> Action:
-        engaged = port.let(clip(port.command(), 0, 1))
-        port.v.torque = port.shaft.passed
-        return Action(dry=lambda side: engaged * self._friction(port, side), static_factor=port.p.static_factor)
-
     def observe(self, port: Port) -> None:
-        engaged = Select(port.command() - _ENGAGED, 1, 0)
+        engaged = flag(port.command() - _ENGAGED)
         self._watch_overload(port, port.shaft.slip, engaged * port.v.torque)
 
 
@@ -83,9 +78,7 @@ class Backstop(OneWay, Element):
     type: Literal["backstop"] = "backstop"
     locks: Direction = key("the direction in which its shaft cannot turn", "backward")
 
-    signals: ClassVar[Signals] = MOTION | {
-        "torque": ("N*m", "the torque that it takes off the shaft, positive against forward motion")
-    }
+    signals: ClassVar[Signals] = BRAKING
     figures: ClassVar[Signals] = _FIGURES
     main_values: ClassVar[MainValues] = _MAIN_VALUES
 

@@ -27,7 +27,9 @@ class Shaft(Element):
     length: Length | None = key("the length, to work the stiffness out as G·π·(D⁴ − d⁴)/(32·L)", None)
     diameter: Length | None = key("the outer diameter, with `length`", None)
     inner_diameter: Distance = key("the bore of a hollow shaft", 0.0)
-    shear_modulus: Annotated[float, positive(units.PRESSURE, 1e8, 3e11)] = key("G; steel's", 210e9 / 2.6)
+    shear_modulus: Annotated[float, positive(units.PRESSURE, 1e8, 3e11)] = key(
+        "the shear modulus G; by default that of steel", 210e9 / 2.6
+    )
     damping: Annotated[float, not_negative(units.DAMPING)] = key("the damping beside the spring", 0.0)
     backlash: Annotated[float, not_negative(units.ANGLE, 0, math.tau)] = key("the total play", 0.0)
 
@@ -86,11 +88,10 @@ class Shaft(Element):
         broken = port.mode() if "broken" in port.faults else 0
         whole = 1 - broken
 
-        v.flank = flank = port.mode(Select(p.backlash, Select(twist - play, 1, Select(-twist - play, -1, 0)), 0))
-        for side in (1, -1):
-            free = whole * p.backlash * (1 - flank**2)
-            port.guard(play - side * twist, {flank: side}, when=free, margin=POSITION_MARGIN)
-        port.guard(flank * twist - play, {flank: 0}, when=whole * flank**2, margin=POSITION_MARGIN)
+        first = Select(p.backlash, Select(twist - play, 1, Select(-twist - play, -1, 0)), 0)
+        v.flank = flank = port.side_of(
+            twist, -play, play, margin=POSITION_MARGIN, when=whole * p.backlash, initial=first
+        )
 
         stiffness = port.let(whole * p.spring_rate * Select(p.backlash, flank**2, 1))
         rate = own_rate(port, shaft.slip, stiffness, v.torque)
@@ -100,10 +101,9 @@ class Shaft(Element):
         v.twist = twist + (shaft.lumped_compliance * spring if port.lumped else 0)
         port.flow(twist, rate)
 
-        port.ledger.elastic.append(stored := spring**2 / (2 * p.spring_rate))
-        port.ledger.loss.append((v.torque - spring) * rate)
+        stored = spring**2 / (2 * p.spring_rate)
+        port.ledger.add(elastic=stored, loss=(v.torque - spring) * rate)
         if "broken" in port.faults:
             v.broken = broken
-            port.ledger.impact.append(lost := port.mode())
-            port.guard(SWITCHED - port.command("broken"), {broken: 1, lost: stored}, when=whole)
+            port.guard(SWITCHED - port.command("broken"), {broken: 1} | port.sudden_loss(stored), when=whole)
         return Action(torque=v.torque)

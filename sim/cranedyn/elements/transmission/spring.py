@@ -17,11 +17,8 @@ def contact_force(port: Port, spring: Expr, damping: Expr, damper: Expr, touchin
     That is F_c plus F_d held within ±F_c. Which bound holds is a mode, so no step has a kink in it.
     `damping` is a constant that is zero where there is no damper.
     """
-    bound, spring, damper = port.mode(), port.let(spring), port.let(damper)
-    for side in (1, -1):
-        free = damping * touching * (1 - bound**2)
-        port.guard(spring - side * damper, {bound: side}, when=free, margin=TORQUE_MARGIN)
-    port.guard(bound * damper - spring, {bound: 0}, when=touching * bound**2, margin=TORQUE_MARGIN)
+    spring, damper = port.let(spring), port.let(damper)
+    bound = port.side_of(damper, -spring, spring, margin=TORQUE_MARGIN, when=damping * touching)
     return touching * ((1 + bound) * spring + (1 - bound**2) * damper)
 
 
@@ -37,5 +34,5 @@ def own_rate(port: Port, rate: Expr, stiffness: Expr, force: Expr, stiffening: E
     own = port.let((rate - compliance * stiffening) / (1 + compliance * stiffness))
     stored = port.state(scale=1e2)
     port.flow(stored, force * (rate - own))
-    port.ledger.elastic.append(stored)
+    port.ledger.add(elastic=stored)
     return own

@@ -19,10 +19,10 @@ class WormGear(Gear):
     """
 
     kind: Literal["worm"] = "worm"  # type: ignore[assignment]
-    efficiency: Efficiency | None = key("η, in place of the lead angle and the friction", None)  # type: ignore[assignment]
-    lead_angle: AcuteAngle | None = key("λ", None)
+    efficiency: Efficiency | None = key("the efficiency η, in place of the lead angle and the friction", None)  # type: ignore[assignment]
+    lead_angle: AcuteAngle | None = key("the worm's lead angle λ", None)
     friction: FrictionCoefficient | None = key("the flanks' friction coefficient, tan ρ", None)
-    friction_angle: AcuteAngle | None = key("ρ, in place of `friction`", None)
+    friction_angle: AcuteAngle | None = key("the friction angle ρ, in place of `friction`", None)
 
     alternatives: ClassVar = (("efficiency", "lead_angle"), ("efficiency", "friction", "friction_angle"))
 
