@@ -1,29 +1,33 @@
-"""The rigid groups of a drive, as trees of members, and the clutches between them."""
+"""The rigid groups of a drive, called bodies, and the clutches between them.
+
+A body is a tree of elements. Its root is the flange at which its speed and its torques are counted.
+"""
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 
 from cranedyn.algebra.functions import Expr, Select
+from cranedyn.algebra.system import Labels
 from cranedyn.description.topology import Step, Topology
 from cranedyn.elements.base import Action
 from cranedyn.elements.connections import Shaft
-from cranedyn.elements.port import Label, Port
+from cranedyn.elements.port import Port
 from cranedyn.elements.roles import Role
 
 DIRECTIONS = (1, -1)
 MOVING = 0
-"""With `DIRECTIONS`, the three states for which torques are added up: moving, and about to move either way."""
+"""Torques are added up for several states of a body: `MOVING`, and each of `DIRECTIONS` for being about to move."""
 TWO_WAY = 2
-"""A direction times this is the state of being about to move that way, with one-way friction left out."""
+"""This times a direction is the state of being about to move that way, with one-way friction left out."""
 
 _VEHICLE = Step(0, -2, -3, True)
 """A vehicle lies between two flanges that the topology does not have."""
-_CLUTCH_EVENTS: Mapping[int | None, Label] = {
+_CLUTCH_EVENTS: Labels = {
     0: ("clutch_locks", "locks"),
     1: ("slips_forward", "slips forward"),
     -1: ("slips_backward", "slips backward"),
 }
-_WHEEL_EVENTS: Mapping[int | None, Label] = {
+_WHEEL_EVENTS: Labels = {
     0: ("wheels_grip", "grips the rail again"),
     1: ("wheels_slip", "slips on the rail"),
     -1: ("wheels_slip", "slips on the rail"),
@@ -64,8 +68,8 @@ class Coupling:
     static: dict[int, Expr]
     """The same for the torque at which it starts to slip."""
     shaft: Shaft | None
-    """A clutch's own, which shows the torque that it passes."""
-    labels: Mapping[int | None, Label]
+    """A clutch's shaft, which shows the torque that it passes. Wheels have none here."""
+    labels: Labels
     """The events of `sense` times `slipping`."""
     slipping: Expr = None
     """Its mode: the sign of the slip, or 0 when locked."""
@@ -77,7 +81,7 @@ class Coupling:
 
     @property
     def arriving(self) -> Expr:
-        """The speed of the side before."""
+        """The speed of the side that is nearer the root."""
         return self.before.speed / self.before.ratios[self.flange]
 
     @property
@@ -88,7 +92,7 @@ class Coupling:
 
 @dataclass
 class Body:
-    """A rigid group. Behind a locked clutch its own speed and direction give way to those before it."""
+    """A rigid group. Behind a locked clutch it has the speed and direction of the body before, and not its own."""
 
     root: int
     members: list[Member] = field(default_factory=list)
@@ -101,7 +105,7 @@ class Body:
     ratios: dict[int, Expr] = field(default_factory=dict)
     """For each flange, the root's speed over its own."""
     senses: dict[int, int] = field(default_factory=dict)
-    """The signs of those."""
+    """The sign of each of the `ratios`."""
     own_speed: Expr = None
     own_direction: Expr = None
     speed: Expr = None

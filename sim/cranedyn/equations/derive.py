@@ -1,8 +1,11 @@
 """The hybrid system of a whole machine."""
 
+from collections.abc import Iterator
+
 from cranedyn.algebra.system import Output, System, dependencies
 from cranedyn.description.connecting import connect
 from cranedyn.description.topology import Topology
+from cranedyn.elements.base import Signals
 from cranedyn.elements.port import Port
 from cranedyn.elements.roles import Role
 from cranedyn.equations.bodies import Body, build_bodies
@@ -19,7 +22,7 @@ from cranedyn.scenario.scenario import Scenario
 
 
 def derive(scenario: Scenario) -> System:
-    """The equations. They depend on the scenario's structure alone: every number is a parameter."""
+    """Return a scenario's equations. They depend on the scenario's structure alone: every number is a parameter."""
     machine, shape, system = scenario.machine, scenario.machine.topology, System()
     ports = connect(system, machine, scenario.solver.reduction, scenario.faults)
     for port in ports:
@@ -40,8 +43,8 @@ def derive(scenario: Scenario) -> System:
         element = port.element
         element.observe(port)
         port.v.complete([*element.signals, *element.figures, *element.events])
-    system.signals[:0] = _outputs(ports, "signals")
-    system.figures[:0] = _outputs(ports, "figures")
+    system.signals[:0] = [output for port in ports for output in _outputs(port, port.element.signals)]
+    system.figures[:0] = [output for port in ports for output in _outputs(port, port.element.figures)]
     label_events(system, ports, every)
     motions = [drive_motion(machine, name, bodies, ports) for name, bodies in zip(machine.drives, drives, strict=True)]
     observe_operation(system, scenario, motions, ports)
@@ -57,17 +60,15 @@ def _join_links(shape: Topology, ports: list[Port], bodies: list[Body]) -> None:
             port.shaft.slip = speeds[shape.inputs[port.index]] - speeds[shape.outputs[port.index]]
 
 
-def _outputs(ports: list[Port], kind: str) -> list[Output]:
-    return [
-        Output(f"{{{port.index}}}.{name}", unit, getattr(port.v, name))
-        for port in ports
-        for name, (unit, _) in getattr(port.element, kind).items()
-        if name in port.v.assigned
-    ]
+def _outputs(port: Port, declared: Signals) -> Iterator[Output]:
+    """Those of an element's `declared` variables that its law has defined."""
+    for name, (unit, _) in declared.items():
+        if name in port.v.assigned:
+            yield Output(f"{{{port.index}}}.{name}", unit, getattr(port.v, name))
 
 
 def _refuse_undefined(system: System) -> None:
-    """A variable that is used and never defined is a slip in a law."""
+    """A variable that is used and never defined is a mistake in a law."""
     wanted = [*system.rates.values(), *(output.value for output in (*system.signals, *system.figures))]
     wanted += [guard.value for guard in system.guards]
     missing = {symbol: meaning for symbol, meaning in system.promised.items() if symbol not in system.definitions}

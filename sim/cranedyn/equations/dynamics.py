@@ -39,6 +39,7 @@ def move(system: System, bodies: list[Body]) -> None:
 
 
 def _kinematics(system: System, body: Body) -> None:
+    """Make the body's states and modes, and define the motion of each member's shaft by them."""
     body.ratios[body.root] = body.senses[body.root] = 1
     for member in body.members:
         (_, near, far, forward), mesh = member.step, member.action.mesh
@@ -68,6 +69,7 @@ def _kinematics(system: System, body: Body) -> None:
 
 
 def _walk_moving(system: System, body: Body) -> None:
+    """Find the body's `inertia` and `resistance` while it moves, and the torques in its members."""
     needs: dict[int, list[Need]] = defaultdict(list)
 
     def gathered(parts: list[Need]) -> Need:
@@ -101,16 +103,16 @@ def _walk_moving(system: System, body: Body) -> None:
         if action.mesh:
             carried = present(meshed) if forward else -present(meshed)
             _choose_flow(member, action.mesh, carried)
-            port.ledger.loss.append((penalty - 1) * carried * speed)
+            port.ledger.add(loss=(penalty - 1) * carried * speed)
         if friction != 0:
-            port.ledger.loss.append(friction * speed)
+            port.ledger.add(loss=friction * speed)
         if action.inertia != 0 and not action.borrowed:
-            port.ledger.kinetic.append(action.inertia * speed**2 / 2)
+            port.ledger.add(kinetic=action.inertia * speed**2 / 2)
     body.inertia, body.resistance = gathered(needs[body.root])
 
 
 def _choose_flow(member: Member, mesh: Mesh, carried: Expr) -> None:
-    """A mesh decides from the torque that it carries at its output, and the way that it turns."""
+    """A mesh is driving while the torque `carried` at its output has the sign of its motion."""
     port, s = member.port, member.shaft.direction
     lossy = s**2 * (1 - mesh.efficiency * mesh.back_efficiency)
     flip = {member.driving: 1 - member.driving}
@@ -118,6 +120,7 @@ def _choose_flow(member: Member, mesh: Mesh, carried: Expr) -> None:
 
 
 def _walk_at_rest(system: System, body: Body, state: int) -> None:
+    """Find the torque at the root at which the body starts to move, and the torques in its members at that point."""
     direction = 1 if state > 0 else -1
     needs: dict[int, list[Expr]] = defaultdict(list)
     for flange, torque in body.springs:
@@ -148,6 +151,7 @@ def _sides(member: Member, far: Expr, near: Expr) -> tuple[Expr, Expr]:
 
 
 def _accelerate(system: System, body: Body) -> None:
+    """J·a = T for a free body. Otherwise a prescribed motion, or the body before a locked clutch, gives a."""
     clutch, mover, moving = body.clutch, body.mover, body.direction**2
     if mover and mover.action.motion:
         acceleration = moving * mover.action.motion[1]

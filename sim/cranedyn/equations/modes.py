@@ -7,13 +7,12 @@ from typing import NamedTuple, cast
 import numpy as np
 from numpy.typing import NDArray
 
-from cranedyn.constants import GRAVITY
 from cranedyn.description.machine import Machine
 from cranedyn.drives.drive import Drive
 from cranedyn.drives.kinds import drives_of
 from cranedyn.elements.peers import ElasticLinkData
 from cranedyn.elements.rigging.load import Load
-from cranedyn.elements.rigging.reeving import ReevedRope, stiffness_at
+from cranedyn.elements.rigging.luffing_rope import LuffingRope
 from cranedyn.elements.rigging.rope import Rope
 from cranedyn.elements.rigging.waves import segment_stiffnesses
 from cranedyn.elements.roles import Role
@@ -91,11 +90,12 @@ class _Network:
     def __init__(self, drive: Drive) -> None:
         self.drive, self.machine = drive, drive.machine
         self.masses: list[dict[str, float]] = []
-        """For each, its inertia by element."""
+        """For each mass, the inertia that each element adds to it, by name."""
         self.springs: list[tuple[float, list[tuple[int, float]]]] = []
         """Each stiffness, and what the masses' motions add to that spring's deflection."""
         self.segments: list[int] = []
         self._homes: dict[Hashable, int] = {}
+        """The index in `masses` of each flange, load and rope segment."""
         self._add_shafts()
         self._add_ropes()
         self._add_swing()
@@ -126,7 +126,7 @@ class _Network:
             if shape.has(index, Role.ELASTIC_LINK):
                 self._spring(cast(ElasticLinkData, element).spring_rate, [(near, 1 / ratio)], [(far, 1 / ratio)])
             elif shape.has(index, Role.WOUND_ROPE):
-                k = stiffness_at(machine.element_as(index, ReevedRope), machine.peers_of(index)["boom"].first_span)
+                k = machine.element_as(index, LuffingRope).boom_stiffness(machine.peers_of(index))
                 self._spring(k, [(near, 1 / ratio)], [(far, 1 / ratio)])
             elif not shape.has(index, Role.LOAD):
                 self._homes[far] = self._mass(near, element.name, element.rotating_inertia / ratio**2)
@@ -178,15 +178,16 @@ class _Network:
             self._spring(stiffness, upper, lower)
 
     def _add_swing(self) -> None:
-        """Each rope of a pendulum is a sideways spring of its tension over its length."""
+        """Each block and the load is a mass on a sideways spring."""
         machine, end = self.machine, self.drive.end
         if (swing := self.drive.swing) is None:
             return
         hanging, scale = machine.peers_of(end)["hanging"][0], swing.arm / machine.ratios[end]
         names = [*(block.name for block, _ in hanging.slung), hanging.load.name]
         upper: End = [(machine.topology.outputs[end], scale)]
-        for at, (name, (mass, length)) in enumerate(zip(names, hanging.pendulums, strict=True)):
+        for name, pendulum, stiffness in zip(names, hanging.pendulums, hanging.sideways_springs, strict=True):
             bounces = any(name in parts for parts in self.masses)
-            self._mass(("swing", at), f"{name} (swing)" if bounces else name, mass * scale**2)
-            weight = GRAVITY * sum(below.mass for below in hanging.pendulums[at:])
-            self._spring(weight / length, upper, upper := [(("swing", at), scale)])
+            self._mass(("swing", name), f"{name} (swing)" if bounces else name, pendulum.mass * scale**2)
+            lower: End = [(("swing", name), scale)]
+            self._spring(stiffness, upper, lower)
+            upper = lower

@@ -8,15 +8,14 @@ from typing import NamedTuple
 import sympy
 
 from cranedyn.algebra.functions import Expr
-from cranedyn.algebra.numeric import Condition, Value
+from cranedyn.algebra.numeric import Value
 from cranedyn.constants import GRAVITY
-from cranedyn.description.machine import Machine
 from cranedyn.drives.drive import Drive
 from cranedyn.drives.kinds import drives_of
 from cranedyn.elements.base import Mesh
 from cranedyn.elements.hand_terms import HandTerms
-from cranedyn.elements.sources.torque import Source
 from cranedyn.equations.modes import Mode, natural_modes
+from cranedyn.equations.referral import products
 from cranedyn.equations.springs import compliance_between, held_flanges
 from cranedyn.scenario.scenario import Scenario
 
@@ -46,11 +45,11 @@ class Formula(NamedTuple):
 
 @dataclass(frozen=True)
 class Reduction:
-    """One drive's reduced model. `driving` and `braking` hold, at the first shaft: inertia, compliance,
-    stiffness, static_torque, friction_torque, brake_torque, load_inertia (the last mass's term) and
-    far_inertia (the two-mass model's second mass); and at the load: mass, load_stiffness and load_force.
+    """One drive's reduced model. `driving` and `braking` hold a `Formula` for each of these names.
 
-    A hoist drives as it lifts. What a self-locking gear leaves without meaning is NaN.
+    At the first shaft: inertia, compliance, stiffness, static_torque, friction_torque, brake_torque, load_inertia
+    (the last mass's term) and far_inertia (the two-mass model's second mass). At the load: mass, load_stiffness and
+    load_force. A hoist drives as it lifts. A value that has no meaning behind a self-locking gear is NaN.
     """
 
     hoists: bool
@@ -88,40 +87,37 @@ def reduce(scenario: Scenario) -> dict[str, Reduction]:
 
 
 def _reduce_drive(drive: Drive) -> Reduction:
-    machine, span, givens, loads = drive.machine, drive.indices, list[Given](), drive.rigid.shaft_loads(0.0)
-    stations = {
-        at: machine.elements[at].hand_terms(
-            _Symbols(drive, at, givens), machine.peers_of(at), loads[at].friction if at in loads else 0.0
-        )
-        for at in span
-    }
+    machine, givens, loads = drive.machine, list[Given](), drive.rigid.shaft_loads(0.0)
+    terms = {}
+    for at in drive.indices:
+        friction = loads[at].friction if at in loads else 0.0
+        terms[at] = machine.elements[at].hand_terms(_Symbols(drive, at, givens), machine.peers_of(at), friction)
     end = drive.hand_terms(_Symbols(drive, drive.end, givens))
-    hoists = drive.end in machine.topology.hooks
-    units = (STRAIGHT if drive.straight_start else TURNING), (STRAIGHT if drive.straight_end else TURNING)
-    numbers, values = {given.symbol: given.value for given in givens}, {}
-    for flow, direction in zip(FLOWS, (1, -1), strict=True):
-        derived = _derive(machine, drive.name, stations, end, drive.rigid.power_flows(direction), units)
-        values[flow] = {name: _formula(name, expression, numbers, unit) for name, (expression, unit) in derived.items()}
+    numbers = {given.symbol: given.value for given in givens}
+
+    def formulas(direction: int) -> dict[str, Formula]:
+        derived = _Referred(drive, terms, end, direction).quantities()
+        return {name: _formula(name, expression, numbers, unit) for name, (expression, unit) in derived.items()}
+
     # Motors side by side count as one first shaft.
-    first = sum(machine.elements[at].rotating_inertia for at in span if math.isclose(machine.ratios[at], 1))
-    ratio = machine.ratios[drive.end if hoists else _last_shaft(machine, drive.name)]
+    on_first_shaft = [machine.elements[at] for at in drive.indices if math.isclose(machine.ratios[at], 1)]
     return Reduction(
-        hoists,
-        givens,
-        values["driving"],
-        values["braking"],
-        ratio,
-        first,
-        natural_modes(machine, drive.name),
-        drive.lifts,
-        drive.straight_end,
-        units[0],
+        hoists=drive.winds_load,
+        givens=givens,
+        driving=formulas(1),
+        braking=formulas(-1),
+        ratio=machine.ratios[drive.end if drive.winds_load else _last_shaft(drive)],
+        first_shaft_inertia=sum(element.rotating_inertia for element in on_first_shaft),
+        modes=natural_modes(machine, drive.name),
+        lifts=drive.lifts,
+        straight_end=drive.straight_end,
+        units=STRAIGHT if drive.straight_start else TURNING,
     )
 
 
-def _last_shaft(machine: Machine, drive: str) -> int:
-    shape = machine.topology
-    return shape.touching[shape.end_of(shape.outputs[machine.working_end(drive)])][0]
+def _last_shaft(drive: Drive) -> int:
+    shape = drive.machine.topology
+    return shape.touching[shape.end_of(shape.outputs[drive.end])][0]
 
 
 def _formula(name: str, expression: Expr, numbers: dict[Expr, float], unit: str) -> Formula:
@@ -129,77 +125,102 @@ def _formula(name: str, expression: Expr, numbers: dict[Expr, float], unit: str)
     return Formula(expression, math.nan if value < 0 and name in _NEVER_NEGATIVE else value, unit)
 
 
-def _derive(
-    machine: Machine,
-    drive: str,
-    stations: dict[int, HandTerms],
-    end: HandTerms,
-    driving: dict[int, Condition],
-    units: tuple[dict[str, str], dict[str, str]],
-) -> dict[str, tuple[Expr, str]]:
-    """Each quantity from the meshes' own law, with power flowing through each as `driving` says.
+class _Referred:
+    """The elements' terms referred to the first shaft, with power flowing as it does in one direction of motion.
 
-    A torque on any shaft asks `share` times as much of the first. So an acceleration a of the first shaft
-    needs Σ share·J·a/U, and a torque T on it winds a spring up by U·(T/share)/c. `end` is what the working end
-    has beyond the drive's own elements.
+    A flange turns U times slower than the first shaft, and a torque on it asks `share` times as much of that shaft.
+    So an acceleration a of the first shaft needs Σ share·J·a/U, and a torque T on it twists a spring by U·(T/share)/c.
     """
-    shape, steps, working = machine.topology, machine.steps(drive), machine.working_end(drive)
-    ratios, shares = ({steps[0].near: sympy.S.One} for _ in range(2))
-    for index, near, far, forward in steps:
-        ratios[far], shares[far], power = ratios[near], shares[near], 1 if forward else -1
-        if mesh := stations[index].mesh:
-            ratios[far] *= mesh.ratio**power
-            shares[far] *= (mesh.penalty(int(driving[index])) / mesh.ratio) ** power
-    placed = [(shape.outputs[at], station) for at, station in stations.items() if shape.outputs[at] in ratios]
-    placed.append((shape.outputs[working], end))
 
-    def total(term: Callable[[HandTerms], Expr], power: int = 0, flanges: Collection[int] = ratios) -> Expr:
-        return sympy.Add(*(shares[f] * term(station) / ratios[f] ** power for f, station in placed if f in flanges))
+    def __init__(self, drive: Drive, terms: dict[int, HandTerms], end: HandTerms, direction: int) -> None:
+        """`terms` are those of the drive's elements, and `end` is what the working end has beyond them."""
+        self.drive, self.shape, self.terms, self.end = drive, drive.machine.topology, terms, end
+        self.steps, driving = drive.machine.steps(drive.name), drive.rigid.power_flows(direction)
+        meshes = {at: own.mesh for at, own in terms.items() if own.mesh}
+        self.ratios = products(self.steps, {at: mesh.ratio for at, mesh in meshes.items()}, sympy.sympify)
+        shares = {at: mesh.penalty(int(driving[at])) / mesh.ratio for at, mesh in meshes.items()}
+        self.shares = products(self.steps, shares, sympy.sympify)
 
-    hub = shape.outputs[_last_shaft(machine, drive)]
-    ropes = shape.ropes_of(shape.hooks[working]) if working in shape.hooks else []
-    loaded = [shape.outputs[rope] for rope in ropes] or [hub]
-    scales = {flange: ratios[flange] / shares[flange] for flange in ratios}
-    springs = {at: scales[shape.outputs[at]] * s.compliance for at, s in stations.items() if s.compliance != 0}
-    sources = [at for at in stations if isinstance(machine.elements[at], Source)]
-    held = held_flanges(shape, machine.number(drive), sources)
-    compliance = compliance_between(shape, machine.number(drive), springs, held, loaded)
-    compliance = sympy.sympify(compliance + scales[shape.outputs[working]] * end.compliance)
+        outputs = self.shape.outputs
+        self.placed = [
+            (outputs[at], own) for at, own in (*terms.items(), (drive.end, end)) if outputs[at] in self.ratios
+        ]
+        self.last_flange = outputs[_last_shaft(drive)]
+        ropes = self.shape.ropes_of(self.shape.hooks[drive.end]) if drive.winds_load else []
+        self.loaded = [outputs[rope] for rope in ropes] or [self.last_flange]
+        """The flanges on which the load acts."""
 
-    inertia, weight = total(lambda s: s.inertia + s.load_inertia, 1), total(lambda s: s.weight)
-    own = total(lambda s: s.load_inertia, 1, [*loaded, shape.outputs[working]])
-    if ropes:
-        far = total(lambda s: s.inertia + s.load_inertia, 1, loaded)
-    elif own != 0 or machine.kept_spring(drive) is None:
-        far = own
-    else:
+    def quantities(self) -> dict[str, tuple[Expr, str]]:
+        """The formula and the unit of each quantity that `Reduction` lists."""
+        first = STRAIGHT if self.drive.straight_start else TURNING
+        last = STRAIGHT if self.drive.straight_end else TURNING
+        inertia = self._inertia(lambda own: own.inertia + own.load_inertia, self.ratios)
+        load_inertia = self._inertia(lambda own: own.load_inertia, [*self.loaded, self.shape.outputs[self.drive.end]])
+        weight, compliance, scale = (
+            self._torque(lambda own: own.weight),
+            self._compliance(),
+            self._scale(self.last_flange),
+        )
+        return {
+            "inertia": (inertia, first["inertia"]),
+            "compliance": (compliance, first["compliance"]),
+            "stiffness": (_inverse(compliance), first["stiffness"]),
+            "static_torque": (weight, first["torque"]),
+            "friction_torque": (self._torque(lambda own: own.friction), first["torque"]),
+            "brake_torque": (self._torque(lambda own: own.brake), first["torque"]),
+            "load_inertia": (load_inertia if load_inertia != 0 else self._last_inertia(), first["inertia"]),
+            "far_inertia": (self._far_inertia(load_inertia), first["inertia"]),
+            "mass": (_each_times(inertia, scale), last["inertia"]),
+            "load_stiffness": (_inverse(_each_times(compliance, 1 / scale)), last["stiffness"]),
+            "load_force": (_each_times(weight, 1 / self.shares[self.last_flange]), last["torque"]),
+        }
+
+    def _scale(self, flange: int) -> Expr:
+        """U/share. At the first shaft, a flange's compliance is this many times larger, and its inertia smaller."""
+        return self.ratios[flange] / self.shares[flange]
+
+    def _torque(self, term: Callable[[HandTerms], Expr]) -> Expr:
+        return sympy.Add(*(self.shares[flange] * term(own) for flange, own in self.placed))
+
+    def _inertia(self, term: Callable[[HandTerms], Expr], flanges: Collection[int]) -> Expr:
+        return sympy.Add(*(term(own) / self._scale(flange) for flange, own in self.placed if flange in flanges))
+
+    def _compliance(self) -> Expr:
+        drive, shape = self.drive, self.shape
+        springs = {
+            at: self._scale(shape.outputs[at]) * own.compliance for at, own in self.terms.items() if own.compliance != 0
+        }
+        held = held_flanges(shape, drive.number, drive.sources)
+        between = compliance_between(shape, drive.number, springs, held, self.loaded)
+        return between + self._scale(shape.outputs[drive.end]) * self.end.compliance
+
+    def _last_inertia(self) -> Expr:
+        """The term of the last element on the way to the load that has an inertia."""
+        shape, first = self.shape, self.steps[0]
+        for at in reversed([first.element, *shape.downstream(first.far)]):
+            if shape.end_of(shape.outputs[at]) == self.last_flange and self.terms[at].inertia != 0:
+                return self.terms[at].inertia / self._scale(shape.outputs[at])
+        return sympy.S.Zero
+
+    def _far_inertia(self, load_inertia: Expr) -> Expr:
+        """All that lies behind the spring of the two-mass model."""
+        machine = self.drive.machine
+        if self.drive.winds_load:
+            return self._inertia(lambda own: own.inertia + own.load_inertia, self.loaded)
+        if load_inertia != 0 or machine.kept_spring(self.drive.name) is None:
+            return load_inertia
         stiff = machine.rigid("two_mass")
-        behind = shape.walk(hub, lambda at: shape.yields(at, stiff))
-        far = total(lambda s: s.inertia, 1, [flange for step in behind for flange in step[1:3]])
-    line = [at for at in (steps[0].element, *shape.downstream(steps[0].far)) if shape.end_of(shape.outputs[at]) == hub]
-    terms = (stations[at].inertia / scales[shape.outputs[at]] for at in reversed(line))
-    last = next((term for term in (own, *terms) if term != 0), own)
+        behind = self.shape.walk(self.last_flange, lambda at: self.shape.yields(at, stiff))
+        return self._inertia(lambda own: own.inertia, [flange for step in behind for flange in (step.near, step.far)])
 
-    def at_load(value: Expr, factor: Expr) -> Expr:
-        return sympy.Add(*(term * factor for term in sympy.Add.make_args(value)))
 
-    def inverse(value: Expr) -> Expr:
-        return 1 / value if value != 0 else sympy.oo
+def _each_times(total: Expr, factor: Expr) -> Expr:
+    """A sum with each of its terms multiplied, so that their ratios cancel."""
+    return sympy.Add(*(term * factor for term in sympy.Add.make_args(total)))
 
-    first, far_end = units
-    return {
-        "inertia": (inertia, first["inertia"]),
-        "compliance": (compliance, first["compliance"]),
-        "stiffness": (inverse(compliance), first["stiffness"]),
-        "static_torque": (weight, first["torque"]),
-        "friction_torque": (total(lambda s: s.friction), first["torque"]),
-        "brake_torque": (total(lambda s: s.brake), first["torque"]),
-        "load_inertia": (last, first["inertia"]),
-        "far_inertia": (far, first["inertia"]),
-        "mass": (at_load(inertia, scales[hub]), far_end["inertia"]),
-        "load_stiffness": (inverse(at_load(compliance, 1 / scales[hub])), far_end["stiffness"]),
-        "load_force": (at_load(weight, 1 / shares[hub]), far_end["torque"]),
-    }
+
+def _inverse(value: Expr) -> Expr:
+    return 1 / value if value != 0 else sympy.oo
 
 
 class _Symbols:
@@ -226,9 +247,9 @@ class _Symbols:
         return self._numbered(self._index, letter, value, unit, meaning) if value else 0
 
     def of_peer(self, peer: str, letter: str, value: Value, unit: str, meaning: str) -> Expr:
-        machine = self._drive.machine
-        if len(self._drive.parts(type(machine.elements[machine.index(peer)]))) > 1:
-            return self._numbered(machine.index(peer), letter, value, unit, meaning)
+        index, roles = self._drive.machine.index(peer), self._drive.machine.topology.roles
+        if sum(roles[at] == roles[index] for at in self._drive.indices) > 1:
+            return self._numbered(index, letter, value, unit, meaning)
         return self.shared(letter, value, unit, f"{peer}: {meaning}")
 
     def mesh(self, ratio: Expr, numbers: Mesh) -> Mesh:

@@ -31,7 +31,10 @@ def compliance_between(
     loaded: Collection[int],
     let: Callable[[Expr], Expr] = lambda value: value,
 ) -> Expr:
-    """From the `held` flanges to the `loaded` ones, each set moving as one. Elements not listed are rigid."""
+    """The compliance from the `held` flanges to the `loaded` ones, each set moving as one.
+
+    Elements that `compliances` does not list are rigid. The inner flanges are removed by star-mesh transforms.
+    """
     merged: dict[int, int] = {}
 
     def node(flange: int) -> int:

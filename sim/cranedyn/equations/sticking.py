@@ -21,17 +21,18 @@ def switch(system: System, bodies: list[Body]) -> None:
 
 
 def _stick_and_slip(system: System, body: Body) -> None:
+    """A body sticks when its speed passes zero, and breaks away when the torque on it passes a limit."""
     owner, s, clutch = body.owner, body.direction, body.clutch
     motion = body.mover.action.motion if body.mover else None
     stop = {body.own_direction: 0, body.own_speed: 0}
-    leading = system.let(s**2 * body.free)
-    owner.guard(s * body.speed, stop, when=leading, margin=SPEED_MARGIN)
+    moves_freely = system.let(s**2 * body.free)
+    owner.guard(s * body.speed, stop, when=moves_freely, margin=SPEED_MARGIN)
     if motion:
         ended = Select(absolute(motion[0]) - SPEED_MARGIN, 1, Select(s * motion[1], 1, -1))
-        owner.guard(ended, stop, when=Select(absolute(body.speed) - _JUMP, 0, leading), instant=True)
+        owner.guard(ended, stop, when=Select(absolute(body.speed) - _JUMP, 0, moves_freely), instant=True)
     else:
         # A switch elsewhere can take away the push that has just freed it.
-        unmoved, pushed = Select(absolute(body.speed), 0, leading), s * body.acceleration * body.inertia
+        unmoved, pushed = Select(absolute(body.speed), 0, moves_freely), s * body.acceleration * body.inertia
         owner.guard(pushed, stop, when=unmoved, margin=TORQUE_MARGIN, rank=Rank.RESTICK, instant=True)
 
     for direction in DIRECTIONS:
@@ -40,16 +41,19 @@ def _stick_and_slip(system: System, body: Body) -> None:
         if clutch:
             available = Select(body.free, clutch.slip_torque, -direction * clutch.static[-direction])
             resets[clutch.slipping] = Select(body.free, clutch.slipping, -direction)
-        slack = -direction * motion[0] if motion else direction * (body.limits[direction] - available)
+        reserve = -direction * motion[0] if motion else direction * (body.limits[direction] - available)
         margin = 2 * SPEED_MARGIN if motion else TORQUE_MARGIN
-        owner.guard(slack, resets, when=1 - s**2, margin=margin, rank=Rank.BREAKAWAY)
+        owner.guard(reserve, resets, when=1 - s**2, margin=margin, rank=Rank.BREAKAWAY)
 
 
-def _left_behind(system: System, body: Body, direction: int, along: Expr) -> dict[Expr, Expr]:
-    """The bodies behind one that breaks away come along, as far as the first clutches that cannot take them."""
+def _left_behind(system: System, body: Body, direction: int, follows: Expr) -> dict[Expr, Expr]:
+    """The resets for the bodies behind one that breaks away. They follow it, up to a clutch that is too weak.
+
+    `follows` is 1 if `body` itself starts to move.
+    """
     resets = {}
     for clutch in body.couplings:
-        after, locked = clutch.after, system.let(along * (1 - clutch.slipping**2))
+        after, locked = clutch.after, system.let(follows * (1 - clutch.slipping**2))
         left = system.let(Select(system.let(clutch.static[direction] - direction * after.limits[direction]), 0, locked))
         resets[clutch.slipping] = Select(left, direction, clutch.slipping)
         resets |= {own: Select(left, 0, own) for own in (after.own_direction, after.own_speed)}
@@ -63,8 +67,7 @@ def _jump(system: System, body: Body, mover: Member) -> None:
     wanted, port = mover.action.motion[0], mover.port
     step = system.let(wanted - body.speed)
     inertia = sum(member.action.inertia / body.ratios[member.output] ** 2 for member in body.members)
-    port.ledger.blow.append(work := system.mode())
-    resets = {body.own_speed: wanted, work: work + inertia * (wanted**2 - body.speed**2) / 2}
+    resets = {body.own_speed: wanted} | port.sudden_work(inertia * (wanted**2 - body.speed**2) / 2)
     if body.own_direction is not None:
         resets[body.own_direction] = sign(wanted)
     for clutch in body.couplings:
@@ -75,19 +78,21 @@ def _jump(system: System, body: Body, mover: Member) -> None:
 
 
 def _clutch(system: System, clutch: Coupling) -> None:
+    """A clutch locks when its slip passes zero, and slips when its torque passes the static limit."""
     port, mode, before, after = clutch.port, clutch.slipping, clutch.before, clutch.after
     lock = {mode: 0}
     both_move = system.let(mode**2 * before.direction**2 * after.direction**2)
     port.guard(mode * clutch.slip, lock, when=both_move, margin=SPEED_MARGIN)
     port.guard(before.direction**2 + after.direction**2 - 1, lock, when=mode**2, instant=True)
     # With one side at rest, the other's direction alone says which way it slips.
-    alone = (before.direction**2 - after.direction**2) ** 2
-    port.guard(mode * (before.direction - after.direction), {mode: -mode}, when=alone, instant=True)
+    one_stands = (before.direction**2 - after.direction**2) ** 2
+    port.guard(mode * (before.direction - after.direction), {mode: -mode}, when=one_stands, instant=True)
     for side in DIRECTIONS:
         resets = {mode: side, after.own_speed: after.speed, after.own_direction: after.direction}
         reserve = clutch.static[side] - side * clutch.torques[MOVING]
         port.guard(reserve, resets, when=(1 - mode**2) * before.direction**2, margin=TORQUE_MARGIN, rank=Rank.CLUTCH)
+    # A slip that has just begun must grow. If it would not, the clutch locks again.
     gaining = mode * (before.acceleration / before.ratios[clutch.flange] - after.acceleration) * after.inertia
-    level = Select(absolute(clutch.slip) - SPEED_MARGIN / 100, 0, both_move)
-    port.guard(gaining, lock, when=level, margin=TORQUE_MARGIN, rank=Rank.RELOCK, instant=True)
-    port.ledger.loss.append(clutch.slip_torque * clutch.slip)
+    same_speed = Select(absolute(clutch.slip) - SPEED_MARGIN / 100, 0, both_move)
+    port.guard(gaining, lock, when=same_speed, margin=TORQUE_MARGIN, rank=Rank.RELOCK, instant=True)
+    port.ledger.add(loss=clutch.slip_torque * clutch.slip)

@@ -7,7 +7,6 @@ from typing import NamedTuple, cast
 import numpy as np
 
 from cranedyn.algebra.numeric import Value
-from cranedyn.constants import GRAVITY
 from cranedyn.drives.drive import Drive
 from cranedyn.elements.peers import ElasticLinkData
 from cranedyn.elements.roles import Role
@@ -49,9 +48,8 @@ def swing_frequencies(drive: Drive, *, held: bool = True) -> list[Value]:
         drive: Any drive with a load. If it does not move the rope's upper end sideways, that end stands still.
         held: Whether the motors keep their speed. Under a given torque the drive recoils, so the swing is faster.
     """
-    pendulums = drive.machine.peers_of(drive.end)["hanging"][0].pendulums
-    masses = [mass for mass, _ in pendulums]
-    springs = [GRAVITY * sum(masses[at:]) / length for at, (_, length) in enumerate(pendulums)]
+    hanging = drive.machine.peers_of(drive.end)["hanging"][0]
+    masses, springs = [pendulum.mass for pendulum in hanging.pendulums], hanging.sideways_springs
     if (swing := drive.swing) is None:
         return _chain(masses, springs)
     square = (swing.arm * drive.travel_ratio / drive.ratio(drive.end)) ** 2
@@ -67,6 +65,7 @@ def swing_frequencies(drive: Drive, *, held: bool = True) -> list[Value]:
 
 
 def _inertia(drive: Drive, members: Sequence[int]) -> Value:
+    """The loss-free inertia of some elements, for one unit of the working end's travel."""
     elements = drive.machine.elements
     return sum(elements[at].rotating_inertia * (drive.travel_ratio / drive.ratio(at)) ** 2 for at in members)
 

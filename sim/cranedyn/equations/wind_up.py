@@ -6,7 +6,7 @@ side by side share the torque by what their brakes hold, or else by the size of 
 """
 
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from typing import Literal, NamedTuple, get_args
 
 from cranedyn.algebra.functions import Expr, Select, by_sign, clip
@@ -31,6 +31,10 @@ class _Holder(NamedTuple):
     motor_size: Expr
     brake_torque: Expr
     own_load: Expr
+
+
+def _side_by_side(holders: Collection[_Holder]) -> _Holder:
+    return _Holder._make(sum(holder[at] for holder in holders) for at in range(len(_Holder._fields)))
 
 
 def wind_up(system: System, shape: Topology, first: int, ports: Sequence[Port], actions: Mapping[int, Action]) -> None:
@@ -61,6 +65,7 @@ class _Loading:
         self.holders: dict[Step, _Holder] = {}
         self.loads: dict[Step, Expr] = {}
         """For a branch that can hold nothing: the load that it puts on the flange that it leaves from."""
+        # The flanges beyond which a list starts, and those beyond which there is a source or a brake.
         fed, able = set[int](), set[int]()
         for step in reversed(steps):
             action = actions[step.element]
@@ -71,7 +76,7 @@ class _Loading:
                 fed.add(step.near)
             if acts:
                 able.add(step.near)
-            if (feeds and acts) or step.far == first or any(other in self.holders for other in self.beyond[step.far]):
+            if (feeds and acts) or step.far == first or self._holders_at(step.far):
                 self.holders[step] = self._holder(step, step.far == first)
             else:
                 self.loads[step] = self._cross(step, self._carried(step.far), toward_input=step.forward)
@@ -83,23 +88,27 @@ class _Loading:
             if step is not None and step not in self.holders:
                 continue
             load = 0 if step is None else self._cross(step, arriving[step], toward_input=not step.forward)
-            holders = {other: self.holders[other] for other in self.beyond[flange] if other in self.holders}
+            holders = self._holders_at(flange)
             load = self.let(load + self._carried(flange))
             if len(holders) == 1:
                 arriving |= dict.fromkeys(holders, load)
                 continue
-            size, held, own = (self.let(sum(holder[at] for holder in holders.values())) for at in range(3))
+            size, held, own = map(self.let, _side_by_side(holders.values()))
             for other, holder in holders.items():
                 share = Select(held, holder.brake_torque / held, holder.motor_size / size)
                 arriving[other] = self.let((load + own) * share - holder.own_load)
 
+    def _holders_at(self, flange: int) -> dict[Step, _Holder]:
+        return {step: self.holders[step] for step in self.beyond[flange] if step in self.holders}
+
     def _carried(self, flange: int) -> Expr:
+        """The load on a flange from the branches that can hold nothing."""
         return self.let(sum(self.loads.get(step, 0) for step in self.beyond[flange]))
 
     def _holder(self, step: Step, first: bool) -> _Holder:
+        """The branch that begins with a step. `first` is true if the step ends at the train's first flange."""
         action, mesh = self.actions[step.element], self.actions[step.element].mesh
-        inner = [self.holders[other] for other in self.beyond[step.far] if other in self.holders]
-        size, held, load = (sum(sizes[at] for sizes in inner) for at in range(3))
+        size, held, load = _side_by_side(self._holders_at(step.far).values())
         size += action.rating + _LAST_RESORT * first
         load += self._carried(step.far)
         if self.kind == "holding" and action.holds != 0:
@@ -140,10 +149,9 @@ class _Loading:
         if kind == "holding":
             shaft.holding = load if toward_input else -load
             if self.shape.has(step.element, Role.FRICTION_LINK) and action.dry:
-                way = 1 if toward_input else -1
-                load = let(
-                    way * clip(way * load, -action.static_factor * action.dry(-1), action.static_factor * action.dry(1))
-                )
+                sense = 1 if toward_input else -1
+                backward, forward = (action.static_factor * action.dry(side) for side in (-1, 1))
+                load = let(sense * clip(sense * load, -backward, forward))
             if action.holds != 0:
                 load = let(load - (1 - s**2) * clip(load, -action.holds, action.holds))
         elif action.rating != 0:

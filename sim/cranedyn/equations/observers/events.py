@@ -1,14 +1,13 @@
 """The events of a run, each with its identifier and its wording."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 
-from cranedyn.algebra.system import System
+from cranedyn.algebra.system import Labels, System
 from cranedyn.elements.port import Port
 from cranedyn.equations.bodies import Body
 
-_Labels = Mapping[int | None, tuple[str, str]]
-_POWER: _Labels = {1: ("power_forward", "passes power toward the load"), 0: ("power_back", "passes power back")}
-_TURNING: _Labels = {
+_POWER: Labels = {1: ("power_forward", "passes power toward the load"), 0: ("power_back", "passes power back")}
+_TURNING: Labels = {
     1: ("turns_forward", "turns forward"),
     -1: ("turns_backward", "turns backward"),
     0: ("stands_still", "stands still"),

@@ -1,6 +1,6 @@
-"""The one guard through which a drive's monitors keep their records.
+"""The one guard through which a drive's monitors keep their records, which are modes.
 
-An entry is made whenever the timed shaft starts, stands or turns round, and whenever the drive's order changes.
+An entry updates them. One is made whenever the timed shaft starts, stops or reverses, and whenever the order changes.
 The run switches at all of those anyway, so the monitors cost nothing between switches.
 """
 
@@ -8,7 +8,7 @@ from collections.abc import Mapping
 
 import sympy
 
-from cranedyn.algebra.functions import Expr, Rank, Select, absolute, sign
+from cranedyn.algebra.functions import Expr, Rank, Select, absolute, flag, sign
 from cranedyn.algebra.system import Output, System
 from cranedyn.equations.observers.motion import Motion
 from cranedyn.equations.observers.order import CHANNEL, Order
@@ -17,21 +17,17 @@ _STANDS, _MOVES = 1e-9, 1e-6
 """The speeds that tell the direction of a shaft without friction."""
 
 
-def flag(value: Expr) -> Expr:
-    """1 where `value` is positive, and else 0."""
-    return Select(value, 1, 0)
-
-
 class Logbook:
     """A drive's records. `direction` and `order` are the present ones, and `was` is the direction until now."""
 
-    def __init__(self, system: System, motion: Motion, order: Order | None = None) -> None:
+    def __init__(self, system: System, motion: Motion) -> None:
         self.system, self.motion = system, motion
         self.prefix = f"{{d{motion.number}}}."
-        self.order = order or Order(*system.input(motion.first, CHANNEL))
+        self.order = Order(*system.input(motion.first, CHANNEL))
         self.direction = _direction(system, motion, self.order)
         self.was = system.mode(self.direction)
         self.same_way = system.let(1 - flag((self.direction - self.was) ** 2))
+        """1 unless the direction has just changed."""
         self._resets: dict[Expr, Expr] = {self.was: self.direction}
 
     def enter(self, values: Mapping[Expr, Expr], when: Expr = 1) -> None:
@@ -47,6 +43,7 @@ class Logbook:
         """Add the guard to the system. Call this after the last `enter`."""
         system, order = self.system, self.order
         start, code = system.mode(), system.mode()
+        # One number for the whole order, whose parts each have three values at most.
         content = system.let(order.stop_forward + 3 * order.stop_backward + 9 * order.direction + 27 * order.excused)
         changed = 1 - self.same_way + absolute(order.start - start) + absolute(content - code)
         resets = self._resets | {start: order.start, code: content}
@@ -54,7 +51,7 @@ class Logbook:
 
 
 def _direction(system: System, motion: Motion, order: Order) -> Expr:
-    """A shaft with friction has a mode for its direction already. Any other gets one, which follows under orders."""
+    """A shaft with friction has a mode for its direction already. Any other gets one, updated while it has an order."""
     if not sympy.sympify(motion.direction).is_Number:
         return motion.direction
     speed, mode = motion.speed, system.mode(sign(motion.speed))

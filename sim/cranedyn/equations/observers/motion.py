@@ -19,7 +19,10 @@ class Motion(NamedTuple):
     owner: int
     """The index of the element that its events belong to."""
     speed: Expr
-    """The timed shaft's: that of a jib or a trolley; else the one behind the last clutch or a break; else the first."""
+    """The speed of the shaft by which starts and stops are timed.
+
+    That is a jib's or a trolley's; or else the one behind the last clutch or a break; or else the first shaft.
+    """
     reach: Expr
     """The first shaft's speed over the timed shaft's."""
     train_speed: Expr
@@ -34,6 +37,8 @@ class Motion(NamedTuple):
     motors: list[Member]
     """Its sources, without ideal torques and prescribed motions."""
     brakes: list[Port]
+    can_slip: bool
+    """Whether it has a clutch, or wheels that can slip on their rail."""
 
     @property
     def number(self) -> int:
@@ -81,10 +86,18 @@ def drive_motion(machine: Machine, name: str, bodies: list[Body], ports: Sequenc
     members = {member.port.index: member for body in bodies for member in body.members}
     travel, travel_speed = end.travel or (end.shaft.angle, end.shaft.speed)
     return Motion(
-        *(drive, timed.index, speed, timed.shaft.reach, train.shaft.speed * train.shaft.reach),
-        *(travel, travel_speed, direction, breaks),
+        drive=drive,
+        owner=timed.index,
+        speed=speed,
+        reach=timed.shaft.reach,
+        train_speed=train.shaft.speed * train.shaft.reach,
+        travel=travel,
+        travel_speed=travel_speed,
+        direction=direction,
+        breaks=breaks,
         motors=[members[at] for at in real],
         brakes=[ports[at] for at in drive.brakes],
+        can_slip=any(body.clutch for body in bodies),
     )
 
 

@@ -2,10 +2,10 @@
 
 from functools import reduce
 
-from cranedyn.algebra.functions import Expr, Rank, Select, maximum, minimum
+from cranedyn.algebra.functions import Expr, Rank, Select, flag, maximum, minimum
 from cranedyn.algebra.system import Output
 from cranedyn.equations.observers import OPPOSING_SHARE
-from cranedyn.equations.observers.logbook import Logbook, flag
+from cranedyn.equations.observers.logbook import Logbook
 
 
 def watch_driven_speed(book: Logbook, stops: Expr) -> None:

@@ -12,7 +12,7 @@ HOLDS, FRESH = 1, 2
 
 
 class Order(NamedTuple):
-    """An order takes the seven places of a command's piece."""
+    """A drive's order from the time `start` on. It is stored in the seven numbers of a command's piece."""
 
     start: Expr
     stop_forward: Expr
@@ -23,6 +23,6 @@ class Order(NamedTuple):
     excused: Expr
     """1 while it cannot be expected to move, as when its brake is still opening."""
     frequency: Expr
-    """Always 0, since the engines read it."""
+    """Always 0, since the engines read this place as the frequency of a sine."""
     loose: Expr
     """1 if it may go in either direction, as under a sine."""

@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
-from cranedyn.algebra.functions import Expr, Rank, Select, absolute, maximum
+from cranedyn.algebra.functions import Expr, Rank, Select, absolute, flag, maximum
 from cranedyn.algebra.system import System
 from cranedyn.constants import GRAVITY
 from cranedyn.description.topology import Topology
@@ -27,19 +27,16 @@ class Position(NamedTuple):
 def steered_position(system: System, drive: Drive, motion: Motion, ports: Sequence[Port]) -> Position:
     """The working end's travel; or, once the sequencer sets the mode `encoder`, the travel that the motor has made.
 
-    A position loop around a soft mast would pump the jib's swing on it. Where a clutch or the wheels can slip, the
+    A position loop around a soft mast would excite the jib's swing on it. Where a clutch or the wheels can slip, the
     motor's travel would not tell the working end's.
     """
     system.handles[f"encoder.{motion.number}"] = encoder = system.mode()
-    slips = drive.clutches or "slip_distance" in ports[drive.end].v.assigned
-    if drive.lifts or slips or not drive.swings_load or not drive.motors:
+    if drive.lifts or motion.can_slip or not drive.swings_load or not drive.motors:
         return Position(motion.travel, motion.travel_speed)
     end, motor = ports[drive.end], ports[next(iter(drive.motors))].shaft
     share = system.let(motor.reach * end.p.travel_per_radian / end.shaft.reach)
-    travel, speed = (
-        Select(encoder, share * motor.angle, motion.travel),
-        Select(encoder, share * motor.speed, motion.travel_speed),
-    )
+    travel = Select(encoder, share * motor.angle, motion.travel)
+    speed = Select(encoder, share * motor.speed, motion.travel_speed)
     return Position(system.let(travel), system.let(speed))
 
 
@@ -56,10 +53,10 @@ def watch_steps(
     system.handles |= dict(zip(names, modes, strict=True))
     left = toward * (mark - position.travel) - lead * maximum(toward * position.speed, 0) ** 2
     system.guard(motion.owner, left, {toward: 0}, when=toward**2, rank=Rank.RECORD)
-    turning = sum(Select(absolute(port.shaft.speed) - _STANDS, 1, 0) for port in braked)
-    # A hoist whose brake is too weak has no speed for an instant too, as it turns round.
-    restless = stopping + Select(rest - 1, moving, turning + (moving if motion.lifts and braked else 0))
-    system.guard(motion.owner, restless - 1, {rest: 0}, when=rest, rank=Rank.RECORD, instant=True)
+    turning = sum(flag(absolute(port.shaft.speed) - _STANDS) for port in braked)
+    # A hoist whose brake is too weak has no speed for an instant too, as it reverses.
+    unfinished = stopping + Select(rest - 1, moving, turning + (moving if motion.lifts and braked else 0))
+    system.guard(motion.owner, unfinished - 1, {rest: 0}, when=rest, rank=Rank.RECORD, instant=True)
 
 
 def add_gauges(
@@ -70,46 +67,48 @@ def add_gauges(
     `ahead` is the further travel that a shaper expects of each drive with steps, by the index of its elements.
     """
     shape, end = drive.machine.topology, ports[drive.end]
-    stages = [([ports[at] for at in ropes], ports[load]) for ropes, load in _stages(shape, drive.end)]
-    loads = [load for _, load in stages]
+    stages = _stages(shape, drive.end, ports)
     ratio = end.shaft.reach / end.p.travel_per_radian if end.travel_ratio is None else end.travel_ratio
     gauges = {"travel": position.travel, "speed": position.speed, "ratio": absolute(ratio)}
     gauges |= {"load": 1, "sway": 0, "radius": 1, "radius_ahead": 1, "torque": 0}
     for index, motor in list(drive.motors.items())[:1]:
         gauges["torque"] = getattr(ports[index].v, motor.effort_signal) * len(drive.motors) / ports[index].shaft.reach
-    for load in loads[-1:]:
-        if "mass" in load.v.assigned:
+    if stages:
+        _, load = stages[-1]
+        if "released" in load.faults:
             gauges["load"] = (load.v.mass - load.p.least_mass) / maximum(load.p.mass - load.p.least_mass, 1e-12)
-    if drive.swings_load and loads and "residual_sway" in loads[-1].v.assigned:
-        gauges["sway"] = GRAVITY * loads[-1].v.residual_sway / sum(load.hooks[0].length for load in loads)
+        if drive.swings_load and load.carrier:
+            gauges["sway"] = GRAVITY * load.v.residual_sway / sum(ropes[0].hooks[0].length for ropes, _ in stages)
     if shape.has(end.index, Role.SLEWING):
-        outermost = next((ports[at] for at, on in shape.carriers.items() if on == end.index and ports[at].tip), end)
-        assert outermost.tip is not None
-        radius, travels = outermost.tip.radius, shape.has(outermost.index, Role.TRAVELLING)
-        first = system.mode(maximum(radius, _LEAST_RADIUS))
-        gauges["radius"] = maximum(radius, _LEAST_RADIUS) / first
-        gauges["radius_ahead"] = (
-            maximum(radius + (ahead.get(outermost.index, 0) if travels else 0), _LEAST_RADIUS) / first
-        )
+        gauges["radius"], gauges["radius_ahead"] = _relative_radii(system, shape, end, ports, ahead)
 
-    masses = [load.v.mass if "mass" in load.v.assigned else load.p.mass for load in loads]
+    masses = [load.v.mass if "released" in load.faults else load.p.mass for _, load in stages]
     for at, (ropes, _) in enumerate(stages):
-        lifted = ahead.get(ropes[0].index, 0) if at == 0 and shape.hoisting(ropes[0].index) else 0
+        lifted = ahead.get(ropes[0].index, 0) if ropes[0].windings else 0
         lengths = [system.let(maximum(rope.v.length - lifted, rope.v.length / 100)) for rope in ropes]
         stiffness = system.let(sum(stiffness_at(rope.p, length) for rope, length in zip(ropes, lengths, strict=True)))
         weight = GRAVITY * sum(masses[at:])
         gauges[f"mass.{at}"] = masses[at]
-        gauges[f"spring.{at}"] = (
-            stiffness if shape.has(end.index, Role.ROPE) else weight / (lengths[0] + weight / stiffness)
-        )
+        gauges[f"spring.{at}"] = stiffness if drive.winds_load else weight / (lengths[0] + weight / stiffness)
     system.gauges |= {f"{name}.{drive.number}": value for name, value in gauges.items()}
 
 
-def _stages(shape: Topology, end: int) -> list[tuple[list[int], int]]:
-    """What hangs from a working end, from the top: each block or load, with the ropes or the sling above it."""
+def _relative_radii(
+    system: System, shape: Topology, jib: Port, ports: Sequence[Port], ahead: Mapping[int, Expr]
+) -> tuple[Expr, Expr]:
+    """The load's radius over that at the start: now, and after the travel that a trolley has `ahead` of it."""
+    outermost = next((ports[at] for at, on in shape.carriers.items() if on == jib.index and ports[at].tip), jib)
+    assert outermost.tip is not None
+    radius = outermost.tip.radius
+    further = ahead.get(outermost.index, 0) if shape.has(outermost.index, Role.TRAVELLING) else 0
+    first = system.mode(maximum(radius, _LEAST_RADIUS))
+    return maximum(radius, _LEAST_RADIUS) / first, maximum(radius + further, _LEAST_RADIUS) / first
+
+
+def _stages(shape: Topology, end: int, ports: Sequence[Port]) -> list[tuple[list[Port], Port]]:
+    """What hangs from a working end, from the top: the ropes or a sling, with the block or the load under them."""
     if not shape.hanging[end]:
         return []
     load = shape.hooks[shape.hanging[end][0]]
-    slings = shape.slings_of(load)
-    ropes = [shape.ropes_of(load), *([sling] for sling in slings)]
-    return list(zip(ropes, [*(sling - 1 for sling in slings), load], strict=True))
+    stages = [shape.ropes_of(load), *([sling] for sling in shape.slings_of(load))]
+    return [([ports[rope] for rope in ropes], ports[shape.lower_end(ropes[0])]) for ropes in stages]

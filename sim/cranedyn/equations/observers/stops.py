@@ -2,9 +2,9 @@
 
 import sympy
 
-from cranedyn.algebra.functions import Expr, Select, absolute, by_sign, maximum, minimum, sign
+from cranedyn.algebra.functions import Expr, Select, absolute, by_sign, flag, maximum, minimum, sign
 from cranedyn.algebra.system import Milestone, Output, Watch
-from cranedyn.equations.observers.logbook import Logbook, flag
+from cranedyn.equations.observers.logbook import Logbook
 from cranedyn.equations.observers.order import HOLDS
 
 START_SHARE = 0.95
@@ -22,7 +22,10 @@ def time_stops(book: Logbook, uncommanded: Expr) -> tuple[Expr, Expr]:
     """
     system, motion, order = book.system, book.motion, book.order
     let, time, speed = system.let, system.time, motion.speed
-    stopping, count, began, origin, running, settled, fell = (system.mode() for _ in range(7))
+    # Whether a stop is on, how many have ended, and the time, the travel and the speed at which the last one began.
+    stopping, count, began, origin, running = (system.mode() for _ in range(5))
+    # The speed under which no new stop begins, and whether the first stop was that of an uncommanded motion.
+    settled, fell = system.mode(), system.mode()
     request = let(by_sign(book.direction, order.stop_forward, order.stop_backward, 0))
     ends = let(stopping * (1 - book.same_way))
     moving = flag(maximum(absolute(motion.travel_speed) - _LEAST_TRAVEL_SPEED, absolute(speed) - _LEAST_SHAFT_SPEED))
@@ -35,8 +38,8 @@ def time_stops(book: Logbook, uncommanded: Expr) -> tuple[Expr, Expr]:
     idle = order.stop_forward * order.stop_backward
     book.enter({settled: Select(begins, _SETTLING * absolute(speed), Select(idle + stops, settled, 0))})
 
-    now = {"start": began, "speed": running, "duration": let(time - began)}
-    now["travel"] = let(absolute(motion.travel - origin))
+    travel = let(absolute(motion.travel - origin))
+    now = {"start": began, "speed": running, "duration": let(time - began), "travel": travel}
     first, last = ({name: system.mode() for name in now} for _ in range(2))
     longest = {name: system.mode() for name in ("duration", "travel")}
     book.enter({last[name]: value for name, value in now.items()}, when=ends)
@@ -62,11 +65,11 @@ def time_stops(book: Logbook, uncommanded: Expr) -> tuple[Expr, Expr]:
 
     no_start = system.mode(absolute(speed)) + Select(count + stopping, fell, uncommanded)
     goal = Select(no_start, nan, START_SHARE * absolute(reached))
-    system.milestones.append(Milestone(_start_pace(book), Output(book.prefix + "start_time", "s", goal)))
+    system.milestones.append(Milestone(_starting_speed(book), Output(book.prefix + "start_time", "s", goal)))
     return stopping, stops
 
 
-def _start_pace(book: Logbook) -> Expr:
+def _starting_speed(book: Logbook) -> Expr:
     """The speed by which a start is timed. The jolt as a brake opens neither begins a start nor ends it.
 
     So the speed counts only while the motors are told to move, and on a ramp only up to their reference.
