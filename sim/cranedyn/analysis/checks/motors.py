@@ -16,8 +16,8 @@ RMS_TORQUE = Criterion("rms_torque", "RMS torque", signal="torque")
 PEAK_TORQUE = Criterion("peak_torque", "peak torque", signal="torque")
 LOAD_SHARING = Criterion("load_sharing", "load sharing")
 
-_OVERSPEED, _MOST_OVERSPEED = 1.5, 2.0
-"""The default `max_speed` over a motor's rated or commanded speed, and at most over its rated speed."""
+_OVERSPEED = 1.5
+"""The default `max_speed` over a motor's rated or commanded speed."""
 _LONGEST_OPPOSING = 1.0
 """The seconds for which motors may pull against each other, as they do while backlash closes. This is our choice."""
 
@@ -55,8 +55,8 @@ def speed_limit(source: Source, commanded: Value) -> tuple[Value, str]:
     key, rated = f"{source.name}.max_speed", known(source.top_speed)
     if source.max_speed is not None:
         return source.max_speed, key
-    limit = np.fmin(_OVERSPEED * np.fmax(rated, commanded), _MOST_OVERSPEED * rated)
-    rule = f"{_OVERSPEED:g} times the rated or commanded speed, and at most {_MOST_OVERSPEED:g} times the rated"
+    limit = np.minimum(_OVERSPEED * np.fmax(rated, commanded), source.greatest_speed)
+    rule = f"{_OVERSPEED:g} times the rated or commanded speed, and at most 2 times the rated"
     return limit, f"{key}. Our own default is {rule}"
 
 
