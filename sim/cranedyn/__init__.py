@@ -8,7 +8,7 @@ import ast
 from importlib import import_module
 from pathlib import Path
 
-from cranedyn import notebook
+from cranedyn import aliases, notebook
 from cranedyn.lazy import module_within
 
 _MODULE_OF = {
@@ -19,6 +19,7 @@ _MODULE_OF = {
 }
 __all__ = sorted(_MODULE_OF)
 
+aliases.install()
 notebook.install()
 
 

@@ -3,8 +3,8 @@
 from cranedyn.analysis.comparison import compare as compare
 from cranedyn.analysis.duty import assess_duty as assess_duty
 from cranedyn.analysis.fitting import fit_runs as fit_runs
+from cranedyn.analysis.linear.linearization import linearize as linearize
 from cranedyn.analysis.linear.model import LinearModel as LinearModel
-from cranedyn.analysis.linear.moment import linearize as linearize
 from cranedyn.analysis.measurement import measured_run as measured_run
 from cranedyn.design.cases import load_cases as load_cases
 from cranedyn.design.sizing import size_key as size_key

@@ -17,6 +17,13 @@ _FAMILIES = {
 _SAME_NAME = ("loader", "overrides", "plausibility", "scenario", "schema", "sizes", "tolerances", "triggers")
 _SCENARIO = {name: name for name in _SAME_NAME}
 _SCENARIO |= {"sources": "documents", "steady": "first_speeds", "transplant": "merging", "work": "step_drives"}
+_ANALYSIS = {
+    "understanding": "input_sheets",
+    "mechanism": "mechanism_group",
+    "checks.drive": "checks.run_checks",
+    "checks.methods": "checks.hand_method_errors",
+    "checks.hoisting": "checks.pick_up",
+}
 _OLD = "cranedyn.description.elements"
 
 MOVED: dict[str, tuple[str, ...]] = {
@@ -33,6 +40,7 @@ MOVED: dict[str, tuple[str, ...]] = {
         for name in names.split()
     },
     **{f"cranedyn.description.{old}": (f"scenario.{new}",) for old, new in _SCENARIO.items()},
+    **{f"cranedyn.analysis.{old}": (f"analysis.{new}",) for old, new in _ANALYSIS.items()},
 }
 """Where the names of each old module are now."""
 

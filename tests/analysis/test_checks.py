@@ -8,7 +8,7 @@ import pytest
 
 import cranedyn
 from cranedyn.analysis.checks import design_checks
-from cranedyn.analysis.checks.drive import hoisting_factor
+from cranedyn.analysis.checks.run_checks import hoisting_factor
 from machines import HOIST, MODELS, SCENARIOS, G, changed, part, run, scenario, step
 
 # The 10 t hoist's reduced values when it lifts and lowers (paper D's sums).

@@ -6,7 +6,7 @@ import pytest
 import tomli_w
 
 from cranedyn.analysis.duty import assess_duty
-from cranedyn.analysis.mechanism import classify, mechanism_group, spectrum_factor
+from cranedyn.analysis.mechanism_group import classify, mechanism_group, spectrum_factor
 from hoists import INVERTER, RATIO, hoist, switched
 from machines import inertia, part, scenario
 

@@ -7,8 +7,8 @@ import pytest
 import cranedyn
 from cranedyn.analysis.checks import design_checks
 from cranedyn.analysis.hand_method import basis, times
+from cranedyn.analysis.input_sheets import input_sheets
 from cranedyn.analysis.summary import summarise
-from cranedyn.analysis.understanding import input_sheets
 from cranedyn.equations.reduction import reduce
 from cranedyn.plots.histories import overview
 from cranedyn.plots.paths import paths

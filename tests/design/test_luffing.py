@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import cranedyn
-from cranedyn.analysis.checks.statics import rating_checks
+from cranedyn.analysis.checks.rating_checks import rating_checks
 from machines import MODELS, G, changed
 
 TRUCK = MODELS / "truck_crane_luffing.toml"

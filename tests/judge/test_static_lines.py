@@ -5,7 +5,7 @@ import math
 import pytest
 
 import cranedyn
-from cranedyn.analysis.checks.statics import rating_checks
+from cranedyn.analysis.checks.rating_checks import rating_checks
 from cranedyn.scenario.loader import from_document
 from design_mistakes import BRIDGE, DIRECT, INVERTER, SLEW, Times, altered, number
 from machines import CASES, ROOT, G, run

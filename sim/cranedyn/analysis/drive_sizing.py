@@ -9,7 +9,7 @@ import numpy as np
 
 from cranedyn.analysis.checks.check import Check, Criterion, Detail, weigh
 from cranedyn.analysis.checks.motors import RMS_TORQUE, lacking_rating, on_effort
-from cranedyn.analysis.repetition import Parts, Repetition, is_on, on_time, switch_ons, with_true_extremes
+from cranedyn.analysis.repeated_runs import Parts, Repetition, is_on, on_time, switch_ons, with_true_extremes
 from cranedyn.description.design import HOUR, Design, Service
 from cranedyn.drives.drive import Drive
 from cranedyn.elements.base import given

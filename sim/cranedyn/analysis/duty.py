@@ -13,8 +13,8 @@ from cranedyn.analysis.checks import ENDS_AT_A_LIMIT, Check, collective
 from cranedyn.analysis.checks.check import check_document
 from cranedyn.analysis.checks.ring import Collective, life_checks
 from cranedyn.analysis.drive_sizing import DriveSizing, size_drive, sizing_document, sizing_sheet
-from cranedyn.analysis.mechanism import Mechanism, classify_runs, mechanism_document, mechanism_sheet
-from cranedyn.analysis.repetition import Parts, with_true_extremes
+from cranedyn.analysis.mechanism_group import Mechanism, classify_runs, mechanism_document, mechanism_sheet
+from cranedyn.analysis.repeated_runs import Parts, with_true_extremes
 from cranedyn.analysis.torque_spectra import TorqueSpectrum, torque_spectra
 from cranedyn.description.design import HOUR, Time
 from cranedyn.description.settings import Checks

@@ -7,10 +7,10 @@ from typing import NamedTuple
 import numpy as np
 
 from cranedyn.analysis.comparison import Comparison, compare_run
-from cranedyn.analysis.identification import search
-from cranedyn.analysis.identification.intervals import CONFIDENCE, spread
-from cranedyn.analysis.identification.residuals import Residuals, RunResiduals
-from cranedyn.analysis.identification.unknowns import Unknown, unknown, unknowns_of, with_values
+from cranedyn.analysis.least_squares import search
+from cranedyn.analysis.least_squares.intervals import CONFIDENCE, spread
+from cranedyn.analysis.least_squares.residuals import Residuals, RunResiduals
+from cranedyn.analysis.least_squares.unknowns import Unknown, unknown, unknowns_of, with_values
 from cranedyn.analysis.measurement import MeasuredRun, Trace
 from cranedyn.errors import InputError, SimulationError, located
 from cranedyn.files.channels import Floats

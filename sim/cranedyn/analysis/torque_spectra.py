@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cranedyn.analysis.repetition import Parts
+from cranedyn.analysis.repeated_runs import Parts
 from cranedyn.description.design import HOUR
 from cranedyn.elements.roles import Role
 from cranedyn.errors import InputError

@@ -38,7 +38,7 @@ def check(
     """Validate a file and say what was understood. Of a result, show the design checks."""
     if file.suffix.lower() in RESULT_SUFFIXES:
         return _check_result(file, overrides, as_json, strict)
-    from cranedyn.analysis.understanding import input_sheets
+    from cranedyn.analysis.input_sheets import input_sheets
     from cranedyn.scenario.sizes import check_size
 
     scenario = options.scenario_from(file, overrides)

@@ -29,7 +29,7 @@ def linearize(
     It writes results/FILE_linear.mat and .npz, or the one file that -o names, and a .png beside them. With --json,
     files are written only where -o says. --input and --signals choose what is drawn.
     """
-    from cranedyn.analysis.linear import moment
+    from cranedyn.analysis.linear import linearization
     from cranedyn.analysis.linear.margins import reaches, speed_loops
     from cranedyn.analysis.linear.model import FORMATS
     from cranedyn.analysis.linear.sheets import linear_sheets
@@ -40,7 +40,7 @@ def linearize(
     defaults = [Path("results") / f"{file.stem}_linear{suffix}" for suffix in FORMATS]
     paths = [options.output_path(output, defaults[0], file)] if output else [] if as_json else defaults
     scenario = options.scenario_from(file, overrides)
-    model = moment.linearize(scenario, options.quantity_option("time", time, "TIME") or 0.0)
+    model = linearization.linearize(scenario, options.quantity_option("time", time, "TIME") or 0.0)
     loops = speed_loops(scenario, model)
     drawn = [matching(name, model.outputs, "signal") for name in options.split_names(signals)]
     commands = [matching(command, model.inputs, "input")] if command else model.inputs

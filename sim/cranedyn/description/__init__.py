@@ -1,5 +1,1 @@
 """The typed description of a machine and of what is done with it."""
-
-from cranedyn import aliases
-
-aliases.install()

@@ -6,7 +6,7 @@ from typing import NamedTuple
 from cranedyn.analysis.checks.check import Check, waive
 from cranedyn.analysis.drive_sizing import DriveSizing, Parts, on_time, size_drive
 from cranedyn.analysis.duty import assess_duty, ring_life
-from cranedyn.analysis.mechanism import Mechanism, classify, spectrum_factor, start_acceleration
+from cranedyn.analysis.mechanism_group import Mechanism, classify, spectrum_factor, start_acceleration
 from cranedyn.analysis.torque_spectra import TorqueSpectrum, cycle_spectra
 from cranedyn.description.design import HOUR
 from cranedyn.design.case import Tag

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cranedyn.analysis.checks.hoisting import DYNAMIC_FACTOR
+from cranedyn.analysis.checks.pick_up import DYNAMIC_FACTOR
 from cranedyn.constants import GRAVITY
 from cranedyn.design.case import Tag
 from cranedyn.design.checklist import sea

@@ -7,7 +7,7 @@ from functools import cached_property
 
 from cranedyn.analysis.checks.check import FAILS, NO_DATA, PASSES, Check, check_document
 from cranedyn.analysis.drive_sizing import DriveSizing, sizing_document
-from cranedyn.analysis.mechanism import Mechanism, mechanism_document
+from cranedyn.analysis.mechanism_group import Mechanism, mechanism_document
 from cranedyn.analysis.torque_spectra import TorqueSpectrum
 from cranedyn.design.chart import ChartPoint
 from cranedyn.design.cycles import Cycle

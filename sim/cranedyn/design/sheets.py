@@ -8,7 +8,7 @@ from collections.abc import Callable, Sequence
 from cranedyn.analysis.checks.check import CAVEAT, FAILS, NO_DATA, NOT_APPLICABLE, PASSES
 from cranedyn.analysis.checks.rigging import STRENGTH
 from cranedyn.analysis.drive_sizing import sizing_sheet
-from cranedyn.analysis.mechanism import mechanism_sheet
+from cranedyn.analysis.mechanism_group import mechanism_sheet
 from cranedyn.design.checklist.ropes import breaking_share
 from cranedyn.design.lines import Line
 from cranedyn.design.ranges import Trial

@@ -7,7 +7,7 @@ from contextlib import closing
 from dataclasses import replace
 
 from cranedyn.analysis.checks.check import waive
-from cranedyn.analysis.checks.statics import rating_checks
+from cranedyn.analysis.checks.rating_checks import rating_checks
 from cranedyn.design.case import CYCLE, LoadCase
 from cranedyn.design.cases import CaseList, case_list, checklist_of, matches
 from cranedyn.design.chart import LoadTrial, chart_point, greatest_loads

@@ -6,8 +6,8 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 from cranedyn.analysis.checks.check import CAVEAT
+from cranedyn.analysis.input_sheets import input_sheets
 from cranedyn.analysis.torque_spectra import spectrum_sheets
-from cranedyn.analysis.understanding import input_sheets
 from cranedyn.design.assumptions import assumption_sheets
 from cranedyn.design.sheets import factor_sheets, size_sheets
 from cranedyn.design.study import Study

@@ -9,8 +9,8 @@ from cranedyn.analysis import hand_method
 from cranedyn.analysis.checks import Check, ring_loads
 from cranedyn.analysis.checks.check import CAVEAT, tally
 from cranedyn.analysis.headlines import parts_of
+from cranedyn.analysis.input_sheets import input_sheets
 from cranedyn.analysis.summary import energy_sheet, figure_sheets
-from cranedyn.analysis.understanding import input_sheets
 from cranedyn.elements.supports.slewing_ring import SlewingRing
 from cranedyn.files.writing import write_text
 from cranedyn.plots import balances, histories, slewing

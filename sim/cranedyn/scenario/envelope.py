@@ -4,7 +4,6 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from cranedyn.elements.base import given
-from cranedyn.elements.rigging.drum import Drum
 from cranedyn.elements.rigging.rope import Rope
 from cranedyn.scenario.scenario import Scenario
 
@@ -61,16 +60,6 @@ def payout_rates(model: Scenario, drive: str) -> dict[int, float]:
         return dict.fromkeys(machine.ropes_of(hooks[main]), 1.0)
     hoisted = [at for at in machine.drives[machine.drive_of(main)] if at in hooks and machine.drum_of(at)]
     return {at: float(machine.ratios[main] / machine.ratios[at]) for at in dict.fromkeys([main, *hoisted])}
-
-
-def drum_of(model: Scenario, rope: int) -> Drum | None:
-    """Return `Machine.drum_of`."""
-    return model.machine.drum_of(rope)
-
-
-def stored_travel(model: Scenario, rope: int) -> float:
-    """Return `Machine.stored_travel`."""
-    return model.machine.stored_travel(rope)
 
 
 def at_length(model: Scenario, drive: str, lengths: ArrayLike) -> dict[str, NDArray[np.float64]]:

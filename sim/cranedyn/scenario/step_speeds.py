@@ -13,8 +13,6 @@ from cranedyn.scenario.step_drives import Work
 
 _NEAR = 0.15
 """A step on the mains may name a speed that is this close to one of the motor's own."""
-_FASTEST = 2.0
-"""What a source without a `max_speed` may be asked for, over its rated speed."""
 _LONGEST = 1e4
 """The seconds that a step may take."""
 
@@ -110,7 +108,7 @@ def _speed_rules(drive: Drive, speed: Value) -> Iterator[Rule]:
                 f'"{motor.name}" is on the mains, and has only its own speeds, up to {{}} {unit}. Leave the key out.'
             )
             yield Rule(misses, "speed", message, motor.fixed_speeds[-1] / ratio)
-        elif motor.max_speed is not None or motor.top_speed is not None:
-            most = given(motor.max_speed, _FASTEST * given(motor.top_speed, 0.0)) / ratio
+        else:
+            most = motor.greatest_speed / ratio
             message = f'is more than the {{}} {unit} that "{motor.name}" can give. Lower it, or give a max_speed.'
             yield Rule(speed > most * (1 + 1e-9), "speed", message, most)

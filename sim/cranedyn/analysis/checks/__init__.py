@@ -10,9 +10,9 @@ from numpy.typing import NDArray
 
 from cranedyn.algebra.numeric import Value
 from cranedyn.analysis.checks.check import Check, Criterion, Figures, in_order, waive, weigh
-from cranedyn.analysis.checks.drive import drive_checks
-from cranedyn.analysis.checks.methods import hand_method_errors, repeated
+from cranedyn.analysis.checks.hand_method_errors import hand_method_errors, repeated
 from cranedyn.analysis.checks.ring import Collective, RingLoads, life_checks, static_checks
+from cranedyn.analysis.checks.run_checks import drive_checks
 from cranedyn.analysis.headlines import case_label
 from cranedyn.elements.supports.slewing_ring import SlewingRing
 from cranedyn.results.hdf5 import summary_rows

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterator
 
-from cranedyn.analysis.checks.hoisting import pick_up_speed
+from cranedyn.analysis.checks.pick_up import pick_up_speed
 from cranedyn.constants import GRAVITY
 from cranedyn.design.case import SERVICE, LoadCase, Manoeuvre, Tag, written
 from cranedyn.design.manoeuvres import RUNNING

@@ -9,7 +9,7 @@ import numpy as np
 
 from cranedyn.analysis.checks.check import Check, Criterion, weigh
 from cranedyn.analysis.checks.rigging import STRENGTH, rigging_checks
-from cranedyn.analysis.checks.ropes import wound_ropes
+from cranedyn.analysis.checks.rope_ratings import wound_ropes
 from cranedyn.design.case import FAULT, LoadCase, Manoeuvre, Tag
 from cranedyn.design.manoeuvres import RUNNING, emergency_stops, starts, stops
 from cranedyn.design.planner import Planner

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import special
 
-from cranedyn.analysis.identification.residuals import STEP, Mask, Residuals, scale_at
+from cranedyn.analysis.least_squares.residuals import STEP, Mask, Residuals, scale_at
 from cranedyn.files.channels import Floats
 
 CONFIDENCE = 0.95

@@ -7,11 +7,11 @@ from cranedyn.analysis.checks.check import Check
 from cranedyn.analysis.checks.drive_design import DriveDesign
 from cranedyn.analysis.checks.holding import design_holding
 from cranedyn.analysis.checks.motor_ratings import required_speed, starting_torque, steady_power
-from cranedyn.analysis.checks.ropes import drum_checks, unwound_rope_checks
+from cranedyn.analysis.checks.rope_ratings import drum_checks, unwound_rope_checks
 from cranedyn.analysis.checks.trip_levels import limiter_setting, overspeed_setting
 from cranedyn.analysis.checks.valves import valve_setting
 from cranedyn.analysis.checks.wheels import adhesion, wheel_stress
-from cranedyn.analysis.mechanism import design_group_checks
+from cranedyn.analysis.mechanism_group import design_group_checks
 from cranedyn.scenario.scenario import Scenario
 
 RATING_CHECKS: list[Callable[[DriveDesign], Iterable[Check]]] = [

@@ -9,8 +9,8 @@ import numpy as np
 
 from cranedyn.analysis.checks.check import Check
 from cranedyn.analysis.checks.drive_design import DriveDesign
-from cranedyn.analysis.checks.ropes import SAFETY_FACTOR, group_checks
-from cranedyn.analysis.repetition import Parts
+from cranedyn.analysis.checks.rope_ratings import SAFETY_FACTOR, group_checks
+from cranedyn.analysis.repeated_runs import Parts
 from cranedyn.description.design import HOUR, Design
 from cranedyn.description.machine import Machine
 from cranedyn.drives.kinds import drives_of

@@ -6,9 +6,9 @@ from cranedyn.analysis.checks.brakes import brake_checks
 from cranedyn.analysis.checks.check import Check, Figures
 from cranedyn.analysis.checks.drive_run import DriveRun
 from cranedyn.analysis.checks.gears import gear_checks
-from cranedyn.analysis.checks.hoisting import hoisting_factor, pick_up_checks
 from cranedyn.analysis.checks.holding import holding_checks
 from cranedyn.analysis.checks.motors import motor_checks
+from cranedyn.analysis.checks.pick_up import hoisting_factor, pick_up_checks
 from cranedyn.analysis.checks.rigging import rigging_checks
 from cranedyn.analysis.checks.runaway import runaway_checks
 from cranedyn.analysis.checks.sprags import sprag_checks

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import optimize
 
-from cranedyn.analysis.identification.residuals import STEP, Mask, Residuals, scale_at
+from cranedyn.analysis.least_squares.residuals import STEP, Mask, Residuals, scale_at
 from cranedyn.files.channels import Floats
 
 _WIDE = np.geomspace(1 / 4, 4, 57)

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from cranedyn.analysis.comparison import sampled_for
-from cranedyn.analysis.identification.unknowns import Unknown
+from cranedyn.analysis.least_squares.unknowns import Unknown
 from cranedyn.analysis.measurement import MeasuredRun, Trace
 from cranedyn.files.channels import Floats
 from cranedyn.files.units import dimension_of
