@@ -7,8 +7,11 @@ from importlib import import_module
 
 import pytest
 
+from cranedyn.drives.drive import Drive
 from cranedyn.drives.kinds import KINDS
 from cranedyn.elements.catalogue import ELEMENTS, tags
+from cranedyn.elements.roles import Role
+from cranedyn.elements.sources.torque import Source
 from cranedyn.elements.spec import Rule
 from machines import ROOT, inertia, part, run, scenario
 
@@ -167,5 +170,24 @@ def test_no_code_after_the_drives_asks_for_a_kind():
         for node in ast.walk(tree)
         if (isinstance(node, ast.Compare) and names_a_kind(node))
         or (isinstance(node, ast.Attribute) and node.attr == "of_type")
+    ]
+    assert found == []
+
+
+def test_no_code_after_the_drives_imports_a_kind_of_drive_or_of_motor():
+    """A test of the class would ask for the kind just as a comparison of its name does."""
+    sources = [kind for element in ELEMENTS for kind in element.__mro__ if issubclass(kind, Source)]
+    working_ends = [element for element in ELEMENTS if element.roles & Role.CARRIER]
+    classes = {*KINDS.values(), *sources, *working_ends} - {Drive, Source}
+    kinds = {(kind.__module__, kind.__name__) for kind in classes}
+    assert len(kinds) > 12
+    found = [
+        (module, alias.name)
+        for module, tree in SOURCES.items()
+        if layer(module) > LAYERS.index("drives")
+        for node in ast.walk(tree)
+        if isinstance(node, ast.ImportFrom)
+        for alias in node.names
+        if (node.module, alias.name) in kinds
     ]
     assert found == []

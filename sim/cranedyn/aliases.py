@@ -20,6 +20,8 @@ _SCENARIO |= {"sources": "documents", "steady": "first_speeds", "transplant": "m
 _ANALYSIS = {
     "understanding": "input_sheets",
     "mechanism": "mechanism_group",
+    "identification": "least_squares",
+    **{f"identification.{name}": f"least_squares.{name}" for name in ("intervals", "residuals", "search", "unknowns")},
     "checks.drive": "checks.run_checks",
     "checks.methods": "checks.hand_method_errors",
     "checks.hoisting": "checks.pick_up",

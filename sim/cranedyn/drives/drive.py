@@ -41,7 +41,7 @@ class Swing(NamedTuple):
     """The travel of the rope's upper end while the working end's shaft turns by a radian."""
     length: Value
     mass: Value
-    """The load's, with any hook block and sling above it."""
+    """The load's mass, with any hook block and sling above it."""
 
 
 @dataclass(frozen=True)
@@ -126,7 +126,10 @@ class Drive:
 
     def rules(self) -> Iterator[Rule]:
         """What must hold for this kind of drive to make sense."""
-        return iter(())
+        for index in self.indices:
+            element = self.machine.elements[index]
+            misplaced = element.drive_kind != Drive.kind and not element.roles and index != self.end
+            yield Rule(misplaced, f'element "{element.name}"', "is what a drive moves, so it must come last. Move it.")
 
     def parts(self, kind: type[Part]) -> dict[int, Part]:
         """Return the drive's elements of a class, by index."""

@@ -8,6 +8,7 @@ from cranedyn.description.machine import Machine
 from cranedyn.description.settings import Site
 from cranedyn.drives.drive import KINDS as KINDS
 from cranedyn.drives.drive import Drive
+from cranedyn.errors import InputError
 
 for _module in pkgutil.iter_modules([str(Path(__file__).parent)], "cranedyn.drives."):
     import_module(_module.name)
@@ -15,5 +16,9 @@ for _module in pkgutil.iter_modules([str(Path(__file__).parent)], "cranedyn.driv
 
 def drives_of(machine: Machine, site: Site | None = None) -> dict[str, Drive]:
     """A machine's drives by name. Without a `site` they stand on level ground in still air."""
+    for name in machine.drives:
+        if (kind := machine.kind(name)) not in KINDS:
+            end = machine.elements[machine.working_end(name)].name
+            raise InputError(f'element "{end}": its class names the drive_kind "{kind}". Define that Drive.')
     site = site or Site.model_construct()
     return {name: KINDS[machine.kind(name)](machine, name, site) for name in machine.drives}

@@ -45,6 +45,7 @@ class Luff(Drive):
         return next(iter(self.parts(LuffingRope).values()), None)
 
     def rules(self) -> Iterator[Rule]:
+        yield from super().rules()
         shape, ropes = self.machine.topology, self.parts(LuffingRope)
         subject = f'element "{self.machine.elements[self.end].name}"'
         yield Rule(not self.parts(Boom), subject, "holds no boom. Put a boom after it.")
