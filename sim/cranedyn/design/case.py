@@ -18,18 +18,19 @@ from cranedyn.scenario.scenario import Scenario
 
 SERVICE, EMERGENCY, TEST, FAULT, CYCLE, OWN = "service", "emergency", "test", "fault", "cycle", "own"
 
-_ELSEWHERE = ("rms_torque", "life", "dynamic_load", "holding_margin", "holding_alone", "starting_torque")
+_JUDGED_ELSEWHERE = ("rms_torque", "life", "dynamic_load", "holding_margin", "holding_alone", "starting_torque")
 """The working cycle as a whole judges the first three, and the hand calculation judges the others."""
 _OF_SERVICE = (
     *("dynamic_factor", "stopping_distance", "stopping_angle", "rollback", "deflection", "residual_sway"),
     *("static_load_ina", "static_load_rothe_erde"),
 )
+"""These limits hold in service, but not under a test load or a fault."""
 WAIVED = {
-    SERVICE: _ELSEWHERE,
-    CYCLE: _ELSEWHERE,
-    EMERGENCY: (*_ELSEWHERE, "residual_sway", "load_sharing"),
-    TEST: (*_ELSEWHERE, *_OF_SERVICE),
-    FAULT: (*_ELSEWHERE, *_OF_SERVICE, "peak_torque", "load_sharing"),
+    SERVICE: _JUDGED_ELSEWHERE,
+    CYCLE: _JUDGED_ELSEWHERE,
+    EMERGENCY: (*_JUDGED_ELSEWHERE, "residual_sway", "load_sharing"),
+    TEST: (*_JUDGED_ELSEWHERE, *_OF_SERVICE),
+    FAULT: (*_JUDGED_ELSEWHERE, *_OF_SERVICE, "peak_torque", "load_sharing"),
 }
 """For each kind of case, the identifiers of the checks that do not judge it."""
 

@@ -93,11 +93,11 @@ def case_list(model: Scenario, point: tuple[float, float] | None = None) -> Case
     with located(model.source):
         plans, generated = planners(model, point), dict[str, tuple[Planner, LoadCase]]()
         for plan in plans:
-            generated |= {case.name: (plan, case) for case in _generated(plan)}
-        cases = [*(case for _, case in generated.values()), *_own(model)]
+            generated |= {case.name: (plan, case) for case in _cases_of(plan)}
+        cases = [*(case for _, case in generated.values()), *_users_cases(model)]
         plan_of = {name: plan for name, (plan, _) in generated.items()}
         with located("design"):
-            cases = _changed(model, cases, plan_of, point)
+            cases = _with_changes(model, cases, plan_of, point)
             with located("drop"):
                 dropped = {case.name: case for pattern in model.design.drop for case in named(cases, pattern)}
         if not (cases := [case for case in cases if case.name not in dropped]):
@@ -138,7 +138,7 @@ def omissions(plan: Planner) -> Iterator[str]:
         yield f"{plan.name}: is never moved, since nothing gives it a speed."
 
 
-def _generated(plan: Planner) -> list[LoadCase]:
+def _cases_of(plan: Planner) -> list[LoadCase]:
     """Return a drive's cases, each with the lines that need it. The pick-up comes first, and the cycle last."""
     makers: dict[Callable[[Planner], Iterable[LoadCase]], set[str]] = {}
     for line in checklist_of(plan):
@@ -148,11 +148,13 @@ def _generated(plan: Planner) -> list[LoadCase]:
     return sorted(cases, key=lambda case: (case.tag != Tag.PICK_UP, _ORDER.index(case.kind)))
 
 
-def _own(model: Scenario) -> Iterator[LoadCase]:
+def _users_cases(model: Scenario) -> Iterator[LoadCase]:
     """Yield the file's own manoeuvre, if it has one, and the scenarios that `[design]` names."""
     drive, taken = next(iter(model.machine.drives)), set[str]()
     if not is_model(model):
-        yield LoadCase("as written", "The file's own commands.", OWN, drive, {}, _compiled(model.document()))
+        yield LoadCase(
+            "as written", "The file's own commands.", OWN, drive, {}, _on_the_compiled_engine(model.document())
+        )
     for path in map(Path, model.design.scenarios):
         with located(f"design: scenarios: {path}"):
             tables = manoeuvre(path)
@@ -160,7 +162,9 @@ def _own(model: Scenario) -> Iterator[LoadCase]:
             if name in taken:
                 raise InputError("has the name of another scenario. Rename one.")
             taken.add(name)
-            case = LoadCase(name, str(tables["title"]), OWN, drive, machine_document(model), _compiled(tables))
+            case = LoadCase(
+                name, str(tables["title"]), OWN, drive, machine_document(model), _on_the_compiled_engine(tables)
+            )
             if is_model(case.scenario):
                 raise InputError("is a model, and does nothing. Name a scenario, which has a duration or steps.")
         # What the scenario itself waives is left out of that case alone.
@@ -168,7 +172,7 @@ def _own(model: Scenario) -> Iterator[LoadCase]:
         yield replace(case, unjudged=frozenset(own))
 
 
-def _compiled(tables: Document) -> Document:
+def _on_the_compiled_engine(tables: Document) -> Document:
     return tables | {"solver": {"engine": "compiled"} | tables.get("solver", {})}
 
 
@@ -188,7 +192,7 @@ def named(cases: list[LoadCase], pattern: str) -> list[LoadCase]:
     return found
 
 
-def _changed(
+def _with_changes(
     model: Scenario, cases: list[LoadCase], plan_of: dict[str, Planner], point: tuple[float, float] | None
 ) -> list[LoadCase]:
     """Apply `design.change`. A changed case is made anew from the changed model, so that it has the room it needs."""
@@ -206,16 +210,16 @@ def _changed(
             with located(f"change: {case.name}"):
                 machine = {key: value for key, value in overrides.items() if not key.startswith(_OF_THE_MANOEUVRE)}
                 plans = planners(model.with_values(machine, warn=False), point) if case.kind != OWN else []
-                remade = ((plan, new) for plan in plans for new in _generated(plan) if new.name == case.name)
+                remade = ((plan, new) for plan in plans for new in _cases_of(plan) if new.name == case.name)
                 if pair := next(remade, None):
                     plan_of[case.name], case = pair[0], replace(pair[1], unjudged=case.unjudged)
-                case = _pinned(case if case.kind == OWN else with_own_commands(case, overrides), overrides)
+                case = _with_overrides(case if case.kind == OWN else with_own_commands(case, overrides), overrides)
                 assert case.scenario
         found.append(case)
     return found
 
 
-def _pinned(case: LoadCase, overrides: Document) -> LoadCase:
+def _with_overrides(case: LoadCase, overrides: Document) -> LoadCase:
     """Return a case with overrides. Their keys are no longer varied, nor are the keys that follow from them."""
     owners = {element.name: element.copy_of or element.name for element in case.scenario.machine.elements}
 
@@ -224,8 +228,8 @@ def _pinned(case: LoadCase, overrides: Document) -> LoadCase:
         return key in overrides or f"{owners.get(owner)}.{rest}" in overrides
 
     groups = {column.group for key, column in case.columns.items() if is_set(key) and not key.startswith("step.")}
-    loose = {key for key, column in case.columns.items() if column.group in groups or key in overrides}
-    values = {key: value for key, value in dotted(case.tables.get("set", {}), COMMAND_KEYS).items() if key not in loose}
-    columns = {key: column for key, column in case.columns.items() if key not in loose}
+    fixed = {key for key, column in case.columns.items() if column.group in groups or key in overrides}
+    values = {key: value for key, value in dotted(case.tables.get("set", {}), COMMAND_KEYS).items() if key not in fixed}
+    columns = {key: column for key, column in case.columns.items() if key not in fixed}
     purpose = f"{case.purpose} Changed: {', '.join(f'{key} = {value}' for key, value in overrides.items())}."
     return replace(case, purpose=purpose, tables=case.tables | {"set": values | overrides}, columns=columns)

@@ -11,18 +11,10 @@ from cranedyn.elements.transmission.gear import Gear
 from cranedyn.scenario.scenario import Scenario
 
 _USUAL_LIMITS = (
-    *("static_test", "dynamic_test", "lowering_speed", "holding_factor", "holding_factor_each", "wind_holding_factor"),
-    *(
-        "spare_turns",
-        "limiter_setting",
-        "limiter_delay",
-        "slack_rope",
-        "overspeed_setting",
-        "speed_tolerance",
-        "class_border",
-        "class_hours",
-    ),
-    *("spectrum_classes", "rope_factors", "drum_ratios", "sheave_ratios"),
+    *("static_test", "dynamic_test", "lowering_speed", "speed_tolerance", "spare_turns", "slack_rope"),
+    *("holding_factor", "holding_factor_each", "wind_holding_factor"),
+    *("limiter_setting", "limiter_delay", "overspeed_setting"),
+    *("class_border", "class_hours", "spectrum_classes", "rope_factors", "drum_ratios", "sheave_ratios"),
 )
 
 
@@ -61,12 +53,13 @@ def loss_free_parts(drive: Drive) -> list[str]:
 
 def given_keys(model: Scenario) -> list[str]:
     """Return the keys of `[checks]`, `[design]` and `[site]` whose values are not the defaults."""
+    return [f"{name}.{key}" for name in ("checks", "design", "site") for key in changed_keys(getattr(model, name))]
 
-    def changed(table: Spec, prefix: str) -> Iterator[str]:
-        for name, field in type(table).model_fields.items():
-            if isinstance(value := getattr(table, name), Spec):
-                yield from changed(value, f"{prefix}.{name}")
-            elif value != field.default:
-                yield f"{prefix}.{name}"
 
-    return [key for name in ("checks", "design", "site") for key in changed(getattr(model, name), name)]
+def changed_keys(table: Spec) -> Iterator[str]:
+    """Yield the dotted keys of a table whose values are not the defaults."""
+    for name, field in type(table).model_fields.items():
+        if isinstance(value := getattr(table, name), Spec):
+            yield from (f"{name}.{key}" for key in changed_keys(value))
+        elif value != field.default:
+            yield name

@@ -67,9 +67,8 @@ def _hoisting(model: Scenario, outcome: Outcome) -> Iterator[Factor]:
 def _at_sea(model: Scenario, outcome: Outcome) -> Iterator[Factor]:
     for finding in outcome.findings:
         if (check := finding.check).id == sea.SEA_FACTOR.id:
-            by_class = next((value for label, value, _ in check.details if label == "class formula"), math.nan)
             remark = f"The rope's peak force over the weight, at the worst phase of the wave. {check.working}."
-            yield Factor("ψ", check.subject, check.demand, (by_class,), finding.place, remark)
+            yield Factor("ψ", check.subject, check.demand, (check.detail("class formula"),), finding.place, remark)
 
 
 def _release(model: Scenario, outcome: Outcome) -> Iterator[Factor]:

@@ -4,18 +4,19 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
 from cranedyn.design.case import FAULT, TEST, WAIVED, Column, LoadCase, Manoeuvre, written
+from cranedyn.design.departures import changed_keys
 from cranedyn.design.placement import Placement
 from cranedyn.design.preparation import has_radius
 from cranedyn.design.rounding import round_up
 from cranedyn.design.service import DriveInService
 from cranedyn.drives.drive import Drive
 from cranedyn.elements.base import given
-from cranedyn.elements.spec import Spec
 from cranedyn.files.documents import Document
 from cranedyn.scenario.protection import Protection, disarmed
 from cranedyn.scenario.scenario import Scenario
 
 _SAMPLES = 4000
+"""About so many samples of each signal are stored."""
 _SOLVER = {"rtol": 1e-6, "atol": 1e-8, "max_steps": 5e6}
 """A verdict needs four digits. These tolerances take under half the steps of a single run's defaults."""
 
@@ -65,7 +66,9 @@ class Planner(DriveInService):
     def wait(self, seconds: float, until: str | None = None) -> Document:
         """Return the step that waits for a time, or `until` the drive rests."""
         step: Document = {"wait": written(round_up(seconds), "s")}
-        return step | {"until": until} | self._drive_key if until else step
+        if until:
+            step |= {"until": until} | self._drive_key
+        return step
 
     @property
     def _drive_key(self) -> Document:
@@ -103,7 +106,7 @@ class Planner(DriveInService):
         used = {*keys, *self._usual_keys(placement, loads, searched=columns is None)}
         columns = dict(placement.usual_points(loads, kind) if columns is None else columns)
         columns |= placement.step_columns(columns, kind)
-        unjudged = dict.fromkeys([*WAIVED[kind], *unjudged, *self._misleading])
+        unjudged = dict.fromkeys([*WAIVED[kind], *unjudged, *self._without_meaning])
         checks: Document = {"waived": list(dict.fromkeys([*model.checks.waived, *unjudged]))}
         if kind in (TEST, FAULT) and self.rigging:
             used.add("design.exceptional_rope_safety")
@@ -111,6 +114,7 @@ class Planner(DriveInService):
                 checks["rope_safety"] = model.design.exceptional_rope_safety
         overrides = self.placed | placement.room(columns)
         overrides |= disarmed(model, Protection.SWITCH, *([Protection.LIMITER] if kind == TEST else []))
+        solver = {key: value for key, value in _SOLVER.items() if key not in changed_keys(model.solver)}
         tables = {
             "title": f"{model.title}: {name}",
             "note": purpose,
@@ -119,8 +123,7 @@ class Planner(DriveInService):
             "commands": dict(manoeuvre.commands),
             "step": list(manoeuvre.steps),
             "set": overrides | dict(values or {}),
-            "solver": {key: value for key, value in _SOLVER.items() if _is_default(model.solver, key)}
-            | {"engine": model.solver.engine or "compiled", "reduction": "full"},
+            "solver": solver | {"engine": model.solver.engine or "compiled", "reduction": "full"},
             "checks": checks,
         }
         idle = tuple(other for other, drive in model.drives.items() if drive.motors and len(model.drives) > 1)
@@ -142,10 +145,10 @@ class Planner(DriveInService):
         return replace(case, tables=case.tables_at(0))
 
     @property
-    def _misleading(self) -> tuple[str, ...]:
-        """The checks that compare a motion with its command, where no command says which way a hanging load goes."""
-        blind = self.drive.lifts and (self.motor is None or self.motor.ideal_torque)
-        return ("run_away", "rollback", "stall") if blind else ()
+    def _without_meaning(self) -> tuple[str, ...]:
+        """The checks that compare a motion with its command, if no command says which way a hanging load goes."""
+        uncommanded = self.drive.lifts and (self.motor is None or self.motor.ideal_torque)
+        return ("run_away", "rollback", "stall") if uncommanded else ()
 
     def _usual_keys(self, placement: Placement, loads: Sequence[float], *, searched: bool) -> list[str]:
         """Return the keys of `[design]` that shape a case, whatever it is for."""
@@ -163,7 +166,3 @@ class Planner(DriveInService):
             own = {"speed": True, "ramp_time": self.needs_ramp, "empty_speed": 0 in loads}
             uses |= {self.key(name): used for name, used in own.items()}
         return [key for key, used in uses.items() if used]
-
-
-def _is_default(table: Spec, name: str) -> bool:
-    return bool(getattr(table, name) == type(table).model_fields[name].default)

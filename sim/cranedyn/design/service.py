@@ -18,20 +18,17 @@ from cranedyn.design.case import written
 from cranedyn.design.points import Rigging
 from cranedyn.drives.drive import Drive
 from cranedyn.drives.rigid import speed_change_time
+from cranedyn.drives.rope_loads import hook_compliance
 from cranedyn.elements.base import given
-from cranedyn.elements.rigging.rope import Rope, stiffness_at
 from cranedyn.elements.sources.torque import Source
-from cranedyn.elements.structure.support import Support
-from cranedyn.elements.transmission.shaft import Shaft
 from cranedyn.files.documents import Document
 from cranedyn.scenario import envelope
 from cranedyn.scenario.scenario import Scenario
 
-_FASTEST = 2.0
-"""Without a `max_speed`, a step can ask a motor for this multiple of its rated speed."""
 _LONGEST_LIFTING, _LONGEST = 20.0, 120.0
 """The longest start or stop, in seconds, for which room is left: of a drive that lifts, and of any other."""
 _MARGIN = 1.3
+"""The room is left for this multiple of the rigid model's time."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -182,12 +179,12 @@ class DriveInService:
     def braking(self, direction: int, share: float, brakes: list[int] | None = None) -> tuple[float, float]:
         """Estimate, on the long side, the time and the travel in which brakes alone stop it from the full speed."""
         drive, closing = self.drive, tuple(self.drive.service_brakes if brakes is None else brakes)
-        late = max((drive.brakes[at].delay + drive.brakes[at].rise_time for at in closing), default=0.0)
+        delay = max((drive.brakes[at].delay + drive.brakes[at].rise_time for at in closing), default=0.0)
         resistance, inertia = self._terms(direction, share, against=-direction)
-        shaft_speed = 1.1 * self.speed_with(share) * abs(drive.travel_ratio) + max(-resistance / inertia, 0.0) * late
+        shaft_speed = 1.1 * self.speed_with(share) * abs(drive.travel_ratio) + max(-resistance / inertia, 0.0) * delay
         torque = self._brake_torque(direction, closing) + resistance
         slowing = self._with_margin(speed_change_time(inertia, shaft_speed, torque))
-        return late + slowing, float(shaft_speed / abs(drive.travel_ratio) * (late + slowing / 2))
+        return delay + slowing, float(shaft_speed / abs(drive.travel_ratio) * (delay + slowing / 2))
 
     def stopping_travel(self, direction: int, share: float) -> float:
         """Estimate, on the long side, the travel of a service stop from the full speed."""
@@ -204,7 +201,10 @@ class DriveInService:
 
     @cached_property
     def _rigid_terms(self) -> tuple[list[float], NDArray[np.float64], NDArray[np.float64]]:
-        """A table of `_terms` over the load, the direction and the weather, since one evaluation of arrays is quick."""
+        """A table of `_terms` over the load, the direction and the weather.
+
+        One evaluation of arrays makes the load cases three times as fast as a rigid model for each of them does.
+        """
         drive, shares = self.drive, [0.0, 0.5, 1.0, 2.0]
         share, direction, side = (grid.ravel() for grid in np.meshgrid(shares, (1.0, -1.0), (1.0, -1.0), indexing="ij"))
         if drive.load is not None:
@@ -236,14 +236,7 @@ class DriveInService:
 
     def compliance(self, length: Value) -> Value:
         """Return how far a hoist's hook gives under a newton, with the brakes closed and the rope at a length."""
-        drive, machine = self.drive, self.model.machine
-        ropes = [machine.element_as(at, Rope) for at in machine.ropes_of(machine.topology.hooks[drive.end])]
-        found: Value = 1 / sum(stiffness_at(rope, length) for rope in ropes)
-        for at in machine.topology.slings_of(machine.topology.hooks[drive.end]):
-            found += 1 / machine.element_as(at, Rope).hook_stiffness
-        for at, shaft in drive.parts(Shaft).items():
-            found += 1 / (drive.motor_ratio(at) ** 2 * shaft.spring_rate * len(ropes))
-        return found + sum(1 / frame.spring_rate(machine.peers_of(at)) for at, frame in drive.parts(Support).items())
+        return hook_compliance(self.drive, length)
 
     def settling_time(self, share: float = 1.0) -> float:
         """Return the time in which the bounce or the swing of a share of the rated load shows its peaks."""
@@ -262,6 +255,5 @@ def fastest(drive: Drive) -> Value:
     """Return the highest speed of a drive's working end that a step can ask for."""
     found: Value = math.inf
     for index, motor in drive.motors.items():
-        most = given(motor.max_speed, _FASTEST * given(motor.top_speed, math.inf))
-        found = np.minimum(found, (1 - 1e-6) * most / drive.motor_ratio(index))
+        found = np.minimum(found, (1 - 1e-6) * motor.greatest_speed / drive.motor_ratio(index))
     return found

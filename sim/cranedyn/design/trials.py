@@ -117,9 +117,9 @@ def _findings(task: _Task) -> tuple[list[Finding], bool]:
         # The search for a load chart has no say in the verdict.
         model = replace(model, design=model.design.with_value(["chart_radii"], None))
         # While no case is known to fail, all are run, so that the worst one is found and can go first from then on.
-        learning = task.stop_at_failure and not task.first
-        if not learning or (study := design_study(model, static_only=True)).passes:
-            stop = task.stop_at_failure and not learning
+        none_known = task.stop_at_failure and not task.first
+        if not none_known or (study := design_study(model, static_only=True)).passes:
+            stop = task.stop_at_failure and not none_known
             study = design_study(model, workers=task.workers, stop_at_failure=stop, first=task.first, only=task.only)
         return study.findings, study.partial
     # The engines agree far more closely than the search resolves.

@@ -10,7 +10,7 @@ from cranedyn.design.manoeuvres import keep_running
 from cranedyn.design.planner import Planner
 from cranedyn.design.requirement import CaseRun, fault_check
 
-WIRING = "Let the trigger switch the motor off and close the brake, and check that the brake is strong enough."
+WIRING_ADVICE = "Let the trigger switch the motor off and close the brake, and check that the brake is strong enough."
 _OFF = 0.02
 """Under this share of its peak, a motor's torque or flow counts as none. The same holds for a trolley's speed."""
 

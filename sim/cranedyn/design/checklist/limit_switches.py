@@ -12,7 +12,7 @@ from cranedyn.design.manoeuvres import RUNNING, weather
 from cranedyn.design.placement import Placement
 from cranedyn.design.planner import Planner
 from cranedyn.design.requirement import CaseRun, Requirement, fault_check, hoists
-from cranedyn.design.trips import WIRING, after_a_trip, stopped
+from cranedyn.design.trips import WIRING_ADVICE, after_a_trip, stopped
 from cranedyn.results.display import quantity
 from cranedyn.scenario.protection import Protection, disarmed, guarding, set_level, tripped, watched_drive
 from cranedyn.scenario.triggers import Trigger
@@ -136,7 +136,7 @@ LINES = (
     _switch_line(
         SWITCH_STOPS.id,
         "stopping at a limit switch",
-        WIRING,
+        WIRING_ADVICE,
         cases=(switch_runs,),
         from_run=lambda run: [stopped(SWITCH_STOPS, run)],
         passed="After it trips, the drive stops and stays at rest.",

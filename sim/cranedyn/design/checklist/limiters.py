@@ -1,4 +1,4 @@
-"""Overload limiters, which are tested by their hazard however they are wired, and triggers that fire too soon."""
+"""The lines on overload limiters, which are tested however they are wired, and on triggers that fire in service."""
 
 import math
 from collections.abc import Iterator
@@ -15,7 +15,7 @@ from cranedyn.design.case import FAULT, LoadCase, Tag
 from cranedyn.design.manoeuvres import cycle_moves, keep_running, starts, stops
 from cranedyn.design.planner import Planner
 from cranedyn.design.requirement import CaseRun, Requirement, fault_check, hoists
-from cranedyn.design.trips import WIRING, after_a_trip, stopped
+from cranedyn.design.trips import WIRING_ADVICE, after_a_trip, stopped
 from cranedyn.scenario.protection import Protection, disarmed, guarding, role, tripped
 from cranedyn.scenario.triggers import Trigger
 
@@ -25,7 +25,7 @@ LIMITER_DELAY = Criterion("limiter_delay", "limiter delay")
 LIMITER_TRIPS = Criterion("limiter_trips", "trips in a snag")
 LIMITER_FACTOR = Criterion("limiter_factor", "limiter factor")
 
-_OVER = 1.03
+_OVERLOAD = 1.03
 """The overload that is lifted, over the load that just trips the limiter."""
 
 
@@ -38,7 +38,7 @@ def overloads(plan: Planner) -> Iterator[LoadCase]:
     limiters = _limiters(plan) if plan.can_move else []
     for trigger in limiters:
         trips = float(trip_share(plan.model, plan.name, trigger))
-        share = round(min(max(_OVER * trips, 1.0), plan.model.design.limiter_setting) if trips > 0 else 1.1, 3)
+        share = round(min(max(_OVERLOAD * trips, 1.0), plan.model.design.limiter_setting) if trips > 0 else 1.1, 3)
         manoeuvre = after_a_trip(plan, 1, share, trigger.delay)
         purpose = f'{100 * share:g} % of the rated load is being lifted when "{trigger.name}" trips. It must be held.'
         name = "overload" if len(limiters) == 1 else f"overload, {trigger.name}"
@@ -53,12 +53,12 @@ def snag(plan: Planner) -> Iterator[LoadCase]:
     if plan.can_move and plan.rigging and not _no_limit_to_the_pull(plan):
         # It lasts long enough for the rope to reach three times the rated pull.
         stretch = 3 * plan.mass(1.0) * GRAVITY * float(plan.compliance(plan.rigging.lengths.longest))
-        late = max((trigger.delay for trigger in _limiters(plan)), default=0.0) + plan.braking(1, 1.0)[0]
+        reaction = max((trigger.delay for trigger in _limiters(plan)), default=0.0) + plan.braking(1, 1.0)[0]
         steps = [
             {"commands": {f"{plan.rigging.load.name}.snagged": 1}},
-            plan.wait(min(stretch / plan.speed, 60) + late + 1),
+            plan.wait(min(stretch / plan.speed, 60) + reaction + 1),
         ]
-        manoeuvre = keep_running(plan, 1, steps, stretch + plan.speed * late)
+        manoeuvre = keep_running(plan, 1, steps, stretch + plan.speed * reaction)
         purpose = "The load is caught fast while it is lifted at the full speed, and the limiter must act."
         # A brake that lets the overstretched rope go back does no harm.
         yield plan.case("snag", purpose, FAULT, manoeuvre, plan.loads, unjudged=("holds", "run_away"), tag=Tag.SNAG)
@@ -86,10 +86,10 @@ def _limiter_delay(plan: Planner) -> Iterator[Check]:
 
 def _trips_in_a_snag(run: CaseRun) -> Iterator[Check]:
     if (limiters := _limiters(run.plan)) and not _has_slip_clutch(run.plan):
-        silent = ~any_of(np.isfinite(run.of(trigger.name, "time")) for trigger in limiters)
+        never_trips = ~any_of(np.isfinite(run.of(trigger.name, "time")) for trigger in limiters)
         name, watched = limiters[0].name, " or ".join(trigger_text(trigger) for trigger in limiters)
         trouble = f"{name}: does not trip when the load is caught fast. It waits for {watched}."
-        yield fault_check(name, LIMITER_TRIPS, silent, "Whether a limiter fires in a snag", trouble)
+        yield fault_check(name, LIMITER_TRIPS, never_trips, "Whether a limiter fires in a snag", trouble)
 
 
 def _service_triggers(plan: Planner) -> list[Trigger]:
@@ -157,7 +157,7 @@ LINES = (
     _limiter_line(
         LIMITER_HOLDS.id,
         "holding after a limiter trips",
-        WIRING,
+        WIRING_ADVICE,
         exemption=_no_limiter,
         cases=(overloads,),
         from_run=lambda run: [stopped(LIMITER_HOLDS, run)],

@@ -9,11 +9,11 @@ import numpy as np
 
 from cranedyn.analysis.checks.check import Check, Criterion, weigh
 from cranedyn.analysis.checks.rigging import STRENGTH, rigging_checks
-from cranedyn.analysis.checks.rope_ratings import wound_ropes
 from cranedyn.design.case import FAULT, LoadCase, Manoeuvre, Tag
 from cranedyn.design.manoeuvres import RUNNING, emergency_stops, starts, stops
 from cranedyn.design.planner import Planner
 from cranedyn.design.requirement import CaseRun, Requirement, hoists
+from cranedyn.drives.rope_loads import wound_ropes
 from cranedyn.elements.rigging.reeving import ReevedRope
 
 RESERVE = Criterion("rope_reserve", "reserve to the breaking force")
@@ -29,7 +29,7 @@ _GROUP_KEYS = ("design.group", "design.hours", *CLASSIFYING_KEYS)
 
 
 def _reserve(run: CaseRun) -> Iterator[Check]:
-    """Without `checks.rope_safety`, nothing judges a peak below the breaking force. A high one needs that key."""
+    """Ask for `checks.rope_safety` if a peak is high, since without it only the breaking force is a limit."""
     if run.scenario.checks.rope_safety is None:
         for check in rigging_checks(run):
             if check.id == STRENGTH.id and (share := breaking_share(check)) > _UNJUDGED_SHARE:
@@ -40,20 +40,19 @@ def _reserve(run: CaseRun) -> Iterator[Check]:
 
 def breaking_share(check: Check) -> float:
     """Return the peak force over the breaking force, from a check of a rope's strength. It may be NaN."""
-    details = {label: value for label, value, _ in check.details}
-    return check.demand / details.get("breaking force", math.nan)
+    return check.demand / check.detail("breaking force")
 
 
 def _stays_taut(run: CaseRun) -> Iterator[Check]:
     def trouble(check: Check) -> str:
         return f"{check.subject}: goes slack by {check.cells()[0]}, so the rated load flies up and falls back."
 
-    plan, source = run.plan, "How far the rope goes slack under the rated load, against design.slack_rope"
+    plan, limit = run.plan, run.plan.model.design.slack_rope
+    source = "How far the rope goes slack under the rated load, against design.slack_rope, whose default is our own"
     assert plan.rigging
     for rope in plan.rigging.load_ropes:
         slack = np.where(run.has_load(1.0), np.maximum(-run.of(rope.name, "stretch.min"), 0.0), 0.0)
-        limit = plan.model.design.slack_rope
-        yield weigh(rope.name, STAYS_TAUT, slack, limit, "m", f"{source}, whose default is our own", trouble=trouble)
+        yield weigh(rope.name, STAYS_TAUT, slack, limit, "m", source, trouble=trouble)
 
 
 def release(plan: Planner) -> Iterator[LoadCase]:

@@ -34,7 +34,7 @@ def _overspeed_switches(plan: Planner) -> list[Trigger]:
     return [trigger for trigger in guarding(plan.model, plan.name) if role(trigger) == Protection.OVERSPEED]
 
 
-def _no_hazard(plan: Planner) -> str:
+def _not_called_for(plan: Planner) -> str:
     if safety_brakes(plan.model, plan.name) or _overspeed_switches(plan) or plan.model.checks.drop is not None:
         return ""
     return "The model has no safety brake, no overspeed switch and no checks.drop."
@@ -75,12 +75,12 @@ def _with_a_shaft(plan: Planner, gear: int) -> Document:
 
 def shaft_failures(plan: Planner) -> Iterator[LoadCase]:
     """Yield the break of each shaft while the rated load is lowered."""
-    shafts = _breaking_shafts(plan) if plan.can_move and not _no_hazard(plan) else {}
+    shafts = _breaking_shafts(plan) if plan.can_move and not _not_called_for(plan) else {}
     for shaft, document in shafts.items():
-        late = max((trigger.delay for trigger in guarding(plan.model, plan.name)), default=0.0)
+        delay = max((trigger.delay for trigger in guarding(plan.model, plan.name)), default=0.0)
         time, travel = plan.braking(-1, 1.0, safety_brakes(plan.model, plan.name) or None)
-        steps = [{"commands": {f"{shaft}.broken": 1}}, plan.wait(_UNTIL_CAUGHT + late + min(time, 3.0))]
-        manoeuvre = keep_running(plan, -1, steps, travel + GRAVITY * (0.3 + late) ** 2 / 2)
+        steps = [{"commands": {f"{shaft}.broken": 1}}, plan.wait(_UNTIL_CAUGHT + delay + min(time, 3.0))]
+        manoeuvre = keep_running(plan, -1, steps, travel + GRAVITY * (0.3 + delay) ** 2 / 2)
         purpose = f'"{shaft}" breaks while the rated load is lowered at the full speed. A brake must catch the load.'
         if document is not plan.document:
             purpose += " The model has no shaft there, so a stiff one is put in."
@@ -101,11 +101,13 @@ def _wired(plan: Planner) -> Iterator[Check]:
 def _watches_lowering(plan: Planner) -> Iterator[Check]:
     switches = [trigger for trigger in _overspeed_switches(plan) if trigger.signal.endswith(".speed")]
     if switches and not (plan.rigging and plan.rigging.has_counterweight):
-        name, blind = switches[0].name, all(trigger.side > 0 for trigger in switches)
+        name, only_lifting = switches[0].name, all(trigger.side > 0 for trigger in switches)
         trouble = (
             f"{name}: fires only while lifting, at {trigger_text(switches[0])}. A falling load has a negative speed."
         )
-        yield fault_check(name, SWITCH_DIRECTION, blind, "Whether an overspeed switch watches the lowering", trouble)
+        yield fault_check(
+            name, SWITCH_DIRECTION, only_lifting, "Whether an overspeed switch watches the lowering", trouble
+        )
 
 
 def _caught(run: CaseRun) -> Iterator[Check]:
@@ -149,7 +151,7 @@ LINES = (
         "catching the load after a shaft failure",
         "Put a safety brake on the drum, closed by an overspeed switch on the drum. If the hoist need not survive a "
         'broken shaft, set design.drop = ["shaft failure*"].',
-        exemption=_no_hazard,
+        exemption=_not_called_for,
         cases=(shaft_failures,),
         from_run=_caught,
         needs="a shaft between the motors and the drum",
@@ -160,7 +162,7 @@ LINES = (
         "drop",
         "drop after a shaft failure",
         "Set the overspeed switch lower, shorten the delays, or choose a stronger safety brake.",
-        exemption=_no_hazard,
+        exemption=_not_called_for,
         cases=(shaft_failures,),
         keys=("checks.drop",),
         heaviest_only=True,

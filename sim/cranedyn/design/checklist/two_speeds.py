@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from cranedyn.analysis.checks.check import Check, Criterion, weigh
-from cranedyn.analysis.checks.drive_design import DriveDesign, point_text
+from cranedyn.analysis.checks.drive_design import DriveDesign
 from cranedyn.design.planner import Planner
 from cranedyn.design.requirement import Requirement
 
@@ -32,7 +32,7 @@ def changing_down(plan: Planner) -> Iterator[Check]:
 
     def trouble(check: Check) -> str:
         what = "the slow winding cannot brake the load from the fast speed"
-        return f"{plan.name}: {what}. It {check.statement}{point_text(check)}."
+        return f"{plan.name}: {what}. It {check.statement}{points.text(check)}."
 
     has = drive.motor_torque(direction, torques=torques)
     check = weigh(plan.name, CHANGING_DOWN, load, has, "N*m", source, (), points.details, trouble=trouble)
