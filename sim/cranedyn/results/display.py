@@ -2,7 +2,6 @@
 
 import math
 from dataclasses import dataclass, field
-from typing import Any
 
 _DEGREE = 180 / math.pi
 # For each SI unit: from which size on, by what factor, and under what name it is shown.
@@ -45,7 +44,7 @@ def number(value: float, digits: int = 4) -> str:
     return f"{value:.0f}" if 10**digits <= abs(value) + 0.5 < 1e9 else f"{value + 0.0:.{digits}g}"
 
 
-def quantity(value: Any, unit: str, digits: int = 4, size: float | None = None) -> str:
+def quantity(value: float | str | None, unit: str, digits: int = 4, size: float | None = None) -> str:
     """Return a value with its unit, such as "140 kN". Text stays as it is."""
     if value is None or isinstance(value, str):
         return value or ""
@@ -77,7 +76,7 @@ class Sheet:
     formulas: bool = False
     """Whether its text holds symbols like T_min, which a report shows with subscripts."""
 
-    def add(self, label: str, unit: str, *values: Any, digits: int = 4) -> None:
+    def add(self, label: str, unit: str, *values: float | str | None, digits: int = 4) -> None:
         """A row of values that share a unit."""
         size = max((abs(v) for v in values if isinstance(v, int | float) and math.isfinite(v)), default=0.0)
         self.rows.append([label, *(quantity(value, unit, digits, size) for value in values)])

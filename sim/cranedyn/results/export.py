@@ -4,7 +4,6 @@ import csv
 import math
 from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
@@ -68,7 +67,7 @@ def _as_text(text: str) -> str:
     return f"'{text}" if text.lstrip()[:1] in tuple("=+-@") or text[:1] in ("\t", "\r") else text
 
 
-def _columns(result: Result, names: Sequence[str]) -> dict[str, Any]:
+def _columns(result: Result, names: Sequence[str]) -> dict[str, np.ndarray]:
     if not result.is_sweep:
         chosen = [matching(name, result.signals, "signal") for name in names] or result.signals
         return {"time": result.time} | {name: result.signals[name] for name in chosen}

@@ -15,6 +15,7 @@ import numpy as np
 from cranedyn import limits
 from cranedyn.errors import InputError, located
 from cranedyn.files.writing import Deferring, replacing
+from cranedyn.results.migration import completed_tables
 from cranedyn.results.result import FAILED, Event, Result, Stop
 from cranedyn.version import __version__
 
@@ -24,8 +25,9 @@ _EVENT = np.dtype([("time", "f8"), ("element", TEXT), ("event", TEXT)])
 _STOP = np.dtype([("drive", TEXT), *((name, "f8") for name in Stop._fields[1:])])
 _LIBRARIES = ("numpy", "scipy", "sympy", "numba", "h5py")
 _GROUPS = ("signals", "summary", "cases", "outcomes")
+_TABLES = ("events", "event_kinds", "stops")
 _MOST_ATTACHED = 4000
-"""A scale lists its datasets in an attribute of at most 64 kB. Figures get half of that, to leave room for signals."""
+"""A scale lists its datasets in an attribute of at most 64 kB. The summary gets half, to leave room for signals."""
 _FileIdentity = tuple[int, int, int]
 """A file's inode, size and time of writing. They tell it from a later file of the same name."""
 
@@ -101,7 +103,7 @@ def writing(path: Path, head: Result, within: Path | None = None) -> Iterator[h5
         yield file
 
 
-def add_dataset(file: h5py.File, group: str, name: str, unit: str | None, **content: Any) -> h5py.Dataset:
+def add_dataset(file: h5py.File, group: str, name: str, unit: str | None, **content: object) -> h5py.Dataset:
     """Add a dataset with its unit. Its dimension scales are the case and the time, which netCDF readers need."""
     if group not in file:
         file.create_group(group, track_order=True)
@@ -111,17 +113,17 @@ def add_dataset(file: h5py.File, group: str, name: str, unit: str | None, **cont
     if unit is not None:
         dataset.attrs["units"] = unit
     if group == "signals":
-        _attach(dataset.dims[dataset.ndim - 1], file["time"], _MOST_ATTACHED)
+        _attach(dataset, dataset.ndim - 1, file["time"], _MOST_ATTACHED)
     if dataset.ndim == 1 + (group == "signals"):
         if "case" not in file:
             file.create_dataset("case", data=np.arange(len(dataset))).make_scale("case")
-        _attach(dataset.dims[0], file["case"], _MOST_ATTACHED // 2 if group == "summary" else _MOST_ATTACHED)
+        _attach(dataset, 0, file["case"], _MOST_ATTACHED // 2 if group == "summary" else _MOST_ATTACHED)
     return dataset
 
 
-def _attach(axis: Any, scale: h5py.Dataset, most: int) -> None:
+def _attach(dataset: h5py.Dataset, axis: int, scale: h5py.Dataset, most: int) -> None:
     if "REFERENCE_LIST" not in scale.attrs or scale.attrs.get_id("REFERENCE_LIST").shape[0] < most:
-        axis.attach_scale(scale)
+        dataset.dims[axis].attach_scale(scale)
 
 
 def read_result(path: str | os.PathLike[str], *, lazy: bool = False) -> Result:
@@ -150,18 +152,16 @@ def read_result(path: str | os.PathLike[str], *, lazy: bool = False) -> Result:
                 if lazy
                 else {name: _values(data) for name, data in datasets.items()}
             )
-        rows = _values(file["events"]).tolist()
-        kinds = _values(file["event_kinds"]) if "event_kinds" in file else [""] * len(rows)
-        events = [Event(t, who.decode(), what.decode(), kind) for (t, who, what), kind in zip(rows, kinds, strict=True)]
-        stops = _values(file["stops"]).tolist() if "stops" in file else []
+        found = completed_tables({name: _values(file[name]) for name in _TABLES if name in file})
+        rows = zip(found["events"].tolist(), found["event_kinds"], strict=True)
         return Result(
             title=str(file.attrs["title"]),
             status=str(file.attrs["status"]),
             message=str(file.attrs["message"]),
             time=_values(file["time"]),
             units=units,
-            events=events,
-            stops=[Stop(drive.decode(), *figures) for drive, *figures in stops],
+            events=[Event(time, element.decode(), wording.decode(), kind) for (time, element, wording), kind in rows],
+            stops=[Stop(drive.decode(), *values) for drive, *values in found["stops"].tolist()],
             source=_values(file["inputs/scenario"]),
             versions={name: str(version) for name, version in file["inputs"].attrs.items()},
             **tables,

@@ -2,7 +2,8 @@
 
 | Release | What its files lack | Remedy |
 |---|---|---|
-| 0.1 and 0.2 | the kind of each event | `event_kind` |
+| 0.1 and 0.2 | the kind of each event | `event_kind`, `completed_tables` |
+| 0.1 | the table of stops | `completed_tables` |
 | 0.1 | bearing designations that are unambiguous | `current_inputs` |
 | 0.1 | energies drawn and returned; later stops, stalls and rollback | `completed_summary` |
 
@@ -16,11 +17,12 @@ from typing import Any, Protocol
 import numpy as np
 from numpy.typing import NDArray
 
+from cranedyn.algebra.numeric import Value
 from cranedyn.bearings.designations import look_up
 from cranedyn.errors import InputError
 from cranedyn.scenario.scenario import Scenario
 
-Summary = Mapping[str, Any]
+Summary = Mapping[str, Value]
 
 # The wording is that of releases 0.1 and 0.2. It must stay as it is when today's messages are reworded.
 _RELEASED_EVENTS = {
@@ -59,7 +61,7 @@ class StoredRun(Protocol):
     @property
     def time(self) -> NDArray[np.float64]: ...
     @property
-    def signals(self) -> Mapping[str, Any]: ...
+    def signals(self) -> Mapping[str, NDArray[np.float64]]: ...
     @property
     def summary(self) -> Summary: ...
     @property
@@ -69,6 +71,15 @@ class StoredRun(Protocol):
 def event_kind(wording: str) -> str:
     """Return the identifier of an event that has only its wording. "lifts off" gives "lifts_off"."""
     return _RELEASED_EVENTS.get(wording) or "_".join(re.findall(r"\w+", wording.casefold()))
+
+
+def completed_tables(stored: Mapping[str, np.ndarray]) -> dict[str, np.ndarray]:
+    """Return a file's tables "events", "event_kinds" and "stops", given those of them that it has."""
+    tables = {"stops": np.zeros(0), **stored}
+    if "event_kinds" not in tables:
+        kinds = [event_kind(wording.decode()) for wording in stored["events"]["event"]]
+        tables["event_kinds"] = np.array(kinds, object)
+    return tables
 
 
 def current_inputs(stored: Any, key: str = "") -> Any:
@@ -82,7 +93,7 @@ def current_inputs(stored: Any, key: str = "") -> Any:
     return stored
 
 
-def completed_summary(run: StoredRun, repeat: Callable[[], Summary | None] = lambda: None) -> dict[str, Any]:
+def completed_summary(run: StoredRun, repeat: Callable[[], Summary | None] = lambda: None) -> dict[str, Value]:
     """Return the summary of a single run, with the values that release 0.1 did not record.
 
     Energies are integrated from the samples. The other values come from `repeat`, which simulates the run again

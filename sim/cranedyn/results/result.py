@@ -17,6 +17,7 @@ from cranedyn.scenario.scenario import Scenario
 from cranedyn.version import __version__
 
 if TYPE_CHECKING:
+    import xarray
     from matplotlib.figure import Figure
 
 OK, ENDED, FAILED = "ok", "ended", "failed"
@@ -86,15 +87,15 @@ class Result:
     """"ok"; "ended", by a named event before the duration; or "failed"."""
     message: str
     time: NDArray[np.float64]
-    signals: Mapping[str, Any]
+    signals: Mapping[str, NDArray[np.float64]]
     summary: Mapping[str, Any]
     units: Mapping[str, str]
     """The SI unit of every signal, summary value and swept key."""
     events: list[Event]
     source: Scenario | str = field(repr=False)
-    cases: Mapping[str, Any] = field(default_factory=dict)
+    cases: Mapping[str, np.ndarray] = field(default_factory=dict)
     """In a sweep: each swept key's value by case."""
-    outcomes: Mapping[str, Any] = field(default_factory=dict)
+    outcomes: Mapping[str, np.ndarray] = field(default_factory=dict)
     """In a sweep: "status" and "message" by case."""
     versions: Mapping[str, str] = field(default_factory=lambda: {"cranedyn": __version__})
     stops: list[Stop] = field(default_factory=list)
@@ -105,7 +106,7 @@ class Result:
             if name in table:
                 return table[name]
         try:
-            return self[matching(name, self, "signal or figure")]
+            return self[matching(name, self, "signal or summary value")]
         except InputError as error:
             raise KeyError(str(error)) from None
 
@@ -156,7 +157,7 @@ class Result:
 
         return self.source if isinstance(self.source, str) else tomli_w.dumps(self.source.document())
 
-    def to_xarray(self) -> Any:
+    def to_xarray(self) -> "xarray.Dataset":
         """Return an `xarray.Dataset` over `time`. A sweep adds `case`, with the swept keys as coordinates.
 
         Raises:
@@ -167,7 +168,7 @@ class Result:
         except ImportError:
             raise InputError('xarray is not installed. Install it with: pip install "xarray".') from None
 
-        def described(table: Mapping[str, Any], *dimensions: str) -> dict[str, Any]:
+        def described(table: Mapping[str, object], *dimensions: str) -> dict[str, object]:
             return {name: (dimensions, values, {"units": self.units.get(name, "")}) for name, values in table.items()}
 
         case = ("case",) if self.is_sweep else ()
