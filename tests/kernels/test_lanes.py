@@ -184,3 +184,10 @@ def test_a_sweep_runs_on_the_plainest_processor_and_with_numba_s_jit_disabled(tm
     assert done.returncode == 0, done.stderr
     found = cranedyn.read_result(tmp_path / "out.h5")["wheel.angle.final"]
     assert found == pytest.approx(cranedyn.simulate(path)["wheel.angle.final"], rel=1e-6)
+
+
+def test_fewer_cases_with_steps_than_lanes_are_the_same_as_alone():
+    scenario = changed(SCENARIOS / "hoist_cycle.toml", {}).with_arrays({"load.mass": np.array([500.0, 2000.0, 3200.0])})
+    alone, together = (run_batch(scenario, 3, "compiled", False, lanes=lanes) for lanes in (False, True))
+    assert together.statuses == ["ok"] * 3
+    np.testing.assert_equal(together.summary, alone.summary)

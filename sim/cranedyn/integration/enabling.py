@@ -3,7 +3,7 @@
 import numpy as np
 
 from cranedyn.integration.feed import Feed
-from cranedyn.integration.levels import ALWAYS, applications, closures, merged, signs
+from cranedyn.integration.levels import ALWAYS, NEVER, Level, applications, closures, merged, signs
 from cranedyn.integration.profiles import Profile
 
 
@@ -13,14 +13,13 @@ def enabling(motor: Feed, brakes: list[Feed], until: float) -> Profile:
     Torque is built up ahead of an opening, in as much time as is left for that.
     """
     build_up = motor.timing.build_up
-    levels = [[(ALWAYS, 1)] if motor.felt.has_sine else signs(motor.segments)]
-    for brake in brakes:
-        # One that stays open, as a safety brake does, does not count.
-        if (felt := closures(brake)) != [(ALWAYS, 0)]:
-            levels += [felt, applications(brake)]
+    turning: Level = [(ALWAYS, 1)] if motor.filtered.has_sine else signs(motor.segments)
+    # One that stays open, as a safety brake does, does not count.
+    brakes = [brake for brake in brakes if closures(brake) != [(ALWAYS, 0)]]
+    groups = [turning], [*map(closures, brakes)], [*map(applications, brakes)]
     edges: list[float] = []
-    for time, (direction, *states) in merged(levels, 0.0, until):
-        if bool(direction or not _hold(states[::2], states[1::2])) != bool(len(edges) % 2):
+    for time, ([direction], states, applied) in merged(groups, 0.0, until):
+        if bool(direction or not _hold(states, applied)) != bool(len(edges) % 2):
             edges.append(time)
     if len(edges) % 2:
         edges.append(until)
@@ -37,8 +36,8 @@ def enabling(motor: Feed, brakes: list[Feed], until: float) -> Profile:
     return Profile.through(*np.array(points).T)
 
 
-def _hold(felt: list[float], applied: list[float | None]) -> bool:
+def _hold(felt: list[float], applied: list[float]) -> bool:
     """Whether one brake is closed, and none is still closing or opens ahead of it."""
     if all(state == 1 for state in felt):
         return bool(felt)
-    return 1 in felt and all(state == (told is not None) for state, told in zip(felt, applied, strict=True))
+    return 1 in felt and all(state == (told < NEVER) for state, told in zip(felt, applied, strict=True))

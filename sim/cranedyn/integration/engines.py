@@ -1,16 +1,15 @@
-"""The two engines. They differ only in who takes the steps."""
+"""The two engines. They differ only in what takes the steps: solve_ivp, or our own compiled methods."""
 
 import ctypes
 import threading
 from collections.abc import Callable
 from contextlib import nullcontext
 from functools import partial
-from typing import Any
 
 import numpy as np
 
 from cranedyn.integration import state
-from cranedyn.integration.entries import native_entry
+from cranedyn.integration.entries import FITTING, STEPPING, native_entry
 from cranedyn.integration.profiles import Floats
 from cranedyn.integration.workspace import Workspace
 from cranedyn.kernels.kernels import load_jacobian
@@ -20,7 +19,7 @@ _NODES = (1 - np.cos(np.linspace(0, np.pi, state.DEGREE + 1))) / 2
 
 
 Progress = Callable[[float], None]
-"""Is told of the simulated time that has been reached."""
+"""Is called with the simulated time that has been reached."""
 
 
 def engine_for(
@@ -39,7 +38,7 @@ def engine_for(
 
 def run_compiled(space: Workspace, poll: Callable[[], None] = lambda: None) -> None:
     """Run in machine code, without the GIL."""
-    solve, pack = native_entry("stepping", "solve", space.width), space.pack
+    solve, pack = native_entry(STEPPING, "solve", space.width), space.pack
     pack.due, reason = 2**space.width - 1, state.PAUSED
     while reason != state.FINISHED:
         if reason == state.WANTS_JACOBIAN:
@@ -57,7 +56,7 @@ class _Scipy:
         nodes = np.empty((len(_NODES), space.pack.states))
         space.attach(fit=np.linalg.inv(np.vander(_NODES, increasing=True)), nodes=nodes)
         self.rates = _function(space, space.run.rates, space.pack.states)
-        self.options: dict[str, Any] = {"rtol": space.run.rtol, "atol": space.arrays["atol"], "t_eval": ()}
+        self.options: dict[str, object] = {"rtol": space.run.rtol, "atol": space.arrays["atol"], "t_eval": ()}
         # LSODA does as well on its own differences, which spares a first run the Jacobian's compilation.
         if self.solver.method in ("Radau", "BDF"):
             self.options["jac"] = jacobian_of(space)
@@ -122,13 +121,13 @@ def _scanned(space: Workspace, poll: Callable[[], None]) -> type:
 
     from cranedyn.integration.lsoda import mend
 
-    run, pack, nodes, scan = space.run, space.pack, space.arrays["nodes"], native_entry("fitting", "scan_nodes")
+    run, pack, nodes, scan = space.run, space.pack, space.arrays["nodes"], native_entry(FITTING, "scan_nodes")
     t_new = pack.t_new
 
     class Scanned(getattr(scipy.integrate, space.scenario.solver.method)):  # type: ignore[misc]
         status: str
 
-        def __init__(self, *problem: Any, arrays: list[Any] | None, **options: Any) -> None:
+        def __init__(self, *problem: object, arrays: list[np.ndarray] | None, **options: object) -> None:
             super().__init__(*problem, **options)
             if arrays is not None:
                 mend(self, arrays)

@@ -1,4 +1,4 @@
-"""One command on its way to its element: as it is written, and as it is felt after the element's filters."""
+"""One command on its way to its element: as it is written, and as the element's filters pass it on."""
 
 from functools import cached_property
 from typing import NamedTuple
@@ -9,7 +9,6 @@ from cranedyn.algebra.numeric import Value
 from cranedyn.constants import GRAVITY
 from cranedyn.description.commands import Command, Shaper
 from cranedyn.elements.base import Element, given
-from cranedyn.elements.sources.torque import Source
 from cranedyn.equations.swing_modes import swing_frequencies
 from cranedyn.files import units
 from cranedyn.integration.profiles import Profile, Segment, shaper_impulses
@@ -43,14 +42,17 @@ def timing_of(scenario: Scenario, index: int, speed: Value) -> Timing:
         own.rounding,
         given(own.falling_delay, own.delay),
         given(own.falling_rate, own.rate),
-        getattr(element, "build_up_time", 0.0),
+        own.build_up,
         speed if element.channels["command"] == units.SPEED else 1.0 * (speed != 0),
         *(_swings(scenario, index, command.shaper)[:3] if command and command.shaper else ()),
     )
 
 
 def _swings(scenario: Scenario, index: int, shaper: Shaper) -> list[Value]:
-    """A speed-controlled jib or trolley swings its load at √(g/l). One driven by a torque recoils, which is faster."""
+    """The frequencies that a shaper cancels, in Hz.
+
+    A speed-controlled jib or trolley swings its load at √(g/l). One driven by a torque recoils, which is faster.
+    """
     if shaper.frequency is not None:
         return [shaper.frequency]
     drive = scenario.drives[scenario.machine.drive_of(index)]
@@ -63,7 +65,7 @@ def _swings(scenario: Scenario, index: int, shaper: Shaper) -> list[Value]:
 
 def is_closure(element: Element, channel: str) -> bool:
     """Whether a command runs from 0 for open to 1 for closed, as that of a brake or a clutch does."""
-    return channel == "command" and element.channels[channel] == units.NUMBER and not isinstance(element, Source)
+    return channel == "command" and element.command_is_closure
 
 
 def default_command(element: Element, channel: str) -> float:
@@ -71,35 +73,40 @@ def default_command(element: Element, channel: str) -> float:
     return element.uncommanded if channel == "command" else float(channel == "enable")
 
 
+def command_of(scenario: Scenario, index: int, channel: str) -> Command:
+    """Return a command as the scenario gives it, or else its constant default."""
+    if (index, channel) in scenario.commands:
+        return scenario.commands[index, channel]
+    element = scenario.machine.elements[index]
+    return Command.constant(default_command(element, channel), element.channels[channel])
+
+
 class Feed:
     """One command of one case, from the scenario's `[commands]`."""
 
     def __init__(self, scenario: Scenario, index: int, channel: str, timing: Timing, duration: float) -> None:
         element = scenario.machine.elements[index]
-        dimension = element.channels[channel]
-        command = scenario.commands.get((index, channel)) or Command.constant(
-            default_command(element, channel), dimension
-        )
-        written = felt = Profile.of(command)
+        command = command_of(scenario, index, channel)
+        written = filtered = Profile.of(command)
         shaper = command.shaper if channel == "command" else None
         if is_closure(element, channel):
-            written = felt = written.clipped(duration)
-        elif dimension == units.SPEED or (shaper and not timing.speed):
-            felt = written.after(timing.speed)
+            written = filtered = written.clipped(duration)
+        elif element.channels[channel] == units.SPEED or (shaper and not timing.speed):
+            filtered = written.after(timing.speed)
         # Two delays come before the ramp. A single one is left for the end, which gives the same.
         if timing.delay != timing.falling_delay:
-            felt = felt.rate_limited(np.inf, duration).clipped(duration) if felt.has_sine else felt
-            felt = felt.lagged(timing.delay, timing.falling_delay)
+            filtered = filtered.rate_limited(np.inf, duration).clipped(duration) if filtered.has_sine else filtered
+            filtered = filtered.lagged(timing.delay, timing.falling_delay)
         if min(timing.rate, timing.falling_rate) < np.inf:
-            felt = felt.rate_limited(timing.rate, duration, timing.falling_rate)
+            filtered = filtered.rate_limited(timing.rate, duration, timing.falling_rate)
         if timing.rounding > 0:
-            felt = felt.averaged(timing.rounding, duration)
+            filtered = filtered.averaged(timing.rounding, duration)
         for frequency in (timing.swing, timing.second_swing, timing.third_swing):
             if shaper and frequency:
-                felt = felt.convolved(shaper_impulses(shaper.kind, frequency, shaper.damping_ratio))
+                filtered = filtered.convolved(shaper_impulses(shaper.kind, frequency, shaper.damping_ratio))
         if timing.delay and timing.delay == timing.falling_delay:
-            felt = felt.delayed(timing.delay)
-        self.written, self.felt, self.timing = written, felt, timing
+            filtered = filtered.delayed(timing.delay)
+        self.written, self.filtered, self.timing = written, filtered, timing
 
     @cached_property
     def changes(self) -> list[Segment]:
@@ -108,5 +115,5 @@ class Feed:
 
     @cached_property
     def segments(self) -> list[Segment]:
-        """The pieces as they are felt."""
-        return self.felt.segments()
+        """The pieces after the filters."""
+        return self.filtered.segments()

@@ -1,37 +1,44 @@
-"""What a command means from time to time, as values that change in steps."""
+"""What a timed command means from time to time, as values that change in steps."""
 
 import math
 from collections.abc import Iterable, Iterator, Sequence
-from typing import Any
+from operator import itemgetter
 
+from cranedyn.integration.command_rules import closure_of, direction_of, sign
 from cranedyn.integration.feed import Feed
 from cranedyn.integration.profiles import Segment
 
-Level = list[tuple[float, Any]]
-"""Times in rising order, the first in the far past, each with the value from then on."""
+Level = list[tuple[float, float]]
+"""Times in rising order, each with the value from then on. The first time is ALWAYS."""
 
-ALWAYS = -math.inf
-SHUT = 1 - 1e-9
-"""A brake or a clutch counts as fully closed above this."""
+ALWAYS, NEVER = -math.inf, math.inf
 
 
-def merged(levels: Sequence[Level], since: float, until: float) -> Iterator[tuple[float, list[Any]]]:
-    """All the levels' values at `since`, and at each later time that one changes. The list is used again."""
-    values: list[Any] = [None] * len(levels)
-    changes = [(time, at, order, value) for at, level in enumerate(levels) for order, (time, value) in enumerate(level)]
-    changes.sort()
+def merged(groups: Sequence[Sequence[Level]], since: float, until: float) -> Iterator[tuple[float, list[list[float]]]]:
+    """Yield the values of each group of levels at `since`, and at each later time at which one changes.
+
+    The same lists are yielded each time, with new values in them.
+    """
+    values = [[0.0] * len(levels) for levels in groups]
+    changes = [
+        (time, own, at, value)
+        for own, levels in zip(values, groups, strict=True)
+        for at, level in enumerate(levels)
+        for time, value in level
+    ]
     now = since
-    for time, at, _, value in changes:
+    for time, own, at, value in sorted(changes, key=itemgetter(0)):
         if time > now + 1e-12:
             if time >= until:
                 break
             yield now, values
             now = time
-        values[at] = value
+        own[at] = value
     yield now, values
 
 
-def _level(entries: Iterable[tuple[float, Any]]) -> Level:
+def level_of(entries: Iterable[tuple[float, float]]) -> Level:
+    """Return the entries at which the value changes. The first one holds from ALWAYS."""
     found: Level = []
     for time, value in entries:
         if not found or value != found[-1][1]:
@@ -39,49 +46,44 @@ def _level(entries: Iterable[tuple[float, Any]]) -> Level:
     return found
 
 
-def _sign(value: float, zero: float = 1e-12) -> int:
-    return (value > zero) - (value < -zero)
-
-
 def signs(segments: list[Segment]) -> Level:
-    """The sign of the pieces."""
+    """Return the sign of the pieces."""
     entries = []
     for start, end, first, last in segments:
-        zero = 1e-12 * max(abs(first), abs(last), 1.0)
-        one, other = _sign(first, zero), _sign(last, zero)
-        entries.append((start, one or other))
-        if one * other < 0:
-            entries.append((start + (end - start) * first / (first - last), other))
-    return _level(entries)
+        direction, reversal = direction_of(start, end, first, last)
+        entries.append((start, direction))
+        if reversal < NEVER:
+            entries.append((reversal, -direction))
+    return level_of(entries)
 
 
 def aims(feed: Feed) -> Level:
-    """The sign that a written command heads for. A fall that ends in zero or beyond counts from its start."""
-    entries = [(ALWAYS, _sign(feed.written.before(-1e5)))]
-    began, reached = 0.0, None
+    """Return the sign that a written command heads for. A fall that ends in zero or beyond counts from its start."""
+    entries = [(ALWAYS, sign(feed.written.initial, 0.0))]
+    began, falls_until = 0.0, None
     for start, end, first, last in feed.changes:
-        aim = _sign(last, 1e-12 * max(abs(first), 1.0))
-        began = began if reached == start else start
-        reached = end if aim == entries[-1][1] and abs(last) < abs(first) else None
-        entries.append((began, aim))
-    return _level(entries)
+        target = sign(last, abs(first))
+        began = began if falls_until == start else start
+        falls_until = end if target == entries[-1][1] and abs(last) < abs(first) else None
+        entries.append((began, target))
+    return level_of(entries)
 
 
 def applications(feed: Feed) -> Level:
-    """While a brake is told to act: since when. None from the time that its command starts to fall."""
-    entries: Level = [(ALWAYS, ALWAYS if feed.written.before(-1e5) > 0 else None)]
-    reached = None
+    """Return the time since which a brake is told to act. It is NEVER once the brake's command starts to fall."""
+    entries = [(ALWAYS, ALWAYS if feed.written.initial > 0 else NEVER)]
+    rises_until = None
     for start, end, first, last in feed.changes:
-        if last < first or reached != start:
-            entries.append((start, start if last > first else None))
-        reached = end if last > first else None
+        if last < first or rises_until != start:
+            entries.append((start, start if last > first else NEVER))
+        rises_until = end if last > first else None
     return entries
 
 
 def openings(feed: Feed) -> Level:
-    """Whether a brake has been told to open, and is still on its way."""
+    """Return whether a brake has been told to open, and has not finished opening."""
     entries: Level = [(ALWAYS, False)]
-    for start, end, first, last in feed.felt.changes():
+    for start, end, first, last in feed.filtered.changes():
         if last < first:
             start -= feed.timing.falling_delay
             if entries[-1][0] >= start:
@@ -93,8 +95,5 @@ def openings(feed: Feed) -> Level:
 
 
 def closures(feed: Feed) -> Level:
-    """How a brake or a clutch is felt: 1 closed, 0 open, or else a half."""
-    return _level(
-        (start, 1 if min(first, last) > SHUT else 0 if max(first, last) < 1 - SHUT else 0.5)
-        for start, _, first, last in feed.segments
-    )
+    """Return the state of a brake or a clutch: 1 closed, 0 open, or else a half."""
+    return level_of((start, closure_of(first, last)) for start, _, first, last in feed.segments)

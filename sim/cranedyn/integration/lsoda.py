@@ -5,7 +5,6 @@ import threading
 from collections import defaultdict
 from collections.abc import Iterator
 from contextlib import contextmanager, nullcontext
-from typing import Any
 
 import numpy as np
 import scipy
@@ -15,7 +14,7 @@ log = logging.getLogger("cranedyn")
 
 # Before scipy 1.17, LSODA was Fortran with global state, so only one thread could use it.
 _ONE_AT_A_TIME = threading.Lock() if np.lib.NumpyVersion(scipy.__version__) < "1.17.0" else nullcontext()
-_spare: defaultdict[int, list[list[Any]]] = defaultdict(list)
+_spare: defaultdict[int, list[list[np.ndarray]]] = defaultdict(list)
 
 
 class LsodaError(ArithmeticError):
@@ -23,7 +22,7 @@ class LsodaError(ArithmeticError):
 
 
 @contextmanager
-def work_arrays(states: int) -> Iterator[list[Any]]:
+def work_arrays(states: int) -> Iterator[list[np.ndarray]]:
     """Wait until LSODA is free, and lend the work arrays of an earlier solver with as many states, if there is one."""
     with _ONE_AT_A_TIME:
         try:
@@ -36,7 +35,7 @@ def work_arrays(states: int) -> Iterator[list[Any]]:
             _spare[states].append(arrays)
 
 
-def mend(solver: OdeSolver, arrays: list[Any]) -> None:
+def mend(solver: OdeSolver, arrays: list[np.ndarray]) -> None:
     """Make a new solver reuse the work `arrays`, and raise LsodaError where it would warn.
 
     scipy 1.17 never frees an array that LSODA has worked in. A warning could only be hidden by a filter, and
@@ -57,7 +56,7 @@ def mend(solver: OdeSolver, arrays: list[Any]) -> None:
         kept[:] = new
     call_args[4:6] = integrator.rwork, integrator.iwork = arrays
 
-    def raising(*arguments: Any) -> Any:
+    def raising(*arguments: object) -> object:
         match answer := runner(*arguments):
             case (_, _, int(status)) if status < 0:
                 raise LsodaError

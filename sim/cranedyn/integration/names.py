@@ -8,9 +8,15 @@ from cranedyn.integration.state import Outcome
 from cranedyn.kernels.layout import Layout, Slot
 from cranedyn.scenario.scenario import Scenario
 
+_OF_THE_RUN = (
+    ("run.end_time", "s", Outcome.TIME),
+    ("run.steps", "1", Outcome.STEPS),
+    ("run.events", "1", Outcome.EVENTS),
+)
+
 
 class Names(NamedTuple):
-    """Each signal's slot, each figure's column in a case's row, and the units of both."""
+    """Each signal's slot, each summary value's column in a case's row, and the units of both."""
 
     slots: dict[str, int]
     columns: dict[str, int]
@@ -43,8 +49,10 @@ def _spell(
         for block, suffix in enumerate((".max", ".min", ".final"))
     ]
     places += [(spelled(slot), slot.unit, 3 * slots + at) for at, slot in enumerate(figures)]
+    places = [(name, unit, len(Outcome) + column) for name, unit, column in places]
+    places += _OF_THE_RUN
     return Names(
         {spelled(slot): slot.at for slot in signals},
-        {name: len(Outcome) + column for name, _, column in places},
+        {name: column for name, _, column in places},
         {spelled(slot): slot.unit for slot in signals} | {name: unit for name, unit, _ in places},
     )

@@ -1,4 +1,4 @@
-"""Functions of time in pieces, and the filters that turn a command into what its element feels."""
+"""Functions of time in pieces, and the filters that turn a command into what reaches its element."""
 
 import math
 from dataclasses import dataclass
@@ -10,14 +10,16 @@ from numpy.typing import NDArray
 from cranedyn import limits
 from cranedyn.description.commands import Command
 from cranedyn.errors import InputError
+from cranedyn.integration.command_rules import PAST, catch_up_time, shaper_half_period, shaper_weight
 
 Floats = NDArray[np.float64]
 START, OFFSET, SLOPE, CURVE, AMPLITUDE, FREQUENCY, PHASE = range(7)
 Segment = tuple[float, float, float, float]
 """A start, an end, and the values at both."""
-_PAST = -1e6
 _AT_ONCE = 1e200
+"""Stands for an infinite rate, which would give NaN over a span of zero."""
 _POINTS_PER_PERIOD = 128
+SHAPER_ORDERS = {"none": 0, "zv": 1, "zvd": 2}
 
 
 @dataclass(frozen=True)
@@ -33,7 +35,7 @@ class Profile:
     def through(cls, times: Floats, values: Floats) -> "Profile":
         """Straight lines through points, held before and after. A repeated time is a step."""
         rows = np.zeros((len(times) + 1, 7))
-        rows[0, START], rows[0, OFFSET] = min(_PAST, times[0] - 1), values[0]
+        rows[0, START], rows[0, OFFSET] = min(PAST, times[0] - 1), values[0]
         rows[1:, START], rows[1:, OFFSET] = times, values
         spans = times[1:] - times[:-1]
         np.divide(values[1:] - values[:-1], spans, out=rows[1:-1, SLOPE], where=spans > 0)
@@ -42,7 +44,7 @@ class Profile:
     @classmethod
     def constant(cls, value: float) -> "Profile":
         """One value for all time."""
-        return cls(np.array([[_PAST, value, 0, 0, 0, 0, 0]]))
+        return cls(np.array([[PAST, value, 0, 0, 0, 0, 0]]))
 
     @classmethod
     def of(cls, command: Command) -> "Profile":
@@ -51,7 +53,7 @@ class Profile:
             return cls.through(command.times, command.values)
         sine = command.sine
         rows = np.zeros((2 if sine.until is None else 3, 7))
-        rows[0, [START, OFFSET]] = _PAST, sine.amplitude * np.sin(sine.phase)
+        rows[0, [START, OFFSET]] = PAST, sine.amplitude * np.sin(sine.phase)
         rows[1, AMPLITUDE:] = sine.amplitude, 2 * np.pi * sine.frequency, sine.phase
         rows[2:, START] = sine.until
         return cls(rows)
@@ -60,6 +62,11 @@ class Profile:
     def starts(self) -> Floats:
         """The times at which the pieces start."""
         return self.rows[:, START]
+
+    @property
+    def initial(self) -> float:
+        """The constant that held before the run."""
+        return float(self.rows[0, OFFSET])
 
     def restarted(self, times: Floats) -> Floats:
         """The rows that give the same function from each of `times` on."""
@@ -78,9 +85,8 @@ class Profile:
 
     def before(self, time: float) -> float:
         """The value that is reached at a time, before any step."""
-        start, offset, slope, curve, amplitude, frequency, phase = self.rows[
-            self.starts.searchsorted(time) - 1
-        ].tolist()
+        index = self.starts.searchsorted(time) - 1
+        start, offset, slope, curve, amplitude, frequency, phase = self.rows[index].tolist()
         span = time - start
         return float(offset + span * (slope + span * curve) + amplitude * math.sin(frequency * span + phase))
 
@@ -95,7 +101,7 @@ class Profile:
 
     def after(self, value: float) -> "Profile":
         """The same from time 0 on, and `value` before."""
-        return Profile(np.vstack([[_PAST, value, 0, 0, 0, 0, 0], self.until(np.inf)]))
+        return Profile(np.vstack([[PAST, value, 0, 0, 0, 0, 0], self.until(np.inf)]))
 
     def delayed(self, delay: float) -> "Profile":
         """The same, later."""
@@ -105,7 +111,7 @@ class Profile:
 
     def lagged(self, rising: float, falling: float) -> "Profile":
         """Straight pieces, each later by one of two delays. A change overtakes those that are still waiting."""
-        points = [(_PAST / 2, float(self.rows[0, OFFSET]))]
+        points = [(PAST / 2, self.initial)]
         for start, end, first, last in self.changes():
             delay, bound = (rising, max) if last > first else (falling, min)
             start, end = start + delay, end + delay
@@ -186,7 +192,7 @@ class Profile:
             rows = self.rows.copy()
             rows[:, OFFSET] = np.minimum(np.maximum(rows[:, OFFSET], 0), 1)
             return Profile(rows)
-        points = [(0.0, self.rows[0, OFFSET])]
+        points = [(0.0, self.initial)]
         for start, end, first, last in zip(*self.lines(duration), strict=True):
             inside = [level for level in (0.0, 1.0) if min(first, last) < level < max(first, last)]
             met = sorted((start + (end - start) * (level - first) / (last - first), level) for level in inside)
@@ -196,14 +202,13 @@ class Profile:
 
     def rate_limited(self, rate: float, duration: float, falling_rate: float | None = None) -> "Profile":
         """What follows the profile, never faster than the rates."""
-        value = float(self.rows[0, OFFSET])
+        value = self.initial
         up, down = min(rate, _AT_ONCE), -min(falling_rate or rate, _AT_ONCE)
         points = [(0.0, value)]
         for start, end, first, last in zip(*(part.tolist() for part in self.lines(duration)), strict=True):
             slope, gap = (last - first) / (end - start), first - value
             chase = up if gap > 0 else down
-            closing = (chase - slope) * gap
-            caught = start if abs(gap) <= 1e-14 * abs(first) else start + gap**2 / closing if closing > 0 else end
+            caught = start if abs(gap) <= 1e-14 * abs(first) else catch_up_time(start, gap, chase, slope)
             if caught >= end:
                 value += chase * (end - start)
             else:
@@ -223,8 +228,8 @@ class Profile:
         rows[:, CURVE], rows[:, SLOPE] = rows[:, SLOPE] / 2, rows[:, OFFSET]
         spans = np.diff(rows[:, START])
         changes = spans * (rows[:-1, SLOPE] + spans * rows[:-1, CURVE])
-        rows[:, OFFSET] = self.rows[0, OFFSET] + np.concatenate([[0.0], np.cumsum(changes)])
-        # Where the average has caught up with its input, shed the sum's round-off.
+        rows[:, OFFSET] = self.initial + np.concatenate([[0.0], np.cumsum(changes)])
+        # Where the average has caught up with its input, remove the sum's round-off.
         values = source.at(rows[:, START])
         caught = np.abs(rows[:, OFFSET] - values) <= 1e-9 * np.abs(rows[:, OFFSET]).max()
         rows[caught, OFFSET] = values[caught]
@@ -232,8 +237,6 @@ class Profile:
 
 
 def shaper_impulses(kind: str, frequency: float, damping_ratio: float) -> list[tuple[float, float]]:
-    """The delays and weights of a ZV or ZVD shaper (Singer and Seering, 1990), for a frequency in Hz."""
-    damped = np.sqrt(1 - damping_ratio**2)
-    decay, half_period = np.exp(-np.pi * damping_ratio / damped), 1 / (2 * frequency * damped)
-    weights = [1, decay] if kind == "zv" else [1, 2 * decay, decay**2]
-    return [(at * half_period, weight / sum(weights)) for at, weight in enumerate(weights)]
+    """Return the delays and the weights of a ZV or ZVD shaper, for a frequency in Hz."""
+    order, spacing = SHAPER_ORDERS[kind], shaper_half_period(1 / (2 * frequency), damping_ratio)
+    return [(at * spacing, shaper_weight(order, at, damping_ratio)) for at in range(order + 1)]

@@ -38,7 +38,7 @@ def schedules(
     elements = scenario.machine.elements
     timings = {at: timing_of(scenario, at, speeds[at]) for at, one in enumerate(elements) if "command" in one.channels}
     distinct, which = distinct_cases([value for timing in timings.values() for value in timing], cases)
-    # A fit asks for one schedule again and again, and a recorded command makes it costly.
+    # The last schedules are kept: a fit needs the same ones again and again, and recorded commands make them costly.
     defaults = tuple(elements[index].uncommanded for index in timings)
     key = (id(layout), scenario.duration, tuple(scenario.commands.items()), defaults, tuple(map(tuple, distinct)))
     known, _, built = _latest[0]
@@ -64,7 +64,7 @@ def _schedule(scenario: Scenario, layout: Layout, timings: dict[int, Timing], fe
     for index, channel, place in layout.inputs:
         drive = scenario.drives[scenario.machine.drive_of(index)]
         if (index, channel) in feeds:
-            pieces = feeds[index, channel].felt.until(duration)
+            pieces = feeds[index, channel].filtered.until(duration)
         elif channel == ORDER:
             pieces = np.array(orders(drive, feeds, duration), float)
         else:

@@ -31,7 +31,7 @@ TRIAL = 20
 
 
 class Outcome(IntEnum):
-    """The first columns of a case's row. The greatest, least and final signals and the figures follow."""
+    """The first columns of a case's row. The greatest, least and final signals and the other summary values follow."""
 
     STATUS = 0
     TIME = 1
@@ -56,7 +56,7 @@ class RunState(ctypes.Structure):
     """One case: addresses of code, sizes, inputs, progress and scratch space. `Workspace` fills it.
 
     With steps, triggers or a controller, `prepare`, `update` and `operate` are the sequencer's entry points, and
-    `serial` picks the case's record among `sequencers`. The sequencer sets `wake`, the time at which it is next due,
+    `case` picks the case's record among `sequencers`. The sequencer sets `wake`, the time at which it is next due,
     and `horizon`, the time at which the run is expected to end.
     """
 
@@ -65,7 +65,7 @@ class RunState(ctypes.Structure):
             ctypes.c_int64: """
                 initial refresh rates observe decide  tabulate  prepare update operate  sequencers buffer
                 dynamic guards signals ranked watches endings figures milestones
-                case serial parameter_count row_width sample_count kept_count event_room event_width max_events
+                case parameter_count row_width sample_count kept_count event_room event_width max_events
                 status culprit piece last_piece sample logged switches steps waiting
             """,
             ctypes.c_double: "duration until sample_step rtol  t t_stop wake horizon burst_began",

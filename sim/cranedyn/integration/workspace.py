@@ -2,21 +2,22 @@
 
 import ctypes
 import math
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 
 import numpy as np
 
 from cranedyn.algebra.numeric import Value
 from cranedyn.integration import state
 from cranedyn.integration.binding import parameters
-from cranedyn.integration.entries import native_address, native_entry
+from cranedyn.integration.entries import IMPLICIT, SCANNING, SWITCHING, native_address, native_entry
 from cranedyn.integration.memory import Memory
+from cranedyn.integration.names import names_of
 from cranedyn.integration.schedule import schedules
 from cranedyn.integration.state import DEGREE, RISE_RECORDS, RISE_WIDTH, Outcome
-from cranedyn.kernels.kernels import Kernels, load_jacobian
+from cranedyn.kernels.kernels import Kernels, load_jacobian, load_kernels
 from cranedyn.kernels.layout import Layout
 from cranedyn.scenario.scenario import Scenario
-from cranedyn.scenario.sizes import sample_count
+from cranedyn.scenario.sizes import check_size, sample_count
 
 _STEPPERS = {"auto": state.AUTO, "explicit": state.EXPLICIT, "implicit": state.IMPLICIT}
 _STEPS_PER_SINE = 16
@@ -24,7 +25,7 @@ _FIRST_EVENTS = 256
 
 
 def _longest_step(frequency: float) -> float:
-    """A drive at rest has no error to limit its steps, yet a sine of this angular frequency may free it."""
+    """The longest step under a sine of this angular frequency. Nothing else limits the steps of a drive at rest."""
     return math.tau / frequency / _STEPS_PER_SINE if frequency else math.inf
 
 
@@ -36,29 +37,37 @@ class Workspace(Memory):
         scenario: Scenario,
         kernels: Kernels,
         cases: int,
-        kept: Sequence[int],
+        keep: Collection[str] | bool,
         log_events: bool,
         sample_room: int | None = None,
         width: int = 1,
     ) -> None:
-        """`kept` are the slots of the signals to sample, and `sample_room` the samples to make room for at first.
+        """`keep` says which signals to sample, and `sample_room` how many samples to make room for at first.
 
         Events are logged only with one lane.
         """
         super().__init__(width)
-        self.kernels, self.layout, self.kept, self.sample_room = kernels, kernels.layout, tuple(kept), sample_room
+        self.kernels, self.layout, self.sample_room = kernels, kernels.layout, sample_room
+        self.names = names_of(scenario, kernels.layout)
+        self.columns, self.kept = self.names.select(keep)
         self._lay_out_runs(log_events)
         self._lay_out_pack()
         self.bind(scenario, cases)
 
+    def fits(self, scenario: Scenario) -> bool:
+        """Tell whether a scenario has the structure and the duration of the present one."""
+        return load_kernels(scenario).library is self.kernels.library and scenario.duration == self.scenario.duration
+
     def bind(self, scenario: Scenario, cases: int) -> None:
-        """Make ready to run the cases of a scenario, which has the structure of the first."""
+        """Make ready to run the cases of a scenario that `fits`."""
         self.scenario, layout, solver = scenario, self.layout, scenario.solver
         speeds = scenario.initial_speeds()
         rows, tables = parameters(scenario, layout, cases, speeds)
         self.attach(parameters=rows, atol=solver.atol * np.array(layout.state_scales))
         duration, frequency = self._bind_commands(cases, speeds)
         samples = sample_count(scenario, duration) if self.kept else 0
+        if self.kept and scenario.duration is not None and self.sample_room is None:
+            check_size(scenario, cases * len(self.kept))
         self.assign(
             cases=cases,
             duration=duration,
@@ -91,7 +100,7 @@ class Workspace(Memory):
         """Switch the only lane's case, or start the next. Returns STEPPING unless it waits, or none is left."""
         self.make_room_for_events()
         self.pack.due = 1
-        return native_entry("scanning", "switch_lanes")(self.pack)
+        return native_entry(SCANNING, "switch_lanes")(self.pack)
 
     def make_room_for_events(self) -> None:
         """See that the next switch can log all its events."""
@@ -116,19 +125,17 @@ class Workspace(Memory):
         """Add the implicit method, its kernels and its scratch space."""
         pack = self.pack
         library, sparsity = load_jacobian(self.scenario, ("factor", "substitute"), self.width)
-        pack.implicit_step = native_address("implicit", "implicit_step", self.width)
+        pack.implicit_step = native_address(IMPLICIT, "implicit_step", self.width)
         self.reserve_for_pack(argument=pack.states + 1, increments=6 * pack.states, factors=sparsity.factors)
         pack.factor, pack.substitute = library.address("factor"), library.address("substitute")
 
     def _lay_out_runs(self, log_events: bool) -> None:
         run, layout = self.run, self.layout
         signals, watches, milestones = layout.signal_slots, len(layout.watches), len(layout.milestones)
+        address = self.kernels.library.address
         self.assign(
-            **{
-                name: self.kernels.library.address(name)
-                for name in ("initial", "refresh", "rates", "observe", "decide")
-            },
-            **{name: native_address("switching", name) for name in ("begin", "resume", "tabulate")},
+            **{name: address(name) for name in ("initial", "refresh", "rates", "observe", "decide")},
+            **{name: native_address(SWITCHING, name) for name in ("begin", "resume", "tabulate")},
             size=layout.size,
             states=len(layout.state_owners),
             dynamic=layout.dynamic_states,
@@ -163,7 +170,7 @@ class Workspace(Memory):
     def _lay_out_pack(self) -> None:
         pack, library = self.pack, self.kernels.in_lanes(self.width)
         pack.rates, pack.observe = library.address("rates"), library.address("observe")
-        pack.switch_lanes, pack.scan = (native_address("scanning", at, self.width) for at in ("switch_lanes", "scan"))
+        pack.switch_lanes, pack.scan = (native_address(SCANNING, at, self.width) for at in ("switch_lanes", "scan"))
         pack.runs, pack.degree = ctypes.addressof(self.runs), 4
         pack.sampler, pack.sampled_states = pack.observe, pack.states
         vectors = ["y", "y_new", "y_inside", "k1", "k2", "k3", "k4", "k5", "k6", "k7", "stage", "scale"]

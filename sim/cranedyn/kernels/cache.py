@@ -9,7 +9,7 @@ import json
 import logging
 import threading
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager, nullcontext
+from contextlib import contextmanager
 from functools import cache
 from importlib import metadata
 from pathlib import Path
@@ -67,8 +67,8 @@ def cached(
     key: object,
     files: tuple[str, ...],
     what: str,
-    build: Callable[[], tuple[bytes, Any]],
-    restore: Callable[[Any], Any] = lambda facts: facts,
+    build: Callable[[], tuple[bytes, object]],
+    restore: Callable[[Any], object] = lambda facts: facts,
 ) -> Entry:
     """Return the entry for `key`. If the cache lacks it, `build` gives the machine code and facts to store as JSON.
 
@@ -76,8 +76,8 @@ def cached(
     """
 
     def compiled() -> bytes:
-        log.info("Compiling %s. This is done once, and then cached.", what)
-        with _no_collection(), compiler_errors() if files == ENGINE else nullcontext():
+        announce(what)
+        with _no_collection():
             code, facts = build()
         return json.dumps(facts).encode() + b"\n" + code
 
@@ -87,6 +87,11 @@ def cached(
             facts, _, code = stored(name, files, compiled).partition(b"\n")
             _loaded[name] = Entry(Library(code), restore(json.loads(facts)))
         return _loaded[name]
+
+
+def announce(what: str) -> None:
+    """Tell the user why the program pauses."""
+    log.info("Compiling %s. This is done once, and then cached.", what)
 
 
 @contextmanager

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterable
 from itertools import accumulate
-from typing import Any
 
 import sympy
 
@@ -18,7 +17,7 @@ _UNPEAKED = (".loss", "energy.residual")
 """A loss only grows, and the residual is the steps' own error, which turns in each of them."""
 
 
-class _Places:
+class Places:
     """The order of the states and of the parameter vector."""
 
     def __init__(self, system: System) -> None:
@@ -28,7 +27,7 @@ class _Places:
         self.time, graph = system.time, Graph()
         rates = list(map(Printer(graph, system.definitions, self.leaves()), system.rates.values()))
         read = {graph.nodes[at][1] for at in needed(graph.nodes, rates) if graph.nodes[at][0] == "y"}
-        # The mere integrals last, since a step's stages can leave them out.
+        # States that no rate depends on come last, since a step's stages can leave them out.
         self.states = sorted(system.states, key=lambda state: (self.y[state.symbol] not in read, state.owner))
         self.dynamic = len(read)
         self.y = {state.symbol: at for at, state in enumerate(self.states)}
@@ -61,7 +60,7 @@ def _numbered(printer: Printer, values: Iterable[Expr]) -> list[Store]:
 
 def generate(system: System) -> tuple[Program, Layout]:
     """Return each kernel but the Jacobian's, and their layout."""
-    places = _Places(system)
+    places = Places(system)
     guards = sorted(system.guards, key=lambda guard: guard.rank)
     searched = [guard.value for guard in guards if not guard.instant]
     signals, decisions = _Outputs(system), _Outputs(system, (guard.value for guard in guards))
@@ -70,25 +69,23 @@ def generate(system: System) -> tuple[Program, Layout]:
             signals.slot(value)
     peaked = len(signals.values)
     resets = [reset for guard in guards for reset in guard.resets.items()]
-    described: dict[str, Any] = {
-        "signals": [Slot(name, unit, signals.slot(value)) for name, unit, value in system.signals],
-        "figures": [Slot(name, unit, decisions.slot(value)) for name, unit, value in system.figures],
-        "milestones": [
-            (signals.slot(pace), Slot(goal.name, goal.unit, decisions.slot(goal.value)))
-            for pace, goal in system.milestones
-        ],
-        "watches": [
-            (
-                watch.owner,
-                decisions.slot(watch.value),
-                {"" if at is None else str(at): text for at, text in watch.labels.items()},
-                {name: decisions.slot(value) for name, value in watch.values.items()},
-            )
-            for watch in system.watches
-        ],
-        "gauges": {name: decisions.slot(value) for name, value in system.gauges.items()},
-        "reset_sources": [decisions.slot(source) for _, source in resets],
-    }
+    signal_slots = [Slot(name, unit, signals.slot(value)) for name, unit, value in system.signals]
+    figures = [Slot(name, unit, decisions.slot(value)) for name, unit, value in system.figures]
+    milestones = [
+        (signals.slot(speed), Slot(goal.name, goal.unit, decisions.slot(goal.value)))
+        for speed, goal in system.milestones
+    ]
+    watches = [
+        (
+            watch.owner,
+            decisions.slot(watch.value),
+            {"" if at is None else str(at): text for at, text in watch.labels.items()},
+            {name: decisions.slot(value) for name, value in watch.values.items()},
+        )
+        for watch in system.watches
+    ]
+    gauges = {name: decisions.slot(value) for name, value in system.gauges.items()}
+    reset_sources = [decisions.slot(source) for _, source in resets]
 
     graph, leaves = Graph(), places.leaves()
     printer = Printer(graph, system.definitions, leaves)
@@ -119,14 +116,19 @@ def generate(system: System) -> tuple[Program, Layout]:
         ending_labels=list(system.endings.values()),
         decisions=len(decisions.values),
         handles={name: places.p[mode] for name, mode in system.handles.items()},
-        **described,
+        signals=signal_slots,
+        figures=figures,
+        milestones=milestones,
+        watches=watches,
+        gauges=gauges,
+        reset_sources=reset_sources,
     )
     return extract(graph.nodes, kernels), layout
 
 
 def generate_jacobian(system: System) -> tuple[Program, Sparsity]:
     """Return the kernels of the Jacobian and of an implicit step's equations, and the Jacobian's sparsity."""
-    places, graph = _Places(system), Graph()
+    places, graph = Places(system), Graph()
     entries = jacobian(system, list(places.y))
     stores = _numbered(Printer(graph, system.definitions, places.leaves()), entries.values())
     kernels = solving_kernels(graph, {at: store.node for at, store in zip(entries, stores, strict=True)}, len(places.y))

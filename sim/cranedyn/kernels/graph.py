@@ -34,9 +34,9 @@ class Graph:
         self.depth: list[int] = []
         self._known: dict[Node, int] = {}
 
-    def node(self, operation: str, *operands: Any) -> int:
+    def node(self, operation: str, *operands: int | str) -> int:
         """Return the index of a node, which is added if it is new."""
-        node = (operation, *(sorted(operands) if operation in ("add", "mul") else operands))
+        node: Node = (operation, *(sorted(operands) if operation in ("add", "mul") else operands))
         if node not in self._known:
             self._known[node] = len(self.nodes)
             self.nodes.append(node)
@@ -44,8 +44,8 @@ class Graph:
                 self.steady.append(operation in ("number", "p"))
                 self.depth.append(0)
             else:
-                self.steady.append(all(self.steady[operand] for operand in operands))
-                self.depth.append(0 if self.steady[-1] else 1 + max(self.depth[operand] for operand in operands))
+                self.steady.append(all(self.steady[operand] for operand in node[1:]))
+                self.depth.append(0 if self.steady[-1] else 1 + max(self.depth[operand] for operand in node[1:]))
         return self._known[node]
 
     def hoist(self, kernels: dict[str, list[Store]], first: int) -> tuple[dict[str, list[Store]], list[Store]]:
@@ -59,7 +59,7 @@ class Graph:
                 constants.append(Store("p", first + len(constants), at))
                 moved[at] = self.node("p", constants[-1].at)
             else:
-                moved[at] = at if operation in LEAVES else self.node(operation, *map(moved.get, operands))
+                moved[at] = at if operation in LEAVES else self.node(operation, *(moved[one] for one in operands))
         lean = {name: [store._replace(node=moved[store.node]) for store in stores] for name, stores in kernels.items()}
         return lean, constants
 

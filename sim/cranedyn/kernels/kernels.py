@@ -56,7 +56,7 @@ def structure_of(scenario: Scenario) -> tuple[object, ...]:
 def load_kernels(scenario: Scenario) -> Kernels:
     """Return the kernels that every run needs."""
 
-    def build() -> tuple[bytes, Any]:
+    def build() -> tuple[bytes, tuple[Layout, str]]:
         from cranedyn.equations.derive import derive
         from cranedyn.kernels.generate import generate
 
@@ -72,7 +72,7 @@ def _restore(facts: Any) -> tuple[Layout, str]:
     return layout._replace(
         signals=[Slot(*slot) for slot in layout.signals],
         figures=[Slot(*slot) for slot in layout.figures],
-        milestones=[(pace, Slot(*goal)) for pace, goal in layout.milestones],
+        milestones=[(speed, Slot(*goal)) for speed, goal in layout.milestones],
     ), facts[1]
 
 

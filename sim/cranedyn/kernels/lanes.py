@@ -8,13 +8,14 @@ A comparison gives a mask, and `where` takes the place of a branch.
 
 import operator
 from collections.abc import Callable
-from typing import Any
 
 from llvmlite import ir
 from numba import types
 from numba.core import cgutils
+from numba.core.datamodel import DataModelManager
 from numba.core.imputils import lower_constant
 from numba.core.typeconv import Conversion
+from numba.core.typing import Signature
 from numba.extending import intrinsic, lower_builtin, lower_cast, models, register_model, type_callable
 
 from cranedyn.kernels import arithmetic
@@ -31,10 +32,10 @@ class Lanes(types.Type):
         self.element, self.width = element, width
         super().__init__(f"{element}x{width}")
 
-    def can_convert_from(self, context: Context, other: types.Type) -> Any:
+    def can_convert_from(self, context: Context, other: types.Type) -> Conversion | None:
         return Conversion.safe if isinstance(other, _PLAIN) else None
 
-    def unify(self, context: Context, other: types.Type) -> Any:
+    def unify(self, context: Context, other: types.Type) -> "Lanes | None":
         return self if isinstance(other, _PLAIN) else None
 
 
@@ -45,7 +46,7 @@ def lanes(element: types.Type, width: int) -> types.Type:
 
 @register_model(Lanes)
 class _Model(models.PrimitiveModel):
-    def __init__(self, manager: Any, kind: Lanes) -> None:
+    def __init__(self, manager: DataModelManager, kind: Lanes) -> None:
         super().__init__(manager, kind, ir.VectorType(manager[kind.element].get_value_type(), kind.width))
 
 
@@ -65,14 +66,14 @@ def _width(*kinds: types.Type) -> int:
 
 
 def _define(
-    operation: Any, operands: int, takes: types.Type | None, gives: types.Type | None, build: Callable[..., ir.Value]
+    operation: object, operands: int, takes: types.Type | None, gives: types.Type | None, build: Callable[..., ir.Value]
 ) -> None:
     """Without `takes` and `gives`, the operation keeps its first operand's type."""
 
-    def typed(*kinds: types.Type) -> Any:
+    def typed(*kinds: types.Type) -> Lanes | None:
         return Lanes(gives or getattr(kinds[0], "element", kinds[0]), width) if (width := _width(*kinds)) > 1 else None
 
-    def lower(context: Context, builder: ir.IRBuilder, signature: Any, values: list[ir.Value]) -> ir.Value:
+    def lower(context: Context, builder: ir.IRBuilder, signature: Signature, values: list[ir.Value]) -> ir.Value:
         kind = Lanes(takes or signature.return_type.element, signature.return_type.width)
         return build(
             builder, *(context.cast(builder, *given, kind) for given in zip(values, signature.args, strict=True))
@@ -105,7 +106,7 @@ _define(operator.invert, 1, _MASK, _MASK, _Builder.not_)
 _define(abs, 1, _FLOAT, _FLOAT, lambda builder, value: abs(Real(builder, value)).value)
 
 
-def _built(signature: Any, build: Callable[..., ir.Value]) -> Intrinsic:
+def _built(signature: Signature, build: Callable[..., ir.Value]) -> Intrinsic:
     return signature, lambda context, builder, _, values: build(builder, *values)
 
 

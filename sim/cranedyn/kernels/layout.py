@@ -8,7 +8,7 @@ Every kernel is `f(t, y, p, out)`: the time, then pointers to the states, the pa
 | refresh | after a switch, works out into `p` all that stays constant until the next |
 | rates | the right-hand side |
 | observe | what is needed all through a step: the guards that are searched for, then the signals |
-| decide | what is needed at a switch: all guards by rank, then watches, figures and reset values |
+| decide | what is needed at a switch: all guards by rank, then watches, summary values and reset values |
 | sample | just the signals that are kept |
 | jacobian | the entries listed in `Sparsity` |
 | factor, substitute | an implicit step's linear equations: see `elimination` |
@@ -24,7 +24,7 @@ INPUT_WIDTH = 7
 
 
 class Slot(NamedTuple):
-    """A named output and its index: a signal's among the signals, a figure's in the output of `decide`."""
+    """A named output and its index: a signal's among the signals, a summary value's in the output of `decide`."""
 
     name: str
     unit: str
@@ -43,7 +43,7 @@ class Layout(NamedTuple):
     state_owners: list[int]
     state_scales: list[float]
     dynamic_states: int
-    """The leading states that rates depend on. The rest are mere integrals."""
+    """The leading states that rates depend on. The rest are only integrated, as an energy is."""
     searched_guards: int
     signal_slots: int
     peaked_slots: int
@@ -60,7 +60,7 @@ class Layout(NamedTuple):
     ending_labels: list[tuple[int, str]]
     figures: list[Slot]
     milestones: list[tuple[int, Slot]]
-    """The pace's index among the signals, and the goal."""
+    """The speed's index among the signals, and the goal."""
     decisions: int
     handles: dict[str, int]
     """The places in `p` of the modes that have names."""

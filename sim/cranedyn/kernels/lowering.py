@@ -8,7 +8,6 @@ import math
 import operator
 from collections.abc import Callable
 from functools import partial, reduce
-from typing import Any
 
 from llvmlite import ir
 from numba import types
@@ -20,6 +19,7 @@ from cranedyn.errors import LawError
 from cranedyn.kernels import arithmetic
 from cranedyn.kernels.arithmetic import DOUBLE, INTEGER, Real, constant, lane_by_lane, vector, width_of
 from cranedyn.kernels.graph import Program, Store, needed
+from cranedyn.kernels.machine_code import Compiled
 from cranedyn.kernels.runtime import DOUBLES, Context, entry_point
 from cranedyn.kernels.skipping import enclosing_sides
 
@@ -27,11 +27,11 @@ _BODIES = 4
 """The rolling bodies of a ring that are summed at a time."""
 
 
-def compile_kernels(program: Program, width: int) -> dict[str, Any]:
+def compile_kernels(program: Program, width: int) -> dict[str, Compiled]:
     """Compile each kernel for `width` cases at once. With more than one, the time is passed by its address."""
     signature = types.void(DOUBLES if width > 1 else types.float64, DOUBLES, DOUBLES, DOUBLES)
 
-    def compiled(stores: list[Store]) -> Any:
+    def compiled(stores: list[Store]) -> Compiled:
         def lower(context: Context, builder: ir.IRBuilder, _: object, arguments: list[ir.Value]) -> ir.Value:
             _Kernel(context, builder, arguments, width).build(program, stores)
             return context.get_dummy_value()
@@ -64,7 +64,7 @@ class _Kernel:
                     values[at] = node(*nodes[at])
             return values[wanted]
 
-        def node(operation: str, *operands: Any) -> Real:
+        def node(operation: str, *operands: int) -> Real:
             if operation not in self.operations:
                 return Real(self.builder, self._leaf(operation, *operands))
             if operation == "above":
@@ -78,14 +78,14 @@ class _Kernel:
         for array, index, wanted in stores:
             self.builder.store(value(wanted).value, self._address(array, index), align=8)
 
-    def _leaf(self, kind: str, which: Any, *_: int) -> ir.Value:
+    def _leaf(self, kind: str, which: int | str, *_: int) -> ir.Value:
         if kind == "number":
             return constant(DOUBLE, self.width, float(which))
         if kind not in self.arrays:
             raise LawError(f"a law uses the function {kind}, which kernels lack. Use those of algebra.functions.")
         if kind == "t" and self.width == 1:
             return self.arrays["t"]
-        return self.builder.load(self._address(kind, which), align=8)
+        return self.builder.load(self._address(kind, int(which)), align=8)
 
     def _address(self, array: str, index: int) -> ir.Value:
         address = self.builder.gep(self.arrays[array], [INTEGER(index * self.width)], inbounds=True)

@@ -8,9 +8,17 @@ compiled is kept as an object file, which llvmlite loads in milliseconds.
 import hashlib
 import os
 from collections.abc import Mapping
-from typing import Any
+from typing import Protocol
 
 import llvmlite.binding as llvm
+
+
+class Compiled(Protocol):
+    """A function that numba has compiled with C's calling convention."""
+
+    @property
+    def native_name(self) -> str: ...
+    def inspect_llvm(self) -> str: ...
 
 
 def processor() -> tuple[str, str, str]:
@@ -24,7 +32,7 @@ def processor() -> tuple[str, str, str]:
     return llvm.get_process_triple(), llvm.get_host_cpu_name(), features
 
 
-def emit(functions: Mapping[str, Any], optimise: bool = True) -> bytes:
+def emit(functions: Mapping[str, Compiled], optimise: bool = True) -> bytes:
     """Return the object file of numba cfuncs, under the given names, after a line of the outside symbols that it needs.
 
     Kernels need not `optimise`: their graph has done that.

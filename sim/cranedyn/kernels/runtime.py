@@ -3,7 +3,7 @@
 # mypy: disable-error-code="untyped-decorator,misc"
 
 import logging
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from functools import cache
 from typing import Any, TypeAlias, TypeVar, cast
@@ -12,16 +12,19 @@ import numba
 from llvmlite import ir
 from numba import types
 from numba.core import cgutils
-from numba.extending import intrinsic
+from numba.core.typing import Signature
+from numba.extending import intrinsic, register_jitable
+
+from cranedyn.kernels.machine_code import Compiled
 
 log = logging.getLogger("cranedyn")
 
-Function = TypeVar("Function", bound=Callable[..., Any])
+Function = TypeVar("Function", bound=Callable[..., object])
 
 DOUBLES = types.CPointer(types.float64)
 Context: TypeAlias = Any
 """numba's typing or target context, which it passes to an intrinsic. Neither class is public."""
-Intrinsic: TypeAlias = tuple[Any, Callable[..., ir.Value]]
+Intrinsic: TypeAlias = tuple[Signature, Callable[..., ir.Value]]
 """What an intrinsic returns to numba: its signature, and the function that builds its instructions."""
 
 # Nothing allocates or raises, so the machine code stands alone and can be loaded without numba.
@@ -29,7 +32,7 @@ _OPTIONS = {"error_model": "numpy", "_nrt": False}
 
 
 @cache
-def _options() -> dict[str, Any]:
+def _options() -> Mapping[str, object]:
     """Return numba's options, with the lean pipeline if this version of numba can compile a test function with it."""
     try:
         from cranedyn.kernels.lean_pipeline import LeanPipeline
@@ -60,10 +63,15 @@ def native(function: Function) -> Function:
         return cast(Function, numba.njit(no_cpython_wrapper=True, no_cfunc_wrapper=True, **_options())(function))
 
 
-def entry_point(function: Callable[..., Any], signature: Any) -> Any:
+def also_native(function: Callable[..., object]) -> None:
+    """Let compiled functions call a plain function, which Python can still call too."""
+    register_jitable(no_cfunc_wrapper=True, **_options())(function)
+
+
+def entry_point(function: Callable[..., object], signature: Signature) -> Compiled:
     """Compile a function with C's calling convention."""
     with _enabled():
-        return numba.cfunc(signature, **_options())(function)
+        return cast(Compiled, numba.cfunc(signature, **_options())(function))
 
 
 @intrinsic
@@ -72,7 +80,7 @@ def call_kernel(
 ) -> Intrinsic:
     """Call the kernel at an address."""
 
-    def lower(context: Context, builder: ir.IRBuilder, signature: Any, args: list[ir.Value]) -> ir.Value:
+    def lower(context: Context, builder: ir.IRBuilder, signature: Signature, args: list[ir.Value]) -> ir.Value:
         address, time, *arrays = args
         passed = [cgutils.alloca_once_value(builder, time) if isinstance(time.type, ir.VectorType) else time, *arrays]
         kind = ir.FunctionType(ir.VoidType(), [arg.type for arg in passed])
@@ -86,7 +94,7 @@ def call_kernel(
 def call_entry(context: Context, address: types.Type, record: types.Type) -> Intrinsic:
     """Call the entry point at an address with a record."""
 
-    def lower(context: Context, builder: ir.IRBuilder, signature: Any, args: list[ir.Value]) -> ir.Value:
+    def lower(context: Context, builder: ir.IRBuilder, signature: Signature, args: list[ir.Value]) -> ir.Value:
         kind = ir.FunctionType(ir.IntType(64), [args[1].type])
         return builder.call(builder.inttoptr(args[0], kind.as_pointer()), args[1:])
 

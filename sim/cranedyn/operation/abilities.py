@@ -11,12 +11,12 @@ from cranedyn.elements.base import given
 from cranedyn.elements.roles import Role
 from cranedyn.equations.swing_modes import structure_of
 from cranedyn.integration.profiles import Floats
-from cranedyn.operation import records
 from cranedyn.operation.channels import Channels
-from cranedyn.operation.layouts import Table
+from cranedyn.operation.records.drives import Control
+from cranedyn.operation.records.layouts import Table
 from cranedyn.scenario.step_speeds import shaft_speed, signed_travel
 
-_ASTRAY = {"m": 1.0, "rad": 0.5}
+_RUNAWAY_TRAVEL = {"m": 1.0, "rad": 0.5}
 _UNLIMITED = 1e12
 _RATIO_SAMPLES = 33
 _LEAST_MARGIN = 1.05
@@ -27,17 +27,17 @@ _RAMP_RESERVE = 5.0
 def fill_abilities(channels: Channels, drive: Drive, steps: Sequence[Step]) -> None:
     """Fill in the record of a drive that these steps move or stop, and the channels of its motors."""
     record = channels.drives[:, drive.number]
-    record["astray"] = _ASTRAY[drive.unit]
+    record["runaway_travel"] = _RUNAWAY_TRAVEL[drive.unit]
     record["first_ratio"], record["tip_travel"] = abs(drive.travel_ratio), np.maximum(drive.tip_travel, 1e-3)
     _fill_motors(record, channels, drive)
-    if record["control"][0] == records.MAINS:
+    if record["control"][0] == Control.MAINS:
         return
     _fill_ratio_margins(record, drive, steps)
     elastic = drive.machine.topology.having(Role.ELASTIC_LINK, drive.indices)
-    if elastic and drive.swings_load and not drive.lifts and record["control"][0] != records.IDEAL_TORQUE:
+    if elastic and drive.swings_load and not drive.lifts and record["control"][0] != Control.IDEAL_TORQUE:
         record["structure_stiffness"], record["structure_inertia"] = structure_of(drive)
         record["riding_mass"] = drive.riding_inertia / record["tip_travel"] ** 2
-    if record["control"][0] == records.PRESCRIBED:
+    if record["control"][0] == Control.PRESCRIBED:
         return
     empty = drive
     if drive.load is not None and (drive.machine.index(drive.load.name), "released") in channels.scenario.faults:
@@ -55,34 +55,31 @@ def fill_abilities(channels: Channels, drive: Drive, steps: Sequence[Step]) -> N
 def _fill_motors(record: Table, channels: Channels, drive: Drive) -> None:
     ramp, rated, count = np.inf, np.inf, len(drive.motors)
     for index, motor in drive.motors.items():
-        channel, ratio = channels.table[:, channels.index[index, "command"]], drive.machine.ratios[index]
-        ramp, rated = (
-            np.minimum(ramp, channel["rate"] * abs(ratio)),
-            np.minimum(rated, given(motor.top_speed, 0.0) * abs(ratio)),
-        )
+        channel, ratio = channels.of(index), drive.machine.ratios[index]
+        ramp = np.minimum(ramp, channel["rate"] * abs(ratio))
+        rated = np.minimum(rated, given(motor.top_speed, 0.0) * abs(ratio))
         for field in ("rounding", "build_up"):
             record[field] = np.maximum(record[field], channel[field])
-        record["start_up"] = np.maximum(record["start_up"], motor.switching_time)
-        if motor.fixed_speeds:
-            channel["slow_command"], channel["fast_command"] = np.sign(ratio), np.sign(ratio) * len(motor.fixed_speeds)
-            channel["scale"] = channel["backward_scale"] = 1.0
-            record["slow_speed"] = motor.fixed_speeds[0] * abs(ratio)
-        elif motor.ideal_torque:
+        record["switching_time"] = np.maximum(record["switching_time"], motor.switching_time)
+        if motor.ideal_torque:
             channel["scale"] = channel["backward_scale"] = ratio / count
         elif motor.variable_speed:
             channel["scale"] = motor.command_for(1 / ratio)
             channel["backward_scale"] = -given(motor.command_for(-1 / ratio), 0.0)
             record["torque_share"], record["dead_band"] = motor.usable_share, motor.dead_band * abs(ratio)
             record["slip"] = motor.slip_speed(abs(ratio) / count) * abs(ratio)
-            record["control"] = records.SPEED_LOOP if motor.holds_at_rest else records.OIL_FLOW
+            record["control"] = Control.SPEED_LOOP if motor.holds_at_rest else Control.OIL_FLOW
         else:
             channel["scale"] = channel["backward_scale"] = 1.0
-            channel["slow_command"] = channel["fast_command"] = np.sign(ratio)
+            channel["slow_command"] = np.sign(ratio)
+            channel["fast_command"] = np.sign(ratio) * max(len(motor.fixed_speeds), 1)
+            if motor.fixed_speeds:
+                record["slow_speed"] = motor.fixed_speeds[0] * abs(ratio)
     if any(motor.prescribes_motion for motor in drive.motors.values()):
-        record["control"] = records.PRESCRIBED
+        record["control"] = Control.PRESCRIBED
     record["ramp"], record["rated_speed"] = ramp, rated
     braked = bool(channels.scenario.work.actuators[drive.name].brakes)
-    record["leaks"] = (record["control"] == records.OIL_FLOW) & (record["slip"] > 0) & (not braked)
+    record["leaks"] = (record["control"] == Control.OIL_FLOW) & (record["slip"] > 0) & (not braked)
 
 
 def _loaded(drive: Drive) -> dict[str, Value]:
@@ -115,10 +112,8 @@ def _fill_ratio_margins(record: Table, drive: Drive, steps: Sequence[Step]) -> N
         whole.append(_ratio_changes(drive, start, place, len(record)))
         # Only a change during the ramp down needs a margin. That ramp is shorter than this stretch.
         speed, distance = shaft_speed(drive, step), np.abs(place - start)
-        stretch = (
-            (speed / record["ramp"] + given(step.ramp_time, 0.0) + _RAMP_RESERVE) * speed / abs(drive.travel_ratio)
-        )
-        stretch = np.minimum(np.maximum(stretch, distance / 4), distance)
+        ramp_time = speed / record["ramp"] + given(step.ramp_time, 0.0) + _RAMP_RESERVE
+        stretch = np.minimum(np.maximum(ramp_time * speed / abs(drive.travel_ratio), distance / 4), distance)
         last.append(_ratio_changes(drive, place - np.sign(place - start) * stretch, place, len(record)))
     growth = np.concatenate(last)
     for field, fall in (("forward_margin", np.fmax.reduce(1 / growth)), ("backward_margin", np.fmax.reduce(growth))):

@@ -1,22 +1,18 @@
 """One case that is run piece by piece, with commands that can be set between the pieces."""
 
-import ctypes
 import math
 
 from cranedyn.errors import InputError
 from cranedyn.integration import state
 from cranedyn.integration.engines import engine_for
-from cranedyn.integration.entries import compile_ahead
+from cranedyn.integration.entries import compile_ahead, compile_parts_ahead, native_entry
 from cranedyn.integration.feed import is_closure
-from cranedyn.integration.names import names_of
 from cranedyn.kernels.kernels import load_kernels
-from cranedyn.operation.entry import compile_sequencer_ahead, sequencer_address
-from cranedyn.operation.workspace import SequencedWorkspace
+from cranedyn.operation.workspace import SEQUENCER, SequencedWorkspace
 from cranedyn.scenario.scenario import Scenario
 from cranedyn.scenario.triggers import Key, command_key
 
 _FIRST_SAMPLES = 2**14
-_ENTRY = ctypes.CFUNCTYPE(ctypes.c_int64, ctypes.POINTER(state.RunState))
 
 
 class _ControlledWorkspace(SequencedWorkspace):
@@ -28,15 +24,14 @@ class LiveRun:
 
     def __init__(self, scenario: Scenario, engine: str = "compiled", keep_signals: bool = True) -> None:
         compile_ahead(engine)
-        compile_sequencer_ahead()
+        compile_parts_ahead([SEQUENCER])
         kernels = load_kernels(scenario)
-        self.names = names_of(scenario, kernels.layout)
-        self.columns, kept = self.names.select(keep_signals)
-        self.space = space = _ControlledWorkspace(scenario, kernels, 1, kept, True, sample_room=_FIRST_SAMPLES)
-        self._run, self._go, self._request = space.run, engine_for(engine, space), _ENTRY(sequencer_address("request"))
-        channels, elements = space.tables["channel"][0], scenario.machine.elements
-        self._holders, self._tracks = channels["holder"], (channels["written"], channels["ramped"])
-        self._counts = [(track["count"], track["room"]) for track in self._tracks]
+        self.space = space = _ControlledWorkspace(scenario, kernels, 1, keep_signals, True, _FIRST_SAMPLES)
+        self._run, self._go, self._request = space.run, engine_for(engine, space), native_entry(SEQUENCER, "request")
+        # Views of the tables are taken once, since a controller sets its commands many times.
+        channels, elements = space.channels.table[0], scenario.machine.elements
+        self._held_by = channels["held_by"]
+        self._counts = [(channels[track]["count"], channels[track]["room"]) for track in ("written", "ramped")]
         self._closures = {key for key in space.channels.keys if is_closure(elements[key[0]], key[1])}
         self._channel, self._value = space.sequencers["requested_channel"], space.sequencers["requested_value"]
         self._run.until = 0.0
@@ -68,7 +63,7 @@ class LiveRun:
     def hold(self, key: Key, value: float) -> bool:
         """Replace a command by a constant from now on. Returns False if a trigger holds that command."""
         at = self.space.channels.index[key]
-        if self._holders[at]:
+        if self._held_by[at]:
             return False
         if any(count[at] + 16 > room[at] for count, room in self._counts):
             name = command_key(self.space.scenario.machine, *key)
@@ -79,12 +74,12 @@ class LiveRun:
 
     def signal(self, name: str) -> float:
         """A signal's present value."""
-        return float(self._run.observed[self._run.guards + self.names.slots[name]])
+        return float(self._run.observed[self._run.guards + self.space.names.slots[name]])
 
     def signals(self) -> dict[str, float]:
         """Every signal's present value."""
         values = self._run.observed[self._run.guards : self._run.guards + self._run.signals]
-        return {name: values[slot] for name, slot in self.names.slots.items()}
+        return {name: values[slot] for name, slot in self.space.names.slots.items()}
 
     def end(self) -> None:
         """End the run now, once what has been set has taken effect."""

@@ -3,13 +3,16 @@
 import numpy as np
 
 from cranedyn.algebra.numeric import Value
-from cranedyn.elements.sources.torque import Source
 from cranedyn.scenario.scenario import Scenario
 
 
 def commanded_speeds(scenario: Scenario) -> dict[int, Value]:
-    """By element index, the greatest size in rad/s. A step at the rated speed asks for none in particular."""
-    work, elements = scenario.work, scenario.machine.elements
+    """Return the greatest speed that each motor is asked for, in rad/s, by its index.
+
+    A step that gives no speed is left out, since it runs at the rated one.
+    """
+    work = scenario.work
+    sources = {index: source for drive in scenario.drives.values() for index, source in drive.sources.items()}
     asked: list[tuple[int, Value | None]] = [
         (index, step.speed * scenario.drives[drive].motor_ratio(index))
         for step, drive in zip(scenario.steps, work.drives, strict=True)
@@ -18,9 +21,9 @@ def commanded_speeds(scenario: Scenario) -> dict[int, Value]:
     ]
     for commands in (*(trigger.commands for trigger in scenario.triggers), *work.commands.values()):
         for (index, channel), command in commands.items():
-            if channel == "command" and isinstance(source := elements[index], Source):
+            if channel == "command" and index in sources:
                 largest = abs(command.sine.amplitude) if command.sine else np.abs(command.values).max()
-                asked.append((index, source.commanded_speed(largest)))
+                asked.append((index, sources[index].commanded_speed(largest)))
     found: dict[int, Value] = {}
     for index, speed in asked:
         if speed is not None:

@@ -8,16 +8,26 @@ import numpy as np
 from cranedyn import limits
 from cranedyn.algebra.numeric import Value
 from cranedyn.errors import InputError
+from cranedyn.integration.entries import Part, native_address
 from cranedyn.integration.state import Outcome
 from cranedyn.integration.workspace import Workspace
-from cranedyn.operation import records
+from cranedyn.kernels.cache import ENGINE
 from cranedyn.operation.channels import Channels
-from cranedyn.operation.entry import sequencer_address
-from cranedyn.operation.layouts import Table, dtype_of, row_addresses, zeros
+from cranedyn.operation.records.commands import Piece
+from cranedyn.operation.records.layouts import dtype_of, point_at, row_addresses, zeros
+from cranedyn.operation.records.steps import Sequencer
 from cranedyn.operation.steps import run_times, step_table
 from cranedyn.scenario.scenario import Scenario
 from cranedyn.scenario.sizes import sample_count
 
+_SHARED = ("integration/command_rules.py", "equations/observers/order.py", "kernels/layout.py")
+SEQUENCER = Part(
+    "the sequencer",
+    "cranedyn.operation.native",
+    "sequence:prepare sequence:update sequence:operate sequence:request",
+    takes_pack=False,
+    files=(*ENGINE, *_SHARED, "operation/native", "operation/records", "operation/failures.py"),
+)
 _LONGEST = 1e5
 """The seconds that a controller's run may last if nothing else limits it."""
 _COURSE_PIECES, _SHAPER_PARTS = 200, 27
@@ -39,38 +49,32 @@ class SequencedWorkspace(Workspace):
 
     def _bind_commands(self, cases: int, speeds: Sequence[Value]) -> tuple[float, float]:
         scenario = self.scenario
-        self.open_ended = scenario.duration is None and bool(scenario.steps)
-        expected, allowed = run_times(scenario) if self.open_ended else (scenario.duration or _LONGEST, math.inf)
-        duration = float(np.max(allowed)) + 1 if self.open_ended else expected
-        if self.open_ended and self.kept and self.sample_room is None:
+        open_ended = scenario.duration is None and bool(scenario.steps)
+        expected, allowed = run_times(scenario) if open_ended else (scenario.duration or _LONGEST, math.inf)
+        duration = float(np.max(allowed)) + 1 if open_ended else expected
+        if open_ended and self.kept and self.sample_room is None:
             self.sample_room = min(sample_count(scenario, 2 * float(np.max(expected)) + 30), self.most_samples(cases))
         self.channels = channels = Channels(scenario, self.layout, cases, speeds, duration)
-        steps, sequencers = step_table(channels, self.layout), zeros(records.Sequencer, cases)
-        sequencers["open_ended"], sequencers["expected_end"], sequencers["time_limit"] = (
-            self.open_ended,
-            expected,
-            allowed,
-        )
-        self._lay_out_tracks(sequencers)
-        self._fresh = {"channel": channels.table, "drive": channels.drives, "trigger": channels.triggers, "step": steps}
-        self._fresh_sequencers = sequencers
+        self.steps = step_table(channels, self.layout)
+        self.sequencers = sequencers = zeros(Sequencer, cases)
+        sequencers["open_ended"], sequencers["expected_end"], sequencers["time_limit"] = open_ended, expected, allowed
+        tables = {"channels": channels.table, "drives": channels.drives, "triggers": channels.triggers}
+        for field, table in (tables | {"steps": self.steps}).items():
+            point_at(sequencers[field], table)
+        self._lay_out_tracks()
+        # Plain integers, since numpy would copy nested records field by field, which is slow.
+        words = [table.view(np.int64) for table in (*tables.values(), self.steps, sequencers)]
+        self._at_start = [(table, table.copy()) for table in words]
         self.attach(schedule=np.zeros(1), pieces=np.zeros((cases, 2), np.int64))
-        self.assign(**{name: sequencer_address(name) for name in ("prepare", "update", "operate")})
+        self.assign(**{name: native_address(SEQUENCER, name) for name in ("prepare", "update", "operate")})
+        self.assign(sequencers=sequencers.ctypes.data)
         return duration, channels.frequency
 
     def rewind(self) -> None:
-        """Go back to before the first case. The sequencer works on copies of the tables, which keep its results."""
+        """Go back to before the first case. The sequencer keeps its state and its results in the tables."""
         super().rewind()
-        # A lane that has no case of its own runs the first one again, and needs its own row for that.
-        cases = self.pack.cases
-        rows = np.append(np.arange(cases), np.zeros(max(self.width - cases, 0), int))
-        self.tables = {name: _rows_of(table, rows) for name, table in self._fresh.items()}
-        self.sequencers = sequencers = _rows_of(self._fresh_sequencers, rows)
-        for name, table in self.tables.items():
-            sequencers[f"{name}s"], sequencers[f"{name}_count"] = row_addresses(table), table.shape[1]
-        moved = row_addresses(self.tables["channel"]) - row_addresses(self._fresh["channel"])[rows]
-        self.tables["drive"]["channels"] += moved[:, None]
-        self.assign(sequencers=sequencers.ctypes.data)
+        for table, at_start in self._at_start:
+            table[:] = at_start
 
     def make_room_for_all_samples(self) -> bool:
         """After a run that has outlasted its room for samples: make enough, rewind and return True."""
@@ -93,13 +97,13 @@ class SequencedWorkspace(Workspace):
         """The most samples that each of so many cases may keep."""
         return int(min(limits.SAMPLES, limits.VALUES_IN_MEMORY // max(cases * len(self.kept), 1)))
 
-    def _lay_out_tracks(self, sequencers: Table) -> None:
+    def _lay_out_tracks(self) -> None:
         """Give each track its part of a lane's buffer. Memory that is never used costs nothing."""
-        scenario, table, drives = self.scenario, self.channels.table, self.channels.drives
+        scenario, table, drives, sequencers = self.scenario, self.channels.table, self.channels.drives, self.sequencers
         shaped = any(step.shaped for step in scenario.steps)
         course = _COURSE_PIECES * (_SHAPER_PARTS if shaped else 1) if scenario.steps else 1
-        later = self.channels.replacing + self.spare_pieces + 4 * len(scenario.steps) + course * table["worked"][0]
-        written = table["given"]["count"].max(axis=0) + later
+        from_steps = 4 * len(scenario.steps) + course * table["used_by_moves"][0]
+        written = table["given"]["count"].max(axis=0) + self.channels.replacing + self.spare_pieces + from_steps
         ramped = table["given_ramped"]["count"].max(axis=0) + _RAMPED_PIECES * written
         used = 0
         for track, room in (
@@ -111,12 +115,6 @@ class SequencedWorkspace(Workspace):
         ):
             track["room"], track["first"] = room, used + np.cumsum(room) - room
             used += int(room.sum())
-        self._buffer = np.empty((self.width, used), dtype_of(records.Piece))
+        self._buffer = np.empty((self.width, used), dtype_of(Piece))
         for run, address in zip(self.runs, row_addresses(self._buffer).tolist(), strict=True):
             run.buffer = address
-
-
-def _rows_of(table: Table, rows: np.ndarray) -> Table:
-    """A copy of some rows. numpy would copy nested records field by field, which is slow."""
-    copy: Table = table.view(np.int64).reshape(len(table), -1)[rows].view(table.dtype)
-    return copy.reshape(len(rows), *table.shape[1:])

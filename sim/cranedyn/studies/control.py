@@ -14,7 +14,7 @@ from cranedyn.description.commands import Command
 from cranedyn.errors import InputError, located, quoted
 from cranedyn.files import units
 from cranedyn.files.documents import matching
-from cranedyn.integration.feed import default_command
+from cranedyn.integration.feed import command_of
 from cranedyn.integration.profiles import Profile
 from cranedyn.operation.live import LiveRun
 from cranedyn.results.result import Result
@@ -77,7 +77,7 @@ class Run:
 
     def __getitem__(self, name: str) -> float:
         """A signal's present value, in SI."""
-        slots = self._live.names.slots
+        slots = self._live.space.names.slots
         try:
             return self._live.signal(name if name in slots else matching(name, slots, "signal"))
         except InputError as error:
@@ -155,9 +155,7 @@ class Run:
 
     def _as_points(self, key: Key, history: list[tuple[float, float]]) -> Command:
         """What the file said until the first `set`, and steps from then on."""
-        element, first = self._scenario.machine.elements[key[0]], history[0][0]
-        default = default_command(element, key[1])
-        given = self._scenario.commands.get(key) or Command.constant(default, element.channels[key[1]])
+        given, first = command_of(self._scenario, *key), history[0][0]
         written = Profile.of(given)
         lines = zip(*written.lines(first), strict=True) if first else ()
         points = [point for start, end, one, other in lines for point in ((start, one), (end, other))]
@@ -186,7 +184,7 @@ def snapshot(scenario: Scenario, time: float) -> Snapshot:
         SimulationError: The run fails before that time.
     """
     from cranedyn.equations.derive import derive
-    from cranedyn.kernels.generate import _Places
+    from cranedyn.kernels.generate import Places
 
     live = LiveRun(scenario, scenario.solver.engine or "compiled", keep_signals=False)
     live.advance(time)
@@ -195,5 +193,5 @@ def snapshot(scenario: Scenario, time: float) -> Snapshot:
         raise InputError(f"{scenario.source}: time: the run does not reach {time:g} s. It {reason}")
     system, numbers = derive(scenario), {name: live.space.arrays[name].tolist() for name in ("y", "p")}
     numbers["t"] = [live.time]
-    values = {symbol: numbers[array][at] for symbol, (array, at) in _Places(system).leaves().items()}
+    values = {symbol: numbers[array][at] for symbol, (array, at) in Places(system).leaves().items()}
     return Snapshot(system, values, numbers["p"])

@@ -6,7 +6,6 @@ from collections.abc import Callable, Generator, Iterator
 from concurrent import futures
 from contextlib import contextmanager
 from itertools import islice
-from typing import Any
 
 from cranedyn.errors import InputError, SimulationError
 from cranedyn.studies.plan import Chunk, Plan, run_remote_chunk
@@ -69,7 +68,7 @@ def _cluster(plan: Plan, address: str) -> Iterator[Pool]:
     except ImportError:
         raise InputError("--scheduler needs Dask. Install cranedyn with its extra, cranedyn[cluster].") from None
     try:
-        client: Any = distributed.Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
+        client = distributed.Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
     except (OSError, ValueError) as error:
         raise InputError(f"--scheduler: no Dask scheduler answers at {address} ({error}). Check it.") from None
     idle = False

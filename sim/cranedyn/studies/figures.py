@@ -6,11 +6,7 @@ from operator import itemgetter
 import numpy as np
 
 from cranedyn.algebra.numeric import Value
-from cranedyn.constants import GRAVITY
 from cranedyn.description.machine import Machine
-from cranedyn.elements.base import hanging
-from cranedyn.elements.rigging.rope import Rope
-from cranedyn.elements.structure.support import Support
 from cranedyn.scenario.scenario import Scenario
 
 _TERMS = ("work", "loss", "kinetic", "elastic", "potential")
@@ -18,7 +14,7 @@ _TURNOVER = itemgetter(*(f"energy.{term}.{end}" for term in _TERMS for end in ("
 
 
 def derived_figures(scenario: Scenario, summary: Mapping[str, Value]) -> Iterator[tuple[str, str, Value]]:
-    """The name, the unit and the values of each, with one value for each case."""
+    """Yield the name, the unit and the value of each. A value is an array where those of the summary are."""
     machine = scenario.machine
     turnover = np.maximum.reduce(np.abs(_TURNOVER(summary)))
     residual = np.maximum(summary["energy.residual.max"], -summary["energy.residual.min"])
@@ -28,9 +24,10 @@ def derived_figures(scenario: Scenario, summary: Mapping[str, Value]) -> Iterato
         parts = [summary[name] for element in machine.elements if (name := f"{element.name}.{term}") in summary]
         yield f"energy.{term}", "J", sum(parts) if parts else np.zeros_like(turnover)
     for index, element in enumerate(machine.elements):
-        if isinstance(element, Rope | Support):
-            weight = GRAVITY * sum(rope.mass for rope in hanging(machine.peers_of(index)))
-            yield f"{element.name}.dynamic_factor", "1", np.divide(summary[f"{element.name}.force.max"], weight)
+        peak_force: Value = summary.get(f"{element.name}.force.max")
+        weight = None if peak_force is None else element.carried_weight(machine.peers_of(index))
+        if weight is not None:
+            yield f"{element.name}.dynamic_factor", "1", np.divide(peak_force, weight)
         elif (name := f"{element.name}.residual_sway") in summary:
             # It is a small swing's amplitude, which overshoots for a large one, or one that has not peaked yet.
             yield name, "m", np.minimum(summary[name], summary[f"{element.name}.sway.max"])

@@ -1,14 +1,15 @@
 """Many cases of one scenario: the valid ones in groups that share their kernels, and their results side by side."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 
 import numpy as np
 from numpy.typing import NDArray
 
 from cranedyn.algebra.numeric import Condition
+from cranedyn.description.sweep import Axis
 from cranedyn.integration.profiles import Floats
-from cranedyn.results.result import FAILED
+from cranedyn.results.result import FAILED, OK
 from cranedyn.scenario.scenario import Scenario
 from cranedyn.studies.batch import Batch
 
@@ -47,12 +48,22 @@ class Chunk:
                 rows[cases, : values.shape[1]] = values[:, :samples]
 
 
+def sweep_status(failed: int, total: int) -> tuple[str, str]:
+    """Return a sweep's status and message. It has failed only if all its cases have."""
+    return FAILED if failed == total else OK, f"{failed} of {total} cases failed." if failed else ""
+
+
+def axis_units(axes: Iterable[Axis]) -> dict[str, str]:
+    """Return the unit of each swept key that is a number."""
+    return {axis.target.key: axis.target.quantity.dimension.unit or "1" for axis in axes if axis.target.quantity}
+
+
 def valid_groups(
     variant: Scenario, arrays: Mapping[str, Floats], cases: Indices, refused: dict[int, str], wanted: Condition = True
 ) -> Iterator[tuple[Indices, Scenario]]:
-    """Of `cases`, which index the arrays, those that are `wanted` and keep every rule, each group with its scenario.
+    """Yield the cases that are `wanted` and valid, in groups that share their kernels, each with its scenario.
 
-    The reason for each of the others goes into `refused`.
+    `cases` index the arrays. For each case that breaks a rule, the reason goes into `refused`.
     """
 
     def subset(some: Indices) -> Scenario:

@@ -67,18 +67,17 @@ class Journal:
         }
         with creating(self._path(chunk.number), within=self.folder) as file:
             for name, data in contents.items():
-                file.create_dataset(
-                    name, data=data, **({"fletcher32": True, "chunks": data.shape} if data.size else {})
-                )
+                checksum = {"fletcher32": True, "chunks": data.shape} if data.size else {}
+                file.create_dataset(name, data=data, **checksum)
 
     def read(self, number: int) -> Chunk:
         """Read a stored chunk. Raises StorageError if it is missing or damaged."""
         try:
             with h5py.File(self._path(number), "r", locking=False) as file:
-                statuses, messages, figures, signals, units, warnings = json.loads(file["facts"][()].tobytes())
+                statuses, messages, values, signals, units, warnings = json.loads(file["facts"][()].tobytes())
                 tables = [
                     dict(zip(names, file[group][()], strict=True))
-                    for names, group in ((figures, "summary"), (signals, "signals"))
+                    for names, group in ((values, "summary"), (signals, "signals"))
                 ]
         except (OSError, KeyError, ValueError, RuntimeError):
             raise StorageError(f"{self._path(number)}: is missing or damaged. Run again with --resume.") from None

@@ -5,7 +5,6 @@ import os
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from numbers import Real
-from typing import Any
 
 import numpy as np
 
@@ -14,18 +13,15 @@ from cranedyn.errors import InputError, located, quoted
 from cranedyn.files.documents import matching
 from cranedyn.files.python_values import plain_values
 from cranedyn.files.units import parse_quantity, write_quantity
-from cranedyn.integration.engines import engine_for
 from cranedyn.integration.entries import compile_ahead
-from cranedyn.integration.names import names_of
+from cranedyn.integration.profiles import Floats
 from cranedyn.integration.workspace import Workspace
-from cranedyn.kernels.kernels import load_kernels
-from cranedyn.operation.workspace import SequencedWorkspace, needs_sequencer
-from cranedyn.results.result import FAILED, OK, Result
+from cranedyn.results.result import FAILED, Result
 from cranedyn.scenario.loader import find_key, from_document, load
 from cranedyn.scenario.scenario import Scenario
 from cranedyn.scenario.sizes import check_size, sample_count
-from cranedyn.studies.batch import Batch, collect, run_batch, signal_units
-from cranedyn.studies.grouping import Chunk, valid_groups
+from cranedyn.studies.batch import run_batch, run_cases, signal_units, workspace_for
+from cranedyn.studies.grouping import Chunk, axis_units, sweep_status, valid_groups
 from cranedyn.studies.simulate import single_result
 
 
@@ -45,44 +41,6 @@ def prepare(scenario: Scenario | str | os.PathLike[str], signals: bool | str | I
         InputError: If the scenario cannot be used, or has no signal of a given name.
     """
     return Prepared(scenario if isinstance(scenario, Scenario) else load(scenario), signals)
-
-
-class _Runner:
-    """The memory in which one run at a time takes place. It is kept from one run to the next."""
-
-    def __init__(self, engine: str, keep: bool | list[str]) -> None:
-        self._engine, self._keep = engine, keep
-        self._space: Workspace | None = None
-
-    def run(self, scenario: Scenario) -> Batch:
-        space = self.bind(scenario)
-        self._integrate()
-        if isinstance(space, SequencedWorkspace) and space.make_room_for_all_samples():
-            self._integrate()
-        return collect(space, self._names, self._columns, plain=True)
-
-    def bind(self, scenario: Scenario) -> Workspace:
-        space = self._space
-        if space is not None and space.scenario is scenario:
-            space.rewind()
-            return space
-        self._space = None  # Binding may be refused half way.
-        kernels = load_kernels(scenario)
-        self._names = names_of(scenario, kernels.layout)
-        self._columns, kept = self._names.select(self._keep)
-        if scenario.duration is not None:
-            check_size(scenario, len(kept))
-        alike = space and space.kernels.library is kernels.library and space.scenario.duration == scenario.duration
-        if space and alike and self._engine == "compiled":
-            space.bind(scenario, 1)
-        else:
-            kind = SequencedWorkspace if needs_sequencer(scenario) else Workspace
-            space = kind(scenario, kernels, 1, kept, log_events=True)
-            if kept and self._keep is not True:
-                space.load_sampler()
-            self._integrate = engine_for(self._engine, space)
-        self._space = space
-        return space
 
 
 class Prepared:
@@ -105,14 +63,14 @@ class Prepared:
             if signals is not None and not isinstance(signals, bool):
                 known, names = list(signal_units(scenario)), [signals] if isinstance(signals, str) else signals
                 self._keep = [matching(name, known, "signal") for name in names] or False
-            self._idle = [_Runner(self._engine, self._keep)]
-            self._idle[0].bind(scenario)
+            self._idle = [self._bound(None, scenario)]
+            """The workspaces that no thread is using. To keep them from one run to the next saves time."""
 
     def __reduce__(self) -> tuple[type["Prepared"], tuple[Scenario, bool | list[str]]]:
         """A copy shares no memory with the original, and loads its machine code from the cache."""
         return Prepared, (self.scenario, self._keep)
 
-    def run(self, values: Mapping[str, Any] | None = None) -> Result:
+    def run(self, values: Mapping[str, object] | None = None) -> Result:
         """Run one case.
 
         Args:
@@ -127,16 +85,18 @@ class Prepared:
         """
         scenario = self._changed(values) if values else self.scenario
         try:
-            runner = self._idle.pop()  # A list's pop and append are atomic, so no two threads get the same runner.
+            idle = self._idle.pop()  # A list's pop and append are atomic, so no two threads get the same workspace.
         except IndexError:
-            runner = _Runner(self._engine, self._keep)
-        try:
-            with located(scenario.source):
-                return single_result(scenario, runner.run(scenario))
-        finally:
-            self._idle.append(runner)
+            idle = None
+        with located(scenario.source):
+            space = self._bound(idle, scenario)
+            try:
+                run_cases(space, self._engine)
+                return single_result(scenario, space)
+            finally:
+                self._idle.append(space)
 
-    def batch(self, values: Mapping[str, Any]) -> Result:
+    def batch(self, values: Mapping[str, object]) -> Result:
         """Run many cases at once.
 
         Args:
@@ -152,39 +112,47 @@ class Prepared:
             arrays = self._arrays(values)
             count, refused, variant = len(next(iter(arrays.values()))), dict[int, str](), self._variant(arrays)
             check_size(variant, count if self._keep else 0)
-            time: Any = np.arange(sample_count(variant) if self._keep else 0) * variant.header.sample
+            time = np.arange(sample_count(variant) if self._keep else 0, dtype=np.float64) * variant.header.sample
             chunk = Chunk(0, [FAILED] * count, [""] * count)
             for cases, scenario in valid_groups(variant, arrays, np.arange(count), refused):
-                chunk.take(
-                    cases, run_batch(scenario, len(cases), self._engine, self._keep, lean=True, lanes=True), len(time)
-                )
+                batch = run_batch(scenario, len(cases), self._engine, self._keep, lean=True, lanes=True)
+                chunk.take(cases, batch, len(time))
         for case, reason in refused.items():
             chunk.messages[case] = reason
-        failed = chunk.statuses.count(FAILED)
+        status, message = sweep_status(chunk.statuses.count(FAILED), count)
         axes = tuple(Axis(self._target(key), column) for key, column in arrays.items())
         sampling = Sampling.parse({"method": "paired", "signals": self._keep})
-        units = {axis.target.key: kind.dimension.unit or "1" for axis in axes if (kind := axis.target.quantity)}
         return Result(
             title=variant.title,
-            status=FAILED if failed == count else OK,
-            message=f"{failed} of {count} cases failed." if failed else "",
+            status=status,
+            message=message,
             time=time,
             signals=chunk.signals,
             summary=chunk.summary,
-            units=chunk.units | units,
+            units=chunk.units | axis_units(axes),
             events=[],
             source=replace(self.scenario, sweep=Sweep(axes, sampling)),
             cases=arrays,
             outcomes={"status": np.array(chunk.statuses, object), "message": np.array(chunk.messages, object)},
         )
 
+    def _bound(self, space: Workspace | None, scenario: Scenario) -> Workspace:
+        """Return a workspace that is ready to run the scenario: the given one if it fits, or else a new one."""
+        if space and space.scenario is scenario:
+            space.rewind()
+        elif space and space.fits(scenario):
+            space.bind(scenario, 1)
+        else:
+            space = workspace_for(scenario, 1, self._engine, self._keep, log_events=True, lean=True)
+        return space
+
     def _target(self, key: str) -> Target:
         if key not in self._targets:
             self._targets[key] = find_key(self.scenario, key)
         return self._targets[key]
 
-    def _changed(self, values: Mapping[str, Any]) -> Scenario:
-        """Numbers of the machine go straight into their places. Any other key has the scenario read again."""
+    def _changed(self, values: Mapping[str, object]) -> Scenario:
+        """Numbers of the machine go straight into their places. object other key has the scenario read again."""
         with located(self.scenario.source):
             given = [(self._target(key), plain_values(value)) for key, value in values.items()]
             if all(target.arrayed for target, _ in given):
@@ -205,14 +173,15 @@ class Prepared:
             self._variants[keys] = replace(variant, source=self.scenario.source)
         return self._variants[keys]
 
-    def _arrays(self, values: Mapping[str, Any]) -> dict[str, Any]:
+    def _arrays(self, values: Mapping[str, object]) -> dict[str, Floats]:
         columns = {}
         for key, given in values.items():
             if not (target := self._target(key)).arrayed:
                 raise InputError(
                     f"{key}: is not a number of the machine, so a batch cannot vary it. Use run, or a sweep."
                 )
-            entries = entries if isinstance(entries := plain_values(given), list) else [entries]
+            plain = plain_values(given)
+            entries = plain if isinstance(plain, list) else [plain]
             columns[target.key] = np.array([_number(target, entry) for entry in entries])
         lengths = {len(column) for column in columns.values()}
         if not lengths or 0 in lengths or len(lengths - {1}) > 1:
@@ -220,14 +189,16 @@ class Prepared:
         return {key: np.resize(column, max(lengths)) for key, column in columns.items()}
 
 
-def _written(target: Target, value: Any) -> Any:
-    plain = target.quantity and isinstance(value, Real) and not isinstance(value, bool)
-    return write_quantity(value, target.quantity.dimension) if plain and target.quantity else value
+def _written(target: Target, value: object) -> object:
+    """A value as a file has it. A plain number gets its SI unit."""
+    if target.quantity and isinstance(value, Real) and not isinstance(value, bool):
+        return write_quantity(float(value), target.quantity.dimension)
+    return value
 
 
-def _number(target: Target, value: Any) -> float:
+def _number(target: Target, value: object) -> float:
     assert target.quantity is not None
-    if type(value) in (float, int):
+    if type(value) is float or type(value) is int:
         if not math.isfinite(value):
             raise InputError(f"{target.key}: {quoted(value)} is not a finite number. Check it.")
         return float(value)

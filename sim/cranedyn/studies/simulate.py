@@ -5,24 +5,26 @@ import tempfile
 import threading
 from collections.abc import Mapping
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
 from cranedyn.errors import SimulationError, located
 from cranedyn.integration.engines import Progress
+from cranedyn.integration.state import Outcome
+from cranedyn.integration.workspace import Workspace
 from cranedyn.operation.live import LiveRun
 from cranedyn.results.result import FAILED, Result
 from cranedyn.scenario.loader import load
 from cranedyn.scenario.scenario import Scenario
 from cranedyn.scenario.sizes import check_size
-from cranedyn.studies.batch import Batch, collect, run_batch
+from cranedyn.studies.batch import run_cases, workspace_for
+from cranedyn.studies.outcome import events_of, records_of, statuses_of, summary_of
 from cranedyn.studies.stops import stops_of
 
 
 def simulate(
     scenario: Scenario | str | os.PathLike[str],
-    values: Mapping[str, Any] | None = None,
+    values: Mapping[str, object] | None = None,
     *,
     workers: int | None = None,
     cancelled: threading.Event | None = None,
@@ -51,42 +53,36 @@ def simulate(
         return _sweep_in_memory(scenario, workers)
     with located(scenario.source):
         check_size(scenario)
-        batch = run_batch(
-            scenario,
-            1,
-            scenario.solver.engine or "scipy",
-            True,
-            log_events=True,
-            cancelled=cancelled,
-            progress=progress,
-        )
-    return single_result(scenario, batch)
+        engine = scenario.solver.engine or "scipy"
+        space = workspace_for(scenario, 1, engine, True, log_events=True)
+        run_cases(space, engine, cancelled, progress)
+    return single_result(scenario, space)
 
 
 def result_of(live: LiveRun, scenario: Scenario | None = None) -> Result:
     """End a run that goes piece by piece, and return its result. That keeps `scenario`, by default the run's own."""
     live.end()
-    return single_result(scenario or live.space.scenario, collect(live.space, live.names, live.columns))
+    return single_result(scenario or live.space.scenario, live.space)
 
 
-def single_result(scenario: Scenario, batch: Batch) -> Result:
-    """The result of a batch of one case. Raises SimulationError if that has failed."""
-    count = batch.samples[0]
-    summary = batch.summary if batch.plain else {name: values.item() for name, values in batch.summary.items()}
+def single_result(scenario: Scenario, space: Workspace) -> Result:
+    """Return the result of a workspace's only case, once it has been run. Raises SimulationError if it has failed."""
+    ([status], [message]), (summary, units) = statuses_of(space), summary_of(space, 0)
+    samples = space.arrays["samples"][0, : int(space.arrays["table"][0, Outcome.SAMPLES])]
     result = Result(
         title=scenario.title,
-        status=batch.statuses[0],
-        message=batch.messages[0],
-        time=np.arange(float(count)) * scenario.header.sample,
-        signals={name: values[0, :count] for name, values in batch.signals.items()},
+        status=status,
+        message=message,
+        time=np.arange(float(len(samples))) * scenario.header.sample,
+        signals={name: samples[:, column] for name, column in space.columns.items()},
         summary=summary,
-        units=batch.units,
-        events=batch.events,
+        units=units,
+        events=events_of(space),
         source=scenario,
-        stops=stops_of(scenario, batch.records, summary),
+        stops=stops_of(scenario, records_of(space), summary),
     )
-    if result.status == FAILED:
-        raise SimulationError(f"{scenario.source}: {result.message}", result)
+    if status == FAILED:
+        raise SimulationError(f"{scenario.source}: {message}", result)
     return result
 
 

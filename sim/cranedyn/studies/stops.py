@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping
 
 from cranedyn.results.result import Stop
 from cranedyn.scenario.scenario import Scenario
-from cranedyn.studies.batch import Record
+from cranedyn.studies.outcome import Record
 
 
 def stops_of(scenario: Scenario, records: Iterable[Record], summary: Mapping[str, float]) -> list[Stop]:
@@ -18,7 +18,7 @@ def stops_of(scenario: Scenario, records: Iterable[Record], summary: Mapping[str
             found.append((drive, {"start": start, "speed": speed, "duration": math.inf, "travel": math.inf}))
     stops = []
     for drive, values in found:
-        straight = f"{drive}.stopping_distance" in summary
+        straight = scenario.drives[drive].unit == "m"
         distance, angle = (values["travel"], math.nan) if straight else (math.nan, values["travel"])
         stops.append(Stop(drive, values["start"], values["duration"], values["speed"], distance, angle))
     return sorted(stops, key=lambda stop: stop.start)

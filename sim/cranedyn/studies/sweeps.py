@@ -15,10 +15,11 @@ import tomli_w
 from cranedyn.errors import InputError, InputWarning, located
 from cranedyn.files.writing import check_target
 from cranedyn.results.hdf5 import TEXT, add_dataset, destination, writing
-from cranedyn.results.result import FAILED, OK, Result
+from cranedyn.results.result import FAILED, Result
 from cranedyn.scenario.plausibility import input_warnings
 from cranedyn.scenario.scenario import Scenario
 from cranedyn.studies.executors import finished_chunks
+from cranedyn.studies.grouping import axis_units, sweep_status
 from cranedyn.studies.journal import Journal
 from cranedyn.studies.plan import Chunk, Plan
 
@@ -71,8 +72,7 @@ def run_sweep(
                 statuses.update(chunk.statuses)
                 progress(len(chunk.statuses))
 
-        total, failed = len(plan.sweep), statuses[FAILED]
-        status, message = (FAILED if failed == total else OK, f"{failed} of {total} cases failed." if failed else "")
+        status, message = sweep_status(statuses[FAILED], len(plan.sweep))
         target = destination(target, status)
         head = Result(scenario.title, status, message, plan.time, {}, {}, {}, [], plan.inputs)
         # The file grows among the chunks, so that a kill leaves nothing that the next start would not clear.
@@ -104,23 +104,20 @@ def _already_done(journal: Journal, resume: bool) -> dict[int, Counter[str]]:
 
 def _merge(file: h5py.File, plan: Plan, journal: Journal) -> dict[str, str]:
     """Copy the chunks in, a block at a time. Returns their warnings."""
-    total, datasets = len(plan.sweep), {}
-    units = {
-        axis.target.key: axis.target.quantity.dimension.unit or "1" for axis in plan.sweep.axes if axis.target.quantity
-    }
+    total, datasets, units = len(plan.sweep), {}, axis_units(plan.sweep.axes)
     found: dict[str, str] = {}
 
     def put(group: str, name: str, start: int, values: np.ndarray) -> None:
         if (group, name) not in datasets:
-            form: dict[str, object] = (
-                {"dtype": TEXT} if values.dtype == object else {"dtype": "f8", "fillvalue": np.nan}
-            )
-            form |= {"chunks": (1, min(values.shape[1], 2**17))} if values.ndim == 2 else {}
-            shape = (total, *values.shape[1:])
-            datasets[group, name] = add_dataset(file, group, name, units.get(name), shape=shape, **form)
+            form: dict[str, object] = {"shape": (total, *values.shape[1:])}
+            form |= {"dtype": TEXT} if values.dtype == object else {"dtype": "f8", "fillvalue": np.nan}
+            if values.ndim == 2:
+                form["chunks"] = (1, min(values.shape[1], 2**17))
+            datasets[group, name] = add_dataset(file, group, name, units.get(name), **form)
         datasets[group, name][start : start + len(values)] = values
 
-    def unloaded(number: int) -> Chunk:
+    def copy_signals(number: int) -> Chunk:
+        """Copy a chunk's signals at once, since they are large, and return the rest of it."""
         chunk = journal.read(number)
         units.update(chunk.units)
         for key, text in chunk.warnings.items():
@@ -131,7 +128,7 @@ def _merge(file: h5py.File, plan: Plan, journal: Journal) -> dict[str, str]:
         return chunk
 
     for numbers in _blocks(plan):
-        chunks = list(map(unloaded, numbers))
+        chunks = list(map(copy_signals, numbers))
         start, stop = plan.span(numbers[0])[0], plan.span(numbers[-1])[1]
         for name in dict.fromkeys(name for chunk in chunks for name in chunk.summary):
             parts = [c.summary[name] if name in c.summary else np.full(len(c.statuses), np.nan) for c in chunks]

@@ -25,7 +25,7 @@ _BULGE = (
 def explicit_step(pack: Pack) -> None:
     """Try a step from `y`, whose rates are in `k1`. Sets its polynomial, and the squared `error` over the tolerance.
 
-    The stages leave out the mere integrals, which no rate depends on.
+    The stages leave out the states that no rate depends on.
     """
     t, h, y, p, stage, y_new, rates = pack.t, pack.span, pack.y, pack.p, pack.stage, pack.y_new, pack.rates
     k1, k2, k3, k4, k5, k6, k7 = pack.k1, pack.k2, pack.k3, pack.k4, pack.k5, pack.k6, pack.k7

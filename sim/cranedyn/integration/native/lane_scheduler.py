@@ -17,14 +17,15 @@ def switch_lanes(pack: Pack) -> int:
         if run.status == RUNNING:
             _unload(pack, lane, run)
             call_entry(pack.resume, run)
-        # With fewer cases than lanes some are run twice, so that no lane is ever without valid numbers.
-        while run.status != RUNNING and (pack.started < pack.cases or run.case < 0):
-            run.case, run.serial = pack.started if pack.started < pack.cases else 0, pack.started
+        while run.status != RUNNING and pack.started < pack.cases:
+            run.case = pack.started
             pack.started += 1
             call_entry(pack.begin, run)
             call_entry(pack.resume, run)
-            _start_control(pack, lane)
-        _load(pack, lane, run)
+            _reset_step_control(pack, lane)
+        if run.case < 0:  # There are fewer cases than lanes. This lane stands still, but it needs valid numbers.
+            _reset_step_control(pack, lane)
+        _load(pack, lane, run if run.case >= 0 else run_at(pack.runs, 0), run.status == RUNNING and not run.waiting)
     pack.due, pack.restarted = 0, 1
     return STEPPING if any_of(pack.t < pack.t_stop) else FINISHED
 
@@ -39,8 +40,8 @@ def _unload(pack: Pack, lane: int, run: RunState) -> None:
 
 
 @native
-def _load(pack: Pack, lane: int, run: RunState) -> None:
-    """A lane with nothing to do gets no time to do it in."""
+def _load(pack: Pack, lane: int, run: RunState, goes_on: bool) -> None:
+    """Copy a case into a lane. Unless it `goes_on`, it stops at its present time, and so takes no step."""
     width = lane_count(pack.y)
     _copy(run.p, 1, column(pack.p, lane), width, pack.size)
     _copy(run.y, 1, column(pack.y, lane), width, pack.states)
@@ -49,12 +50,12 @@ def _load(pack: Pack, lane: int, run: RunState) -> None:
     _copy(run.lowest, 1, column(pack.lowest, lane), width, pack.signals)
     pack.t, pack.progress = with_item(pack.t, lane, run.t), with_item(pack.progress, lane, run.t)
     pack.sample, pack.horizon = with_item(pack.sample, lane, run.sample), with_item(pack.horizon, lane, run.horizon)
-    pack.t_stop = with_item(pack.t_stop, lane, run.t_stop if run.status == RUNNING and not run.waiting else run.t)
+    pack.t_stop = with_item(pack.t_stop, lane, run.t_stop if goes_on else run.t)
     pack.verdict = with_item(pack.verdict, lane, RUNNING)
 
 
 @native
-def _start_control(pack: Pack, lane: int) -> None:
+def _reset_step_control(pack: Pack, lane: int) -> None:
     pack.h = with_item(pack.h, lane, 1e-5)
     pack.implicit = with_item(pack.implicit, lane, pack.stepper == IMPLICIT)
     pack.patience, pack.strikes = with_item(pack.patience, lane, TRIAL), with_item(pack.strikes, lane, 0)

@@ -8,7 +8,7 @@ from cranedyn.kernels.runtime import call_entry, call_kernel, native
 
 _HEAD = len(Outcome)
 _NEW_HIGH = 1.0002
-"""A speed that only creeps upward must not fill the records, since merging them would blur the start itself."""
+"""A speed that only creeps upward must not fill the records, since merged records time the start less exactly."""
 
 
 @native

@@ -5,15 +5,16 @@
 import ctypes
 from collections.abc import Mapping
 from functools import cache
-from typing import Any
 
 import numpy as np
+from llvmlite import ir
 from numba import types
+from numba.core.typing import Signature
 from numba.extending import intrinsic, models, register_model
 
 from cranedyn.integration.state import EACH_LANE, LANE_ARRAY, Pack, RunState
 from cranedyn.kernels.lanes import lanes
-from cranedyn.kernels.runtime import DOUBLES
+from cranedyn.kernels.runtime import DOUBLES, Context, Intrinsic
 
 
 class RecordType(types.Record):
@@ -29,7 +30,7 @@ class RecordType(types.Record):
         return str(self.name)
 
     @property
-    def dtype(self) -> Any:
+    def dtype(self) -> np.dtype[np.void]:
         return np.dtype((np.void, self.size))
 
 
@@ -59,10 +60,10 @@ def pack_type(width: int) -> RecordType:
 
 
 @intrinsic
-def run_at(context: Any, runs: Any, lane: Any) -> Any:
+def run_at(context: Context, runs: types.Type, lane: types.Type) -> Intrinsic:
     """A lane's run, from the address of the first."""
 
-    def lower(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+    def lower(context: Context, builder: ir.IRBuilder, signature: Signature, args: list[ir.Value]) -> ir.Value:
         address = builder.add(args[0], builder.mul(args[1], args[1].type(RUN.size)))
         return builder.inttoptr(address, context.get_value_type(RUN))
 

@@ -26,7 +26,7 @@ _WINDOW = 2.0**14
 def scan(pack: Pack) -> int:
     """Take each lane's step to `t_new`, or to the first event in it. Returns the lanes that are due to switch.
 
-    Once one lane is through, the others are left at their `progress` and `width`. Their time stays, so they take
+    Once one lane has finished, the others are left at their `progress` and `width`. Their time stays, so they take
     the same step again and go on from there. That costs less than to keep the one waiting.
     """
     start, end = pack.progress, pack.t_new
@@ -36,15 +36,15 @@ def scan(pack: Pack) -> int:
     event = moving & False
     while any_of(searching) and not any_of(moving & ~searching):
         stop = where(start + 1.01 * width > end, end, start + width)
-        _look(pack, (start + stop) / 2, pack.middle)
-        _look(pack, stop, pack.right)
+        _observe(pack, (start + stop) / 2, pack.middle)
+        _observe(pack, stop, pack.right)
         crossed, dips = _inspect_guards(pack, searching)
         taken = searching & ~(dips & (width > widest * _FINEST) & (width > 1e-11 * end))
         crossed &= taken
         if any_of(crossed):
             stop = where(crossed, _locate(pack, crossed, start, stop), stop)
-            _look(pack, (start + stop) / 2, pack.middle)
-            _look(pack, stop, pack.right)
+            _observe(pack, (start + stop) / 2, pack.middle)
+            _observe(pack, stop, pack.right)
         if any_of(taken):
             _note_extremes(pack, taken, start, stop)
             _note_rises(pack, taken, start, stop)
@@ -114,7 +114,7 @@ def _states_at(pack: Pack, time: Lanes, count: int) -> Lanes:
 
 
 @native
-def _look(pack: Pack, time: Lanes, out: Lanes) -> None:
+def _observe(pack: Pack, time: Lanes, out: Lanes) -> None:
     call_kernel(pack.observe, time, _states_at(pack, time, pack.states), pack.p, out)
 
 
@@ -140,7 +140,7 @@ def _inspect_guards(pack: Pack, searching: Lanes) -> tuple[Lanes, Lanes]:
 
 @native
 def _locate(pack: Pack, crossed: Lanes, low: Lanes, high: Lanes) -> Lanes:
-    """The first time at which a guard is violated, by Newton's method on a parabola through the last three looks.
+    """The first time at which a guard is violated, by Newton's method on a parabola through the last three values.
 
     The guards are scaled to fall alike, and their least is one function. Those that have not been seen to cross
     count only if they turn out to.
@@ -160,7 +160,7 @@ def _locate(pack: Pack, crossed: Lanes, low: Lanes, high: Lanes) -> Lanes:
         time = t2 - f2 / _parabola(t0, t1, t2, f0, f1, f2)[0]
         trusted = (low - tolerance < time) & (time < high + tolerance) & (turn < 8 or turn & 1 == 0)
         time = lesser(greater(where(trusted, time, (low + high) / 2), low + tolerance / 2), high - tolerance / 2)
-        _look(pack, time, pack.probe)
+        _observe(pack, time, pack.probe)
         nearer = abs(t1 - time) < abs(t0 - time)
         t0, t1, t2, f0, f1, f2 = where(nearer, t1, t0), t2, time, where(nearer, f1, f0), f2, _least(pack, pack.probe)
     return high
@@ -185,7 +185,7 @@ def _parabola(t0: Lanes, t1: Lanes, t2: Lanes, f0: Lanes, f1: Lanes, f2: Lanes) 
 
 @native
 def _note_extremes(pack: Pack, taken: Lanes, start: Lanes, stop: Lanes) -> None:
-    """Widen each signal's range to the panel, looking at the solution wherever a parabola promises more."""
+    """Widen each signal's range to the panel, and evaluate the solution wherever a parabola shows a higher peak."""
     left, middle, right, highest, lowest = pack.left, pack.middle, pack.right, pack.highest, pack.lowest
     first, signals, peaked, gain = pack.guards, pack.signals, pack.peaked, pack.rtol
     ignored = where(taken, 0.0, math.nan)
@@ -207,7 +207,7 @@ def _note_extremes(pack: Pack, taken: Lanes, start: Lanes, stop: Lanes) -> None:
 
 @native
 def _climb(pack: Pack, signal: int, climbing: Lanes, start: Lanes, stop: Lanes) -> None:
-    """Look at the vertex of a parabola through a signal's three nearest points, for as long as that promises more."""
+    """Evaluate a signal at the vertex of a parabola through its three nearest points, while that raises its peak."""
     highest, lowest, probe, at = pack.highest, pack.lowest, pack.probe, pack.guards + signal
     t0, t1, t2, f0, f1, f2 = start, stop, (start + stop) / 2, pack.left[at], pack.right[at], pack.middle[at]
     for _ in range(_CLIMBS):
@@ -217,7 +217,7 @@ def _climb(pack: Pack, signal: int, climbing: Lanes, start: Lanes, stop: Lanes) 
         climbing &= (gain > pack.rtol * abs(f2)) & (start < time) & (time < stop)
         if not any_of(climbing):
             return
-        _look(pack, where(climbing, time, start), probe)
+        _observe(pack, where(climbing, time, start), probe)
         ignored = where(climbing, 0.0, math.nan)
         for other in range(pack.signals):
             value = probe[pack.guards + other] + ignored

@@ -58,7 +58,7 @@ def _next_step(pack: Pack, over: Lanes, h: Lanes, error: Lanes, implicit: Lanes)
     """The explicit step follows its error at half the usual rate, so that it settles where stability limits it."""
     accepted, log_error = error <= 1, 0.5 * log2(greater(error, 1e-12))
     growth = 0.89 * exp2(where(implicit, -0.25, where(accepted, -0.1, -0.22)) * log_error)
-    # A step that was cut short by a corner says nothing against the longer one.
+    # A step that was cut short by a corner does not show that the longer one is too long.
     least = where(accepted & (h < pack.h) & (growth > 1), pack.h, 0.1 * h)
     pack.h = where(over, lesser(greater(h * lesser(growth, 5.0), least), pack.longest_step), pack.h)
 

@@ -72,7 +72,7 @@ def resume(run: RunState) -> int:
         run.status = DONE
     if run.status != RUNNING:
         finish(run)
-    run.waiting = run.status == RUNNING and run.t + 1e-12 * greater(run.t, 1.0) >= run.until
+    run.waiting = run.status == RUNNING and just_after(run.t) >= run.until
     run.t_stop = lesser(lesser(run.duration, run.until), run.wake)
     if run.piece < run.last_piece:
         run.t_stop = lesser(run.t_stop, run.schedule[run.piece * PIECE_WIDTH])
@@ -81,9 +81,16 @@ def resume(run: RunState) -> int:
 
 
 @native
+def just_after(time: float) -> float:
+    """Return the latest time that differs from this one only by round-off."""
+    later: float = time + 1e-12 * greater(time, 1.0)
+    return later
+
+
+@native
 def _pass_corners(run: RunState) -> None:
     """Put each command's present piece into the parameter vector."""
-    now = run.t + 1e-12 * greater(run.t, 1.0)
+    now = just_after(run.t)
     while run.piece < run.last_piece and run.schedule[run.piece * PIECE_WIDTH] <= now:
         row = run.piece * PIECE_WIDTH
         place = int(run.schedule[row + INPUT_WIDTH])
@@ -123,7 +130,7 @@ def _settle(run: RunState) -> None:
 
 @native
 def _blame(run: RunState) -> None:
-    """Put short steps down to the element whose state changes fastest for its tolerance, or is not finite."""
+    """Name the culprit of short steps: the element whose state changes fastest for its tolerance, or is not finite."""
     call_kernel(run.rates, run.t, run.y, run.p, run.stage)
     worst = -1.0
     for at in range(run.dynamic):

@@ -1,20 +1,24 @@
 """A command that is replaced during the run, on its way through its element's delays, ramp and S-curve.
 
-These are the filters of `integration.profiles`, applied as the run goes. A test holds the two against each other.
+`integration.profiles` filters a whole command at once. Here a filter goes on from the value that it has reached.
+A test holds the two against each other.
 """
 
 import math
 
+from cranedyn.integration.command_rules import PAST, catch_up_time, direction_of, sign
 from cranedyn.kernels.lanes import greater, lesser
 from cranedyn.kernels.runtime import native
-from cranedyn.operation.native.tracks import PAST, append, cut, end_of, extend, find, forget, restart, value_at
-from cranedyn.operation.records import Channel, Sequencer, Track
+from cranedyn.operation.native.tracks import append, cut, end_of, extend, find, forget, restart, value_at
+from cranedyn.operation.native.types import piece_in
+from cranedyn.operation.records.commands import Channel, Track
+from cranedyn.operation.records.steps import Sequencer
 
 
 @native
 def replace(sequencer: Sequencer, channel: Channel, command: Track, shift: float, scale: float) -> None:
     """Replace a channel's command from now on, unless a trigger holds it. `shift` and `scale` are as for `extend`."""
-    if channel.holder:
+    if channel.held_by:
         return
     now, written, lagged = sequencer.now, channel.written, sequencer.lagged
     forget(written, now - greater(channel.delay, channel.falling_delay))
@@ -77,8 +81,7 @@ def _limit_rate(channel: Channel, source: Track, now: float) -> None:
         rate = up if gap > 0 else down
         if abs(gap) > 1e-11 * (1 + abs(value)) and abs(rate) < math.inf:
             append(ramped, start, value, rate)
-            closing = (rate - piece.slope) * gap
-            caught = start + gap * gap / closing if closing > 0 else math.inf
+            caught = catch_up_time(start, gap, rate, piece.slope)
             if caught >= end:
                 value += rate * (end - start)
                 continue
@@ -88,35 +91,32 @@ def _limit_rate(channel: Channel, source: Track, now: float) -> None:
 
 @native
 def pass_corner(sequencer: Sequencer, channel: Channel) -> None:
-    """Put the piece that the element feels from now on into the parameter vector, and note its sign."""
+    """Put the piece that the element gets from now on into the parameter vector, and note its sign."""
     now, ramped, window = sequencer.now, channel.ramped, channel.rounding
     ramped.cursor = oldest = find(ramped, sequencer.soon - window)
     newest = find(ramped, sequencer.soon)
     piece = ramped.pieces[newest]
     offset, slope, curve, corner = value_at(piece, now), piece.slope, 0.0, end_of(ramped, newest)
-    if window > 0:
+    if window > 0:  # The moving average of straight pieces is a parabola.
         old, shortfall = ramped.pieces[oldest], 0.0
         for index in range(oldest, newest + 1):
             start, end = greater(ramped.pieces[index].start, now - window), lesser(end_of(ramped, index), now)
             shortfall += (end - start) * (offset - value_at(ramped.pieces[index], (start + end) / 2))
         slope, curve = (offset - value_at(old, now - window)) / window, (piece.slope - old.slope) / (2 * window)
         offset, corner = offset - shortfall / window, lesser(corner, end_of(ramped, oldest) + window)
-    p, place = sequencer.p, channel.place
-    p[place], p[place + 1], p[place + 2], p[place + 3] = now, offset, slope, curve
-    p[place + 4], p[place + 5] = piece.amplitude, piece.frequency
-    p[place + 6] = piece.phase + piece.frequency * (now - piece.start)
+    output = piece_in(sequencer.p, channel.place)
+    output.start, output.offset, output.slope, output.curve = now, offset, slope, curve
+    output.amplitude, output.frequency = piece.amplitude, piece.frequency
+    output.phase = piece.phase + piece.frequency * (now - piece.start)
 
     span = corner - now
     last = offset + span * (slope + span * curve) if span < math.inf else offset
-    size = greater(abs(offset), abs(last))
-    one, other = sign(offset, size), sign(last, size)
-    channel.corner, channel.first_felt, channel.last_felt = corner, offset, last
-    channel.direction = one if one != 0 else other
-    channel.reversal = now + span * offset / (offset - last) if one * other < 0 else math.inf
+    channel.corner, channel.first_value, channel.last_value = corner, offset, last
+    channel.direction, channel.reversal = direction_of(now, corner, offset, last)
 
 
 @native
-def read_intent(sequencer: Sequencer, channel: Channel) -> None:
+def read_written(sequencer: Sequencer, channel: Channel) -> None:
     """Note what the written command means from now on: the sign that it heads for, and whether it applies a brake."""
     now, written = sequencer.now, channel.written
     written.cursor = index = find(written, sequencer.soon)
@@ -124,26 +124,27 @@ def read_intent(sequencer: Sequencer, channel: Channel) -> None:
     channel.written_corner = end_of(written, index)
     value = value_at(piece, now)
     before = value_at(written.pieces[index - 1], now) if index > 0 and piece.start > PAST else value
-    step = sign(value - before, abs(before)) if piece.start >= 2 * now - sequencer.soon else 0.0
+    just_before = 2 * now - sequencer.soon
+    step = sign(value - before, abs(before)) if piece.start >= just_before else 0.0
     if piece.slope < 0 or (step < 0 and piece.slope == 0):
         channel.applied = 0
     elif piece.slope > 0 or step > 0:
-        if not channel.applied or step < 0 or channel.rising_until < 2 * now - sequencer.soon:
+        if not channel.applied or step < 0 or channel.rising_until < just_before:
             channel.applied, channel.applied_since = 1, now
         channel.rising_until = channel.written_corner if piece.slope > 0 else now
 
     # A fall that ends in zero or beyond counts from its start.
-    aim = present = sign(value, abs(before))
-    while aim == present and written.pieces[index].slope != 0:
+    target = present = sign(value, abs(before))
+    while target == present and written.pieces[index].slope != 0:
         last = value_at(written.pieces[index], end_of(written, index))
-        aim = sign(last, abs(value))
+        target = sign(last, abs(value))
         if abs(last) >= abs(value):
             break
         index += 1
         value = written.pieces[index].offset
-        aim = sign(value, abs(last)) if aim == present else aim
-    channel.has_changed |= aim != channel.aim
-    channel.aim = aim
+        target = sign(value, abs(last)) if target == present else target
+    channel.target_changed |= target != channel.target
+    channel.target = target
 
 
 @native
@@ -155,9 +156,3 @@ def next_change(track: Track, time: float) -> float:
         if track.pieces[later].slope != 0 or track.pieces[later].offset != value:
             return track.pieces[later].start
     return math.inf
-
-
-@native
-def sign(value: float, size: float) -> float:
-    """1, −1, or 0 for a value that is only round-off beside a size."""
-    return math.copysign(1.0, value) if abs(value) > 1e-12 * greater(size, 1.0) else 0.0

@@ -8,7 +8,8 @@ import math
 from cranedyn.kernels.lanes import greater, lesser
 from cranedyn.kernels.runtime import native
 from cranedyn.operation.native.shaping import last_delay, mean_delay, tune
-from cranedyn.operation.records import OIL_FLOW, PRESCRIBED, SPEED_LOOP, Drive, Loaded, Plan, Sequencer, Step
+from cranedyn.operation.records.drives import ByLoad, Control, Drive
+from cranedyn.operation.records.steps import Sequencer, Step
 
 USUAL_RAMP_TIME = 1.0
 """The seconds to its speed for a source that has no ramp of its own."""
@@ -30,13 +31,13 @@ def weigh_load(sequencer: Sequencer, drive: Drive) -> float:
 
 
 @native
-def _between(values: Loaded, load: float) -> float:
+def _between(values: ByLoad, load: float) -> float:
     return values.empty + load * (values.full - values.empty)
 
 
 @native
 def plan_move(sequencer: Sequencer, step: Step, drive: Drive, speed: float, distance: float) -> None:
-    """Plan a move at a speed, or at the highest that the distance allows. A mere stop has an infinite distance."""
+    """Plan a move at a speed, or at the highest that the distance allows. Without a goal the distance is infinite."""
     plan = drive.plan
     plan.speed = speed
     _plan_ramps(sequencer, step, drive)
@@ -61,10 +62,10 @@ def _plan_ramps(sequencer: Sequencer, step: Step, drive: Drive) -> None:
     ramp = drive.ramp * (1 - 1e-9)  # Just inside the motors' own, so that round-off does not catch on it.
     if step.ramp_time > 0:
         ramp = lesser(ramp, speed / step.ramp_time)
-    elif ramp == math.inf and drive.control != SPEED_LOOP:
+    elif ramp == math.inf and drive.control != Control.SPEED_LOOP:
         ramp = speed / USUAL_RAMP_TIME
-    plan.settling = plan.taper = plan.allowance = plan.drop = 0.0
-    if drive.control == PRESCRIBED:
+    plan.settling = plan.taper = plan.allowance = plan.oil_give = 0.0
+    if drive.control == Control.PRESCRIBED:
         plan.acceleration = plan.deceleration = ramp
         plan.creep = _CREEP * speed / 4 if drive.ratio_varies else 0.0
         plan.position_gain = 1 / (0.5 + 2 * rounding)
@@ -86,16 +87,16 @@ def _plan_ramps(sequencer: Sequencer, step: Step, drive: Drive) -> None:
     softness = _between(drive.softness, load)
     plan.allowance = softness * swinging * (2 * sway + (0.0 if shaped else 4 * plan.deceleration))
     lead = inertia * plan.deceleration * softness
-    if drive.control == OIL_FLOW:
+    if drive.control == Control.OIL_FLOW:
         plan.settling, plan.position_gain = 0.3, 0.7
-        plan.drop = greater(softness * abs(needed) * drive.lifts, 2 * drive.dead_band)
+        plan.oil_give = greater(softness * abs(needed) * drive.lifts, 2 * drive.dead_band)
     else:
         # A speed loop overshoots a step of v by v/(e·pole).
         pole, lead = _between(drive.pole, load), lesser(lead, speed * _between(drive.integral_time, load))
         plan.creep = lesser(plan.creep, 0.2 * step.tolerance * drive.ratio * math.e * pole)
         plan.taper = _TAPER_SPAN * lesser(greater(lead * gentle / plan.creep - rounding, 0.0), _LONGEST_TAPER)
         plan.settling, plan.position_gain = 5 / pole, 1 / (4 / pole + 2 * rounding)
-    error = lead + plan.allowance + plan.drop + abs(plan.slip) * speed / plan.deceleration
+    error = lead + plan.allowance + plan.oil_give + abs(plan.slip) * speed / plan.deceleration
     if step.may_skip_creep and drive.attempts == 0 and 2 * error < step.tolerance * drive.ratio:
         plan.creep = plan.settling = plan.taper = plan.allowance = 0.0
 
@@ -109,18 +110,19 @@ def down_time(drive: Drive) -> float:
 
 
 @native
-def last_distance(plan: Plan, rounding: float) -> float:
-    """What it covers after the creep is switched off."""
-    return plan.creep * (plan.creep / plan.deceleration + rounding) / 2
+def last_distance(drive: Drive) -> float:
+    """The angle that it covers after the creep is switched off."""
+    plan = drive.plan
+    return plan.creep * (plan.creep / plan.deceleration + drive.rounding) / 2
 
 
 @native
 def braking_distance(drive: Drive) -> float:
-    """What it covers from the start of the ramp down."""
+    """The angle that it covers from the start of the ramp down."""
     plan = drive.plan
     fall = plan.speed - plan.creep
     lag = (fall / plan.deceleration + drive.rounding + plan.taper) / 2 + mean_delay(plan.down)
-    return fall * lag + plan.creep * down_time(drive) + last_distance(plan, drive.rounding) + plan.allowance
+    return fall * lag + plan.creep * down_time(drive) + last_distance(drive) + plan.allowance
 
 
 @native

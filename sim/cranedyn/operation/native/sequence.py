@@ -2,22 +2,22 @@
 
 import math
 
-from numba import types
-
-from cranedyn.integration.native.records import RUN
+from cranedyn.integration.command_rules import PAST, sign
+from cranedyn.integration.native.switching import just_after
 from cranedyn.integration.state import CHATTERS, DONE, RunState
 from cranedyn.kernels.lanes import greater, lesser
-from cranedyn.kernels.machine_code import emit
-from cranedyn.kernels.runtime import entry_point, native
-from cranedyn.operation import records
-from cranedyn.operation.layouts import dtype_of
-from cranedyn.operation.native.channels import replace, sign, switch
-from cranedyn.operation.native.moves import aim, go_on
+from cranedyn.kernels.layout import INPUT_WIDTH
+from cranedyn.kernels.runtime import native
+from cranedyn.operation.native.channels import replace, switch
+from cranedyn.operation.native.moves import advance, set_goal
 from cranedyn.operation.native.orders import update_drive
-from cranedyn.operation.native.tracks import PAST, extend, restart
+from cranedyn.operation.native.tracks import extend, restart
 from cranedyn.operation.native.types import pieces_at, sequencers_at
-from cranedyn.operation.native.watching import finish
-from cranedyn.operation.records import Command, Piece, Sequencer, Step, Track, Trigger
+from cranedyn.operation.native.watching import end_step
+from cranedyn.operation.records.commands import Command, Piece, Role, Track, Trigger
+from cranedyn.operation.records.drives import WORKING_END
+from cranedyn.operation.records.layouts import dtype_of
+from cranedyn.operation.records.steps import Action, Phase, Sequencer, Step
 
 _PIECE_BYTES = dtype_of(Piece).itemsize
 _MOST_TURNS = 100_000
@@ -25,18 +25,16 @@ _MOST_TURNS = 100_000
 
 def prepare(run: RunState) -> int:
     """Start a case: put its commands into the lane's buffer."""
-    sequencer = sequencers_at(run.sequencers)[run.serial]
+    sequencer = _sequencer_of(run)
     sequencer.p, sequencer.y, sequencer.gauges = run.p, run.y, run.decisions
     sequencer.refresh, sequencer.decide = run.refresh, run.decide
     _place(sequencer.lagged, run.buffer)
     _place(sequencer.draft, run.buffer)
-    for index in range(sequencer.drive_count):
-        drive = sequencer.drives[index]
+    for drive in sequencer.drives:
         _place(drive.course, run.buffer)
-        for at in range(7):
+        for at in range(INPUT_WIDTH):
             run.p[drive.order_place + at] = 0.0
-    for index in range(sequencer.channel_count):
-        channel = sequencer.channels[index]
+    for channel in sequencer.channels:
         _place(channel.written, run.buffer)
         _place(channel.ramped, run.buffer)
         restart(channel.written, channel.level)
@@ -45,11 +43,19 @@ def prepare(run: RunState) -> int:
             channel.written.count = channel.ramped.count = 0
             extend(channel.written, channel.given, PAST, 0.0, 1.0)
             extend(channel.ramped, channel.given_ramped, PAST, 0.0, 1.0)
-        channel.aim = sign(channel.written.pieces[0].offset, 0.0)
-        channel.applied = channel.aim > 0
-        for at in range(7):
+        channel.target = sign(channel.written.pieces[0].offset, 0.0)
+        channel.applied = channel.target > 0
+        for at in range(INPUT_WIDTH):
             run.p[channel.place + at] = 0.0
     return 0
+
+
+@native
+def _sequencer_of(run: RunState) -> Sequencer:
+    """The record of the run's case, set to the run's time."""
+    sequencer = sequencers_at(run.sequencers)[run.case]
+    sequencer.now, sequencer.soon = run.t, just_after(run.t)
+    return sequencer
 
 
 @native
@@ -59,11 +65,10 @@ def _place(track: Track, buffer: int) -> None:
 
 def update(run: RunState) -> int:
     """Put the commands that are in force now into the parameter vector."""
-    sequencer = sequencers_at(run.sequencers)[run.serial]
-    sequencer.now, sequencer.soon = run.t, run.t + 1e-12 * greater(run.t, 1.0)
-    for index in range(sequencer.drive_count):
-        if sequencer.drives[index].corner <= sequencer.soon:
-            update_drive(sequencer, sequencer.drives[index])
+    sequencer = _sequencer_of(run)
+    for drive in sequencer.drives:
+        if drive.corner <= sequencer.soon:
+            update_drive(sequencer, drive)
     return 0
 
 
@@ -73,21 +78,19 @@ def operate(run: RunState) -> int:
     Returns 1 if the commands and modes must settle again, after which it is called again. Otherwise it says when it
     is next due, or ends the run.
     """
-    sequencer = sequencers_at(run.sequencers)[run.serial]
-    sequencer.now, sequencer.soon, sequencer.changed = run.t, run.t + 1e-12 * greater(run.t, 1.0), 0
-    acting, wake = math.inf, sequencer.time_limit
-    for index in range(sequencer.trigger_count):
-        acting = lesser(acting, _check_trigger(sequencer, sequencer.triggers[index], index + 1))
-    for index in range(sequencer.drive_count):
-        drive = sequencer.drives[index]
+    sequencer = _sequencer_of(run)
+    acting, wake, sequencer.changed = math.inf, sequencer.time_limit, 0
+    for trigger in sequencer.triggers:
+        acting = lesser(acting, _check_trigger(sequencer, trigger))
+    for drive in sequencer.drives:
         wake = lesser(wake, drive.corner)
         if drive.structure_stiffness > 0 and run.p[drive.encoder_place] == 0:
             run.p[drive.encoder_place], sequencer.changed = 1.0, 1
-        if drive.stepped:
+        if drive.has_steps:
             drive.travel, drive.speed = run.decisions[drive.gauges.travel], run.decisions[drive.gauges.speed]
             drive.ratio = run.decisions[drive.gauges.ratio]
     due = sequencer.now
-    while due <= sequencer.soon and not sequencer.changed and not sequencer.over:
+    while due <= sequencer.soon and not sequencer.changed and not sequencer.failed:
         due, sequencer.turns = _run_steps(sequencer), sequencer.turns + 1
         # This loop cannot be interrupted, so a step that keeps asking for the present time has to end the run.
         if sequencer.turns > _MOST_TURNS:
@@ -96,26 +99,24 @@ def operate(run: RunState) -> int:
     if sequencer.changed:
         return 1
     sequencer.turns = 0
-    finished = sequencer.open_ended != 0 and sequencer.group_start == sequencer.step_count and acting == math.inf
-    if sequencer.over or finished or sequencer.time_limit <= sequencer.soon:
+    finished = sequencer.open_ended != 0 and sequencer.group_start == sequencer.steps.count and acting == math.inf
+    if sequencer.failed or finished or sequencer.time_limit <= sequencer.soon:
         run.status = DONE
-    run.wake, run.horizon = (
-        lesser(lesser(wake, acting), due),
-        lesser(greater(sequencer.expected_end, 2 * run.t), run.duration),
-    )
+    run.wake = lesser(lesser(wake, acting), due)
+    run.horizon = lesser(greater(sequencer.expected_end, 2 * run.t), run.duration)
     return 0
 
 
 def request(run: RunState) -> int:
     """Hold the command that a controller has set, from now on."""
-    sequencer = sequencers_at(run.sequencers)[run.serial]
-    value, sequencer.now = sequencer.requested_value, run.t
+    sequencer = _sequencer_of(run)
+    value = sequencer.requested_value
     switch(sequencer, sequencer.channels[sequencer.requested_channel], run.t, value, value)
     return 0
 
 
 @native
-def _check_trigger(sequencer: Sequencer, trigger: Trigger, number: int) -> float:
+def _check_trigger(sequencer: Sequencer, trigger: Trigger) -> float:
     """Fire a trigger whose guard has been passed, and let it act after its delay. Returns when it is due to act.
 
     A stop counts from the firing, so that its distance has the trigger's delay in it.
@@ -125,8 +126,9 @@ def _check_trigger(sequencer: Sequencer, trigger: Trigger, number: int) -> float
     fires = trigger.fired == math.inf
     trigger.fired = lesser(trigger.fired, sequencer.now)
     acts = trigger.fired + trigger.delay <= sequencer.soon
-    for index in range(trigger.command_count if fires or acts else 0):
-        command = trigger.commands[index]
+    if not fires and not acts:
+        return trigger.fired + trigger.delay
+    for command in trigger.commands:
         channel = sequencer.channels[command.channel]
         drive, waiting = sequencer.drives[channel.drive], int(fires) - int(acts)
         drive.forward.triggers += waiting * command.stops_forward
@@ -135,11 +137,11 @@ def _check_trigger(sequencer: Sequencer, trigger: Trigger, number: int) -> float
         drive.backward.since = sequencer.now if fires and command.stops_backward else drive.backward.since
         drive.corner, sequencer.changed = -math.inf, 1
         if acts:
-            channel.holder = 0
+            channel.held_by = 0
             _give(sequencer, command)
-            channel.holder = number
-            drive.taken_over |= channel.worked
-            drive.interrupted |= channel.role in (records.MOTOR, records.BRAKE, records.ENABLE)
+            channel.held_by = trigger.number
+            drive.taken_over |= channel.used_by_moves
+            drive.interrupted |= channel.role == Role.MOTOR or channel.role == Role.BRAKE or channel.role == Role.ENABLE
     if not acts:
         return trigger.fired + trigger.delay
     trigger.acted = sequencer.now
@@ -149,7 +151,7 @@ def _check_trigger(sequencer: Sequencer, trigger: Trigger, number: int) -> float
 @native
 def _give(sequencer: Sequencer, command: Command) -> None:
     channel = sequencer.channels[command.channel]
-    if not channel.holder:
+    if not channel.held_by:
         replace(sequencer, channel, command.track, sequencer.now, 1.0)
         channel.sine = command.sine
 
@@ -160,27 +162,27 @@ def _run_steps(sequencer: Sequencer) -> float:
     now, steps = sequencer.now, sequencer.steps
     if sequencer.group_start == sequencer.next_step:
         # All goals of a group are set first, since a shaper allows for the moves beside its own.
-        while sequencer.next_step < sequencer.step_count and (
+        while sequencer.next_step < steps.count and (
             sequencer.next_step == sequencer.group_start or steps[sequencer.next_step].with_previous
         ):
             step = steps[sequencer.next_step]
             step.start = step.wake = now
-            if step.action <= records.STOP:
-                aim(step, sequencer.drives[step.drive])
+            if step.action <= Action.STOP:
+                set_goal(step, sequencer.drives[step.drive])
             sequencer.next_step += 1
     due, ended = math.inf, True
     for index in range(sequencer.group_start, sequencer.next_step):
         step = steps[index]
-        if step.phase != records.ENDED and step.action <= records.STOP:
+        if step.phase != Phase.ENDED and step.action <= Action.STOP:
             drive = sequencer.drives[step.drive]
-            go_on(sequencer, step, drive)
-            step.travel, drive.busy = drive.travel - step.origin, step.phase != records.ENDED
-        elif step.phase != records.ENDED:
-            for at in range(step.command_count):
-                _give(sequencer, step.commands[at])
+            advance(sequencer, step, drive)
+            step.travel, drive.busy = drive.travel - step.origin, step.phase < Phase.ENDED
+        elif step.phase != Phase.ENDED:
+            for command in step.commands:
+                _give(sequencer, command)
             _wait(sequencer, step)
-        due, ended = lesser(due, step.wake), ended and step.phase == records.ENDED
-        sequencer.over |= step.failure != 0
+        due, ended = lesser(due, step.wake), ended and step.phase == Phase.ENDED
+        sequencer.failed |= step.failure != 0
     if ended and sequencer.group_start < sequencer.next_step:
         sequencer.group_start = sequencer.next_step
         return now
@@ -191,18 +193,12 @@ def _run_steps(sequencer: Sequencer) -> float:
 def _wait(sequencer: Sequencer, step: Step) -> None:
     """End a wait when its time is over, its drive stands or its trigger has acted."""
     p, place = sequencer.p, sequencer.drives[step.drive].rest_place if step.until_rest else 0
-    if step.phase == records.PENDING:
-        step.phase, step.wake = records.WAITING, sequencer.now + step.wait
+    if step.phase == Phase.PENDING:
+        step.phase, step.wake = Phase.WAITING, sequencer.now + step.wait
         if step.until_rest:
-            p[place], sequencer.changed = records.WORKING_END, 1
+            p[place], sequencer.changed = WORKING_END, 1
     over = step.wake <= sequencer.soon or (step.until_rest != 0 and p[place] == 0)
     if over or (step.until_trigger > 0 and sequencer.triggers[step.until_trigger - 1].acted < math.inf):
-        finish(sequencer, step)
+        end_step(sequencer, step)
         if step.until_rest:
             p[place] = 0.0
-
-
-def build() -> tuple[bytes, None]:
-    """The machine code of the entry points."""
-    entries = (prepare, update, operate, request)
-    return emit({function.__name__: entry_point(function, types.int64(RUN)) for function in entries}), None

@@ -2,53 +2,53 @@
 
 import math
 
+from cranedyn.integration.command_rules import shaper_half_period, shaper_weight
 from cranedyn.kernels.lanes import greater, lesser
 from cranedyn.kernels.runtime import call_kernel, native
 from cranedyn.operation.native.tracks import add_ramp
-from cranedyn.operation.records import Drive, Sequencer, Shaper, Step, Track
+from cranedyn.operation.records.commands import Track
+from cranedyn.operation.records.drives import Drive, Shaper
+from cranedyn.operation.records.steps import Sequencer, Step
 
 _TAPER_SPACING = 0.06
-"""The most seconds between two parts of a taper. A slower beat would pump the load's bounce."""
+"""The most seconds between two parts of a taper. A slower rhythm would excite the load's bounce."""
 
 
 @native
 def tune(sequencer: Sequencer, step: Step, drive: Drive, shaper: Shaper, later: float) -> None:
     """Tune a shaper for a change of speed some time from now, when the drives that move will have gone further."""
-    shaper.order = step.shaper_order
+    shaper.order, shaper.damping_ratio = step.shaper_order, step.shaper_damping
     shaper.first = shaper.second = shaper.third = 0.0
-    damped = math.sqrt(1 - step.shaper_damping * step.shaper_damping)
-    shaper.decay = math.exp(-math.pi * step.shaper_damping / damped)
     if shaper.order and step.shaper_frequency > 0:
-        shaper.first = 1 / (2 * step.shaper_frequency * damped)
+        shaper.first = shaper_half_period(1 / (2 * step.shaper_frequency), shaper.damping_ratio)
     elif shaper.order:
-        for index in range(sequencer.drive_count):
-            other = sequencer.drives[index]
-            if other.stepped:
+        for other in sequencer.drives:
+            if other.has_steps:
                 left = other.goal - other.travel if other.busy else 0.0
                 sequencer.p[other.ahead_place] = math.copysign(lesser(abs(left), other.step_speed * later), left)
         call_kernel(sequencer.refresh, sequencer.now, sequencer.y, sequencer.p, sequencer.gauges)
         call_kernel(sequencer.decide, sequencer.now, sequencer.y, sequencer.p, sequencer.gauges)
-        shaper.first = half_period(sequencer, drive, 1.0) / damped
-        shaper.second = half_period(sequencer, drive, 2.0) / damped
-        shaper.third = half_period(sequencer, drive, 3.0) / damped
+        shaper.first = shaper_half_period(half_period(sequencer, drive, 1.0), shaper.damping_ratio)
+        shaper.second = shaper_half_period(half_period(sequencer, drive, 2.0), shaper.damping_ratio)
+        shaper.third = shaper_half_period(half_period(sequencer, drive, 3.0), shaper.damping_ratio)
 
 
 @native
 def half_period(sequencer: Sequencer, drive: Drive, mode: float) -> float:
-    """Of one mode of the chain from the held drive to the load, counted from the slowest; 0 if it has fewer.
+    """Half the period of a mode of the chain from the held drive to the load, from 1 for the slowest; 0 if it has none.
 
     The negative pivots of K − ω²·M count the modes below ω (Sturm's sequence), and bisection does the rest.
     """
     gauges, soft = sequencer.gauges, int(drive.structure_stiffness > 0)
-    if mode > drive.link_count + soft:
+    if mode > drive.links.count + soft:
         return 0.0
     radius = drive.tip_travel * gauges[drive.gauges.radius_ahead]
     low, high = 1e-6, 1e8
     for _ in range(60):
         square, below, beyond = math.sqrt(low * high), 0, 0.0
-        for turn in range(drive.link_count + soft):
-            if turn < drive.link_count:
-                link = drive.links[drive.link_count - 1 - turn]
+        for turn in range(drive.links.count + soft):
+            if turn < drive.links.count:
+                link = drive.links[drive.links.count - 1 - turn]
                 mass, spring = gauges[link.mass], gauges[link.spring]
             else:
                 mass = drive.structure_inertia / (radius * radius) + drive.riding_mass
@@ -68,8 +68,8 @@ def last_delay(shaper: Shaper) -> float:
 
 @native
 def mean_delay(shaper: Shaper) -> float:
-    """The time by which it puts a change off, as far as the travel goes."""
-    return last_delay(shaper) * shaper.decay / (1 + shaper.decay)
+    """The time by which it delays a change on average, which is what counts for the travel."""
+    return last_delay(shaper) * shaper_weight(1, 1, shaper.damping_ratio)
 
 
 @native
@@ -91,9 +91,5 @@ def add_change(course: Track, start: float, change: float, rate: float, shaper: 
 
 @native
 def _weight(shaper: Shaper, impulse: int, half_period: float) -> float:
-    """ZV has the weights 1 and K, and ZVD has 1, 2·K and K², each over their sum."""
-    if half_period == 0:
-        return 1.0
-    late = shaper.decay / (1 + shaper.decay)
-    weight = late if impulse > 0 else 1 - late
-    return weight if shaper.order == 1 else weight * (2 * (1 - late) if impulse == 1 else weight)
+    """The weight of an impulse for one mode. A mode that the shaper leaves out has a single impulse."""
+    return shaper_weight(shaper.order, impulse, shaper.damping_ratio) if half_period > 0 else 1.0

@@ -8,23 +8,13 @@ import math
 
 from cranedyn.kernels.lanes import greater, lesser
 from cranedyn.kernels.runtime import native
-from cranedyn.operation.native.actuators import close_brakes, follow_course, head_for, open_brakes, present_command
+from cranedyn.operation.native.actuators import close_brakes, follow_course, open_brakes, present_command, ramp_to
 from cranedyn.operation.native.planning import braking_distance, down_time, hold_time, last_distance, plan_move
 from cranedyn.operation.native.shaping import add_change, last_delay
 from cranedyn.operation.native.tracks import forget, restart
-from cranedyn.operation.native.watching import POLL, await_rest, expect_headway, watch
-from cranedyn.operation.records import (
-    OIL_FLOW,
-    OPENING,
-    POSITIONING,
-    PRESCRIBED,
-    RISING,
-    SERVICE,
-    SLOWING,
-    Drive,
-    Sequencer,
-    Step,
-)
+from cranedyn.operation.native.watching import POLL, await_mark, await_rest, expect_progress
+from cranedyn.operation.records.drives import Control, Drive
+from cranedyn.operation.records.steps import Phase, Sequencer, Step, StopKind
 
 _POSITIONING_GRACE = 4.0
 """The seconds for which a swinging load may hold the position loop up."""
@@ -55,27 +45,27 @@ def speed_up(sequencer: Sequencer, step: Step, drive: Drive) -> None:
     else:
         letting_go, free = open_brakes(sequencer, drive, drive.build_up)
         # Oil takes a hoist's load only as it flows in, while an inverter has built its torque up already.
-        start = letting_go if drive.control == OIL_FLOW and drive.lifts else free
-    positioned = step.stop == SERVICE
+        start = letting_go if drive.control == Control.OIL_FLOW and drive.lifts else free
+    positioned = step.stop == StopKind.SERVICE
     plan_move(sequencer, step, drive, wanted_speed(step, drive), drive.distance if positioned else math.inf)
     restart(drive.course, level)
     if drive.attempts > 0 and plan.creep > 0:
-        step.phase, step.wake, drive.closing_in, drive.corner = OPENING, start, 1, -math.inf
+        step.phase, step.wake, drive.approaching, drive.corner = Phase.OPENING, start, 1, -math.inf
         return
-    # The flow makes up for the oil that leaks. An inverter's droop is meant, and stays.
-    change = greater(plan.speed + (plan.slip if drive.control == OIL_FLOW else 0.0), plan.speed / 4) - level
+    # The flow makes up for the oil that leaks. An inverter's droop is intended, and stays.
+    change = greater(plan.speed + (plan.slip if drive.control == Control.OIL_FLOW else 0.0), plan.speed / 4) - level
     add_change(drive.course, start, change, plan.acceleration if change > 0 else plan.deceleration, plan.up, 0.0)
     follow_course(sequencer, drive)
     risen = start + greater(change, 0.0) / plan.acceleration + last_delay(plan.up) + drive.rounding
-    expect_headway(sequencer, drive, risen - now)
+    expect_progress(sequencer, drive, risen - now)
     drive.steady_from = drive.best_time = risen + 2 * plan.settling
-    drive.slows_from, short = start + hold_time(drive, drive.distance), last_distance(plan, drive.rounding)
+    drive.slows_from, short = start + hold_time(drive, drive.distance), last_distance(drive)
     if drive.running or not positioned:
         drive.slows_from, short = math.inf, 0.0
         if drive.running and (positioned or abs(change) < 1e-3 * plan.speed):
             drive.steady_from = now
-    step.phase = RISING
-    watch(sequencer, step, drive, short, plan.speed, lesser(drive.steady_from, drive.slows_from))
+    step.phase = Phase.RAMPING_UP
+    await_mark(sequencer, step, drive, short, plan.speed, lesser(drive.steady_from, drive.slows_from))
 
 
 @native
@@ -93,7 +83,7 @@ def keep_speed(sequencer: Sequencer, step: Step, drive: Drive) -> float:
         follow_course(sequencer, drive)
         plan.speed += change
         braking *= plan.speed / (plan.speed - change)
-    return braking if step.stop == SERVICE else 0.0
+    return braking if step.stop == StopKind.SERVICE else 0.0
 
 
 @native
@@ -107,42 +97,43 @@ def slow_down(sequencer: Sequencer, step: Step, drive: Drive) -> None:
     creep = greater(plan.creep + _slip(sequencer, drive), plan.creep / 4) if plan.creep > 0 else 0.0
     add_change(course, now, creep - course.pieces[course.count - 1].offset, plan.deceleration, plan.down, plan.taper)
     follow_course(sequencer, drive)
-    drive.closing_in, step.phase, lasts = 1, SLOWING, down_time(drive)
+    drive.approaching, step.phase, lasts = 1, Phase.RAMPING_DOWN, down_time(drive)
     if not step.by_distance or (plan.speed > 2 * plan.creep and angle_left(drive) < 0.95 * drive.distance):
         request = drive.forward if drive.direction > 0 else drive.backward
         request.by_step, request.since = 1, now
-    expect_headway(sequencer, drive, lasts)
+    expect_progress(sequencer, drive, lasts)
     if plan.creep > 0:
-        watch(sequencer, step, drive, last_distance(plan, drive.rounding), plan.creep, now + lasts - plan.settling)
-    elif drive.control == PRESCRIBED:
+        await_mark(sequencer, step, drive, last_distance(drive), plan.creep, now + lasts - plan.settling)
+    elif drive.control == Control.PRESCRIBED:
         # It needs no brake to hold it, so that is told to close only once it stands.
-        watch(sequencer, step, drive, -math.inf, 0.0, now + lasts)
+        await_mark(sequencer, step, drive, -math.inf, 0.0, now + lasts)
     else:
         await_rest(sequencer, step, drive, close_brakes(sequencer, step, drive, now + lasts), step.rest_mode)
 
 
 @native
 def position(sequencer: Sequencer, step: Step, drive: Drive) -> None:
-    """One turn of the position loop. Its `push` makes up for friction, leakage and swing."""
+    """One turn of the position loop. Its `correction` makes up for friction, leakage and swing."""
     plan, left = drive.plan, angle_left(drive)
     fastest = wanted_speed(step, drive)
-    if step.phase == POSITIONING:
-        speed = (drive.left - left) / POLL
-        push = drive.push + plan.position_gain * POLL * (drive.creep_speed - speed)
-        drive.push = lesser(greater(push, -drive.creep_speed), fastest / 4)
+    if step.phase == Phase.POSITIONING:
+        speed = (drive.last_angle_left - left) / POLL
+        correction = drive.correction + plan.position_gain * POLL * (drive.creep_speed - speed)
+        drive.correction = lesser(greater(correction, -drive.creep_speed), fastest / 4)
     else:
-        step.phase, speed, drive.push = POSITIONING, plan.creep, _slip(sequencer, drive)
-        expect_headway(sequencer, drive, _POSITIONING_GRACE)
+        step.phase, speed, drive.correction = Phase.POSITIONING, plan.creep, _slip(sequencer, drive)
+        expect_progress(sequencer, drive, _POSITIONING_GRACE)
     spare = greater(left - plan.creep * (plan.settling + drive.rounding), 0.0)
-    drive.left, drive.creep_speed = left, plan.creep
+    drive.last_angle_left, drive.creep_speed = left, plan.creep
     if not step.shaper_order or spare >= _POSITIONING_GRACE * plan.creep:
         drive.creep_speed += lesser(plan.position_gain * spare, math.sqrt(plan.deceleration * spare))
-    command = lesser(greater(drive.creep_speed + drive.push, plan.creep / 4), fastest)
-    head_for(sequencer, drive, command, lesser(plan.acceleration, plan.deceleration))
-    watch(sequencer, step, drive, greater(speed, plan.creep) * drive.rounding / 2, plan.creep, sequencer.now + POLL)
+    command = lesser(greater(drive.creep_speed + drive.correction, plan.creep / 4), fastest)
+    ramp_to(sequencer, drive, command, lesser(plan.acceleration, plan.deceleration))
+    short = greater(speed, plan.creep) * drive.rounding / 2
+    await_mark(sequencer, step, drive, short, plan.creep, sequencer.now + POLL)
     # The mark counts as passed once this deceleration would end there. A shaft that rings on its oil, as it does
     # when the brake has just opened, would seem about to pass it long before.
-    if drive.attempts == 0 or plan.drop == 0:
+    if drive.attempts == 0 or plan.oil_give == 0:
         sequencer.p[drive.lead_place] = drive.ratio / (2 * plan.deceleration)
 
 
@@ -150,8 +141,8 @@ def position(sequencer: Sequencer, step: Step, drive: Drive) -> None:
 def come_to_rest(sequencer: Sequencer, step: Step, drive: Drive) -> None:
     """Ramp to zero. The brakes bite as the shaft stands, before the speed loop can swing it back."""
     plan = drive.plan
-    stands = head_for(sequencer, drive, 0.0, plan.deceleration)
-    if step.phase == POSITIONING:
+    stands = ramp_to(sequencer, drive, 0.0, plan.deceleration)
+    if step.phase == Phase.POSITIONING:
         to_mark = drive.direction * (sequencer.p[drive.mark_place] - drive.travel) * drive.ratio
         # It has just the speed from which the ramp would end at the mark. The brakes may cut the second half short.
         coasting = math.sqrt(2 * greater(to_mark, 0.0) / plan.deceleration)
@@ -164,6 +155,6 @@ def come_to_rest(sequencer: Sequencer, step: Step, drive: Drive) -> None:
 @native
 def _slip(sequencer: Sequencer, drive: Drive) -> float:
     """The speed along the motion that the motors lose: by the oil that leaks now, or by an inverter's droop."""
-    if drive.control != OIL_FLOW:
+    if drive.control != Control.OIL_FLOW:
         return drive.plan.slip
     return drive.direction * drive.slip * sequencer.gauges[drive.gauges.torque]

@@ -2,12 +2,11 @@
 
 import math
 
+from cranedyn.integration.command_rules import PAST
 from cranedyn.kernels.lanes import greater, lesser
 from cranedyn.kernels.runtime import native
-from cranedyn.operation.records import Piece, Track
+from cranedyn.operation.records.commands import Piece, Track
 
-PAST = -1e6
-"""The start of the constant that held before the run."""
 _SAME_TIME = 1e-12
 
 
@@ -30,6 +29,12 @@ def find(track: Track, time: float) -> int:
     while index + 1 < track.count and track.pieces[index + 1].start <= time:
         index += 1
     return index
+
+
+@native
+def value_of(track: Track, time: float, soon: float) -> float:
+    """The value at a time, after any step that comes by the time `soon`."""
+    return value_at(track.pieces[find(track, soon)], time)
 
 
 @native
@@ -81,7 +86,7 @@ def extend(track: Track, source: Track, since: float, shift: float, scale: float
 
 @native
 def forget(track: Track, time: float) -> None:
-    """Drop the pieces that ended before a time, but for the last of them."""
+    """Drop the pieces that ended before a time, except the last of them."""
     track.cursor = 0
     dropped = find(track, time) - 1
     if dropped > 0:
