@@ -57,6 +57,7 @@ def test_the_checklist_does_not_depend_on_the_machine_s_parts_or_on_what_was_run
 def test_every_case_exists_because_a_line_needs_it():
     cases = load_cases(MODELS / "foundry_hoist_8t.toml")
     assert all(case.needed_by and case.needed_by <= set(requirements()) for case in cases)
+    assert {line for case in cases for line in case.unjudged} <= set(requirements())
 
 
 @pytest.mark.parametrize(
@@ -299,6 +300,13 @@ def test_the_lines_and_cases_name_only_keys_that_exist():
     named |= {key for case in case_list(cranedyn.load(MODELS / "tower_crane_trolley.toml")).cases for key in case.keys}
     for table, *path in (key.split(".") for key in named):
         assert path[-1] in (services if path[1:] else tables[table].model_fields)
+
+
+def test_a_bare_shaft_is_not_asked_for_keys_that_it_cannot_have():
+    bench = [INVERTER, part("brake", torque="50 Nm"), part("inertia", inertia="1 kg*m^2")]
+    study = design_study(from_document({"drive": {"bench": bench}}), only=["start"])
+    assert study.line("start_time").needs == ("start_time, which [design] does not take for a bare shaft",)
+    assert "design.shaft" not in json.dumps(study.document())
 
 
 def test_a_study_can_stop_at_its_first_failure_and_be_cancelled():

@@ -4,6 +4,7 @@ import json
 import math
 import operator
 import os
+import re
 import time
 
 import pytest
@@ -11,6 +12,7 @@ import tomli_w
 
 from cranedyn.cli.designing import _listed
 from cranedyn.design.ranges import REFUSED, Search, Trial
+from cranedyn.design.sheets import sizing_sheets
 from cranedyn.design.sizing import size_key
 from cranedyn.studies.processes import helpers
 from hoists import INVERTER, MAINS, RATIO, hoist, switched
@@ -83,6 +85,16 @@ def test_a_model_is_sized_by_its_whole_study():
     model = hoist(INVERTER, {"motor.max_speed": "9000 rpm"}, checks={"brake_margin": 2.2}, design=design)
     (found,) = size_key(model, "brake.torque", "60 Nm", "90 Nm", points=3).ranges
     assert found == (pytest.approx(2.2 * 0.9 * 2000 * 9.80665 / RATIO, rel=1e-3), 90, "hoist: holding margin", None)
+
+
+def test_the_suggested_waiver_works_for_a_check_whose_name_does_not_spell_its_identifier():
+    """The motor gives 18.1 m/min, whatever the brake. That fails "speed not exceeded", which is `speed_kept`."""
+    design = {"drop": ["pick-up", "st*", "emergency*", "dynamic*", "working cycle", "inching"], "rope_lengths": 1}
+    model = hoist(MAINS, design=design | {"hoist": {"speed": "15 m/min"}})
+    sizing = size_key(model, "brake.torque", values=["60 Nm"])
+    waived = json.loads(re.search(r"checks.waived=(.*)'", " ".join(sizing_sheets(sizing)[0].notes))[1])
+    assert not sizing.passes
+    assert size_key(model.with_values({"checks.waived": waived}), "brake.torque", values=["60 Nm"]).passes
 
 
 @pytest.mark.parametrize(

@@ -152,9 +152,7 @@ def _users_cases(model: Scenario) -> Iterator[LoadCase]:
     """Yield the file's own manoeuvre, if it has one, and the scenarios that `[design]` names."""
     drive, taken = next(iter(model.machine.drives)), set[str]()
     if not is_model(model):
-        yield LoadCase(
-            "as written", "The file's own commands.", OWN, drive, {}, _on_the_compiled_engine(model.document())
-        )
+        yield LoadCase("as written", "The file's own commands.", OWN, drive, {}, _with_engine(model.document()))
     for path in map(Path, model.design.scenarios):
         with located(f"design: scenarios: {path}"):
             tables = manoeuvre(path)
@@ -162,9 +160,7 @@ def _users_cases(model: Scenario) -> Iterator[LoadCase]:
             if name in taken:
                 raise InputError("has the name of another scenario. Rename one.")
             taken.add(name)
-            case = LoadCase(
-                name, str(tables["title"]), OWN, drive, machine_document(model), _on_the_compiled_engine(tables)
-            )
+            case = LoadCase(name, str(tables["title"]), OWN, drive, machine_document(model), _with_engine(tables))
             if is_model(case.scenario):
                 raise InputError("is a model, and does nothing. Name a scenario, which has a duration or steps.")
         # What the scenario itself waives is left out of that case alone.
@@ -172,7 +168,8 @@ def _users_cases(model: Scenario) -> Iterator[LoadCase]:
         yield replace(case, unjudged=frozenset(own))
 
 
-def _on_the_compiled_engine(tables: Document) -> Document:
+def _with_engine(tables: Document) -> Document:
+    """Return a scenario's tables with the compiled engine, unless they name another."""
     return tables | {"solver": {"engine": "compiled"} | tables.get("solver", {})}
 
 

@@ -58,8 +58,10 @@ class DriveInService:
         return self.full_key(f"design.*.{name}")
 
     def full_key(self, pattern: str) -> str:
-        """Return a key in which a * stands for that table."""
-        return pattern.replace("*", self.drive.design_table or self.drive.kind)
+        """Return a key in which a * stands for that table. A bare shaft has none, and the text then says so."""
+        if "*" in pattern and not self.drive.design_table:
+            return f"{pattern.rpartition('.')[2]}, which [design] does not take for a bare shaft"
+        return pattern.replace("*", self.drive.design_table)
 
     @cached_property
     def rigging(self) -> Rigging | None:

@@ -105,9 +105,8 @@ def _watches_lowering(plan: Planner) -> Iterator[Check]:
         trouble = (
             f"{name}: fires only while lifting, at {trigger_text(switches[0])}. A falling load has a negative speed."
         )
-        yield fault_check(
-            name, SWITCH_DIRECTION, only_lifting, "Whether an overspeed switch watches the lowering", trouble
-        )
+        source = "Whether an overspeed switch watches the lowering"
+        yield fault_check(name, SWITCH_DIRECTION, only_lifting, source, trouble)
 
 
 def _caught(run: CaseRun) -> Iterator[Check]:
