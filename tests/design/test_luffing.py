@@ -7,6 +7,7 @@ import pytest
 
 import cranedyn
 from cranedyn.analysis.checks.rating_checks import rating_checks
+from cranedyn.scenario.loader import from_document
 from machines import MODELS, G, changed
 
 TRUCK = MODELS / "truck_crane_luffing.toml"
@@ -54,3 +55,12 @@ def test_the_worst_angle_is_searched():
 def test_a_mistake_fails_on_its_line(values, line):
     study = cranedyn.design_study(changed(TRUCK, values), only=[])
     assert line in {found.id for found in study.lines if found.status == "FAILS"}
+
+
+def test_a_boom_without_a_load_is_said_to_get_no_test_load():
+    loaded = cranedyn.load(TRUCK).document()
+    bare = {"drive": loaded["drive"] | {"luff": loaded["drive"]["luff"][:2]}}
+    sentence = "Given no test load and no empty hook, since no load hangs on a rope: luff."
+    for document, expected in ((loaded, False), (bare, True)):
+        study = cranedyn.design_study(from_document(document, warn=False), static_only=True)
+        assert (sentence in study.departures) == expected

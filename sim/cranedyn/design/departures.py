@@ -31,6 +31,8 @@ def departures(model: Scenario, dropped: Sequence[LoadCase]) -> list[str]:
     for load in dict.fromkeys(drive.load.name for drive in model.drives.values() if drive.load):
         if (own := model.element(load)).mass > 1.001 * (own.rated_mass + own.block_mass):
             notes.append(f"Not studied: {load}.mass, which is more than its rated_load and its block_mass.")
+    if unloaded := [drive.name for drive in model.drives.values() if drive.lifts and drive.load is None]:
+        notes.append(f"Given no test load and no empty hook, since no load hangs on a rope: {'; '.join(unloaded)}.")
     if ideal := [name for drive in model.drives.values() for name in loss_free_parts(drive)]:
         notes.append(f"Taken to have no losses, since no efficiency is given: {'; '.join(ideal)}.")
     rings = [ring for drive in model.drives.values() for ring in drive.parts(SlewingRing).values()]
