@@ -1,4 +1,8 @@
-"""Design checks of a result. They support a design and certify nothing."""
+"""Design checks of a result. They support a design and certify nothing.
+
+`check.py` says what a check is. `run_checks.py` lists those that judge a run, and `rating_checks.py` those that need
+only the model. The other files hold the checks of one subject each.
+"""
 
 import math
 from collections.abc import Callable, Iterator, Mapping

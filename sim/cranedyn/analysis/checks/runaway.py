@@ -1,4 +1,4 @@
-"""A drive that runs away. The thresholds here are our own choice, and no standard's."""
+"""A drive that runs away. The thresholds here are our own choice, and are not from a standard."""
 
 from collections.abc import Iterator
 
