@@ -135,10 +135,3 @@ def service_brakes(scenario: Scenario, drive: str) -> list[int]:
     """The indices of a drive's brakes, without those that only a trigger closes."""
     safety = safety_brakes(scenario, drive)
     return [index for index in scenario.drives[drive].brakes if index not in safety]
-
-
-def point_text(check: Check) -> str:
-    """The worst point of a check in words, like " (load 5.6 t, layer 7)". It is empty if there is nothing to say."""
-    labels = ("load", "rope length", "boom angle", "layer", "wind", "slope")
-    words = ", ".join(f"{label} {check.shown(label)}" for label in labels if check.shown(label))
-    return f" ({words})" if words else ""
