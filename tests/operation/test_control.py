@@ -2,9 +2,12 @@
 
 import math
 import re
+from dataclasses import replace
 
 import numpy as np
 import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
 
 import cranedyn
 from cranedyn import InputError
@@ -98,6 +101,17 @@ def test_an_inverter_holds_until_the_slower_of_two_brakes_has_closed_and_minds_n
     assert both["motor.torque.final"] == pytest.approx(0, abs=1e-3)
 
 
+@pytest.mark.parametrize("triggers", [True, False], ids=["sequencer", "timed"])
+def test_a_brake_that_closes_later_changes_nothing_before_and_does_not_switch_an_inverter_on(triggers):
+    base = cranedyn.load(MODELS / "foundry_hoist_8t.toml", {"duration": "3 s"})
+    base = base if triggers else replace(base, triggers=())
+    cycle = {"commands.brake": switched(1, (0.3, 0), (1, 1))}
+    alone, both = run(base, cycle), run(base, cycle | {"commands.drum_brake": switched(0, (2, 1))})
+    assert at(both, "motor.torque", 0.8) == pytest.approx(8000 * 9.81 / 770, rel=0.1)
+    assert at(both, "motor.torque", [1.9, 2.05, 2.1]) == pytest.approx([0, 0, 0], abs=1e-3)
+    assert both["motor.torque"] == pytest.approx(alone["motor.torque"], abs=1e-3)
+
+
 @pytest.mark.parametrize(
     "path",
     [
@@ -116,3 +130,32 @@ def test_the_sequencer_gives_timed_commands_as_the_schedule_does(path):
     for name, value in timed.summary.items():
         if not name.startswith("run.") and "residual" not in name:
             assert found[name] == pytest.approx(value, rel=1e-4, abs=1e-5, nan_ok=True), name
+
+
+def test_an_inverter_lets_go_after_a_sine_has_ended_and_its_brake_has_closed():
+    sine = {"sine": {"amplitude": "300 rpm", "frequency": "0.7 Hz", "until": "1 s"}}
+    values = {"duration": "3 s", "commands.motor": sine, "commands.brake": switched(1, (0.4, 0), (1.2, 1))}
+    scenario = changed(ROOT / "scenarios/slew_start_and_brake.toml", values)
+    live = cranedyn.start(scenario)
+    live.advance(3)
+    assert [run(scenario)["motor.torque.final"], live["motor.torque"]] == pytest.approx([0, 0], abs=1e-3)
+
+
+SWITCHES = st.lists(st.integers(1, 14), min_size=1, max_size=4, unique=True).map(sorted)
+"""Times in fifths of a second, so that a brake has finished each change before the next."""
+
+
+@settings(max_examples=25)
+@given(SWITCHES, SWITCHES, SWITCHES)
+def test_the_sequencer_and_the_schedule_agree_on_any_switching_of_an_inverter_and_two_brakes(motor, brake, drum_brake):
+    def alternating(fifths, *values):
+        return switched(values[0], *((fifth / 5, values[turn % 2]) for turn, fifth in enumerate(fifths, 1)))
+
+    values = {"duration": "3 s", "solver.engine": "compiled", "commands.motor": alternating(motor, "0 rpm", "300 rpm")}
+    values |= {"commands.brake": alternating(brake, 1, 0), "commands.drum_brake": alternating(drum_brake, 0, 1)}
+    scenario = replace(cranedyn.load(MODELS / "foundry_hoist_8t.toml"), triggers=()).with_values(values)
+    timed, live = cranedyn.simulate(scenario), cranedyn.start(scenario)
+    live.advance(3)
+    found = live.result()
+    for name in ("motor.rms_torque", "rope.force.max", "hoist.stops", "hoist.stall_time"):
+        assert found[name] == pytest.approx(timed[name], rel=1e-3, abs=1e-4), name

@@ -42,6 +42,11 @@ def catch_up_time(start: float, gap: float, rate: float, slope: float) -> float:
     return start + gap * gap / closing if closing > 0 else math.inf
 
 
+def brake_is_changing(closure: float, applied: bool) -> bool:
+    """Tell whether a brake is opening or closing, or waits to close. An inverter that is on stays on meanwhile."""
+    return closure < 1 and (applied or closure > 0)
+
+
 def stops_motion(direction: float, target: float, changed: bool, ideal: bool, lifts: bool, brakes_close: bool) -> bool:
     """Tell whether a motor's command is one to stop a motion in a direction.
 

@@ -6,7 +6,15 @@ The rules are those of `integration.command_rules`, which timed commands follow 
 import math
 
 from cranedyn.equations.observers.order import HOLDS, Order
-from cranedyn.integration.command_rules import CLOSED, OPEN, closure_of, need_not_move, stop_request, stops_motion
+from cranedyn.integration.command_rules import (
+    CLOSED,
+    OPEN,
+    brake_is_changing,
+    closure_of,
+    need_not_move,
+    stop_request,
+    stops_motion,
+)
 from cranedyn.kernels.lanes import after, greater, lesser
 from cranedyn.kernels.runtime import native
 from cranedyn.operation.native.channels import next_change, pass_corner, read_written
@@ -53,13 +61,14 @@ def _enable(sequencer: Sequencer, drive: Drive, motor: Channel) -> float:
     now, enable, build_up = sequencer.now, piece_in(sequencer.p, sequencer.channels[motor.enable].place), motor.build_up
     value = lesser(value_at(enable, now), 1.0)
     value = value if value > OPEN else 0.0
-    held, needed, next_needed = False, motor.direction != 0 or motor.sine != 0, math.inf
+    # A ramp or an S-curve turns a sine into straight pieces, which have a direction.
+    whole_sine = motor.sine != 0 and motor.rate == math.inf and motor.rounding == 0
+    held, needed, next_needed = False, motor.direction != 0 or whole_sine, math.inf
     for brake in drive.brakes:
         closure = closure_of(brake.first_value, brake.last_value)
         if closure == 1:
             held, next_needed = True, lesser(next_needed, next_change(brake.ramped, sequencer.soon))
-        elif value > CLOSED:
-            needed |= brake.applied != 0 or closure > 0
+        needed |= value > CLOSED and brake_is_changing(closure, brake.applied != 0)
     slope, corner = 0.0, math.inf
     if needed or not held:
         value = 1.0
