@@ -9,9 +9,11 @@ import pytest
 
 import cranedyn
 from cranedyn.analysis.checks import design_checks
+from cranedyn.analysis.hand_method import basis
 from cranedyn.analysis.summary import summarise
 from cranedyn.results.display import quantity, small_share
-from machines import HOIST, ROOT, SCENARIOS, G, changed, part, run, scenario, step
+from cranedyn.scenario.loader import from_document
+from machines import HOIST, ROOT, SCENARIOS, G, changed, inertia, part, run, scenario, step
 
 FAULTS, RELEASED = ROOT / "tests/faults", ROOT / "tests/released"
 MAINS, INVERTER = FAULTS / "second_stop.toml", FAULTS / "runaway.toml"
@@ -110,6 +112,21 @@ def test_the_starting_torque_s_utilisation_passes_through_one():
         mass = share * has * 20 * 0.85 / (0.1 * G)
         check = judged(FAULTS / "stall.toml", {"load.mass": f"{mass} kg"})["hoist: starting torque"]
         assert (check.utilisation, check.verdict) == (pytest.approx(share), verdict)
+
+
+def test_a_run_and_the_hand_method_count_the_starting_torque_through_a_clutch():
+    document = changed(FAULTS / "stall.toml", {"load.mass": "500 kg", "solver.engine": "compiled"}).document()
+    document["drive"]["hoist"][1:1] = [part("clutch", torque="35 Nm"), inertia(0.01)]
+    needs = 500 * G * 0.1 / 20 / 0.85
+    hoist = from_document(document)
+    check = judged(hoist)["hoist: starting torque"]
+    assert (check.demand, check.limit) == pytest.approx((needs, 35))
+    assert basis(hoist, "hoist").stalls == ()
+
+    weak = changed(hoist, {"clutch.torque": "25 Nm"})
+    finding = judged(weak)["hoist: starting torque"].finding
+    assert "The motor has 25 N·m through the clutch and needs 28.8 N·m" in finding
+    assert basis(weak, "hoist").stalls == (1,)
 
 
 def test_a_commanded_speed_raises_the_default_limit_only_to_twice_the_rated():

@@ -65,13 +65,14 @@ class Basis(NamedTuple):
 def basis(scenario: Scenario, drive: str, torque: float | None = None, speed: float | None = None) -> Basis:
     """The sum of the sources' mean starting torques and the first one's running speed, unless they are given."""
     machine, whole = scenario.machine, drives_of(scenario.machine)[drive]
-    mean = at_rest = 0.0
+    mean, at_rest = 0.0, {}
     for index, source in whole.sources.items():
         command, ratio = scenario.largest_command(index), whole.ratio(index)
         own_torque, own_speed = source.hand_figures(command)
-        mean, at_rest = mean + (own_torque or 0.0) / ratio, at_rest + source.standstill_torque(command) / ratio
+        mean, at_rest[index] = mean + (own_torque or 0.0) / ratio, source.standstill_torque(command)
         speed = speed or (own_speed and own_speed * ratio)
-    stalls = tuple(sign for sign in (1, -1) if mean and not torque and at_rest < whole.rigid.breakaway_torque(sign))
+    too_weak = (s for s in (1, -1) if whole.motor_torque(s, torques=at_rest) < whole.rigid.breakaway_torque(s))
+    stalls = tuple(too_weak) if mean and not torque else ()
     first = machine.steps(drive)[0].element
     speed = speed or abs(scenario.initial_speeds()[first] * machine.ratios[first])
     return Basis(torque or mean or None, speed or None, stalls)

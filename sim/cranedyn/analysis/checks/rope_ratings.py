@@ -11,8 +11,7 @@ from cranedyn.analysis.checks.drive_design import DriveDesign
 from cranedyn.constants import GRAVITY
 from cranedyn.description.design import Design
 from cranedyn.drives.drive import Drive
-from cranedyn.drives.rope_loads import static_pull
-from cranedyn.drives.rope_loads import wound_ropes as wound_ropes
+from cranedyn.drives.rope_loads import static_pull, wound_ropes
 from cranedyn.drives.sharing import rope_share
 from cranedyn.elements.rigging.drum import Drum
 from cranedyn.elements.rigging.reeving import ReevedRope

@@ -82,15 +82,14 @@ def _blocked(run: DriveRun, time: Value, details: list[Detail]) -> Check:
 
 
 def _standstill_torques(run: DriveRun, direction: Value) -> tuple[Value, Value]:
-    """What the sources can give at a standstill, and how much of it they gave, both at the first shaft."""
-    has: Value = np.float64(0)
-    gave: Value = np.float64(0)
+    """What the sources can give at a standstill, and how much of it they gave, as far as the clutches pass it on."""
+    has, gave = {}, {}
     for index, source in run.drive.sources.items():
         high, low = (run.of(source.name, f"{source.effort_signal}.{end}") for end in ("max", "min"))
-        given, ratio = np.maximum(np.where(direction > 0, high, -low), 0.0), run.drive.ratio(index)
-        most = given if source.ideal_torque else source.standstill_torque(run.scenario.largest_command(index))
-        has, gave = has + most / ratio, gave + np.minimum(most, given) / ratio
-    return has, gave
+        given = np.maximum(np.where(direction > 0, high, -low), 0.0)
+        has[index] = given if source.ideal_torque else source.standstill_torque(run.scenario.largest_command(index))
+        gave[index] = np.minimum(has[index], given)
+    return run.drive.motor_torque(direction, torques=has), run.drive.motor_torque(direction, torques=gave)
 
 
 def _stall_words(check: Check) -> str:
@@ -101,9 +100,10 @@ def _stall_words(check: Check) -> str:
 
 def _torque_words(run: DriveRun, has: float, needs: float) -> str:
     own, needed = (quantity(torque, run.drive.effort_unit, 3) for torque in (has, needs))
+    through = " through the clutch" if run.drive.rigid.clutches else ""
     if len(run.drive.sources) > 1:
-        return f"The motors have {own} together, and need {needed}"
-    return f"The motor has {own} and needs {needed}"
+        return f"The motors have {own} together{through}, and need {needed}"
+    return f"The motor has {own}{through} and needs {needed}"
 
 
 def _protected(run: DriveRun) -> Condition:
