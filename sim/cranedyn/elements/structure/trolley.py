@@ -127,6 +127,11 @@ class Trolley(Rolling, Element):
             load / self.wheels, self.wheel_diameter / 2, self.crown_radius, self.material
         )
 
+    @property
+    def rolling_constant(self) -> Value:
+        """The wheels' rolling resistance under a vertical load of 1 N."""
+        return self.wheels * self.contact(1.0).resistance if self.rail else 0.0
+
     def static_load(self, peers: Peers) -> Value:
         """The vertical load at rest."""
         return self.mass * GRAVITY + sum(rope.weight for rope in hanging(peers))
@@ -141,17 +146,17 @@ class Trolley(Rolling, Element):
         """The contact stress under the heaviest wheel at rest. It needs `rail`."""
         return self.contact(self.wheels * self.wheel_loads(peers)[1]).stress
 
+    def static_friction(self, peers: Peers) -> Value:
+        resistance = self._resistance(self.static_load(peers), self.coefficient, self.rolling_constant)
+        return resistance * self.wheel_diameter / 2
+
     def working_warnings(self, peers: Peers) -> Iterator[Rule]:
         if self.rail:
             yield from self.overstress(self.wheel_stress(peers), STRESS_LIMIT[self.rail])
 
     def coupled(self, peers: Peers) -> dict[str, Value]:
         axis = -peers["jib"].radius if self.on else -_NEVER
-        return {
-            "rolling_constant": self.wheels * self.contact(1.0).resistance if self.rail else 0.0,
-            "inner_end": given(self.least_position, axis),
-            "outer_end": given(self.greatest_position, _NEVER),
-        }
+        return {"inner_end": given(self.least_position, axis), "outer_end": given(self.greatest_position, _NEVER)}
 
     def structure(self) -> tuple[object, ...]:
         buffer = self.buffer and ("spring" if self.buffer.force is None else "force")
@@ -174,7 +179,8 @@ class Trolley(Rolling, Element):
         mass = port.let(p.mass + tip.mass)
         wind = wind_force(port, tip.wind_radial - v.speed)
         own = port.let(p.mass * tip.gravity_radial + wind + mass * tip.radius * tip.slewing**2)
-        resistance = port.let(wheel * self._resistance(port, port.let(maximum(v.vertical_load, 0))))
+        load = port.let(maximum(v.vertical_load, 0))
+        resistance = port.let(wheel * self._resistance(load, p.coefficient, p.rolling_constant))
         action = bearing_friction(port, lambda _: resistance, p.static_factor)._replace(
             inertia=mass * wheel**2,
             torque=(own + tip.pull_radial) * wheel,
@@ -195,9 +201,10 @@ class Trolley(Rolling, Element):
         port.ledger.add(work=wind * v.speed, potential=-p.mass * tip.gravity_radial * tip.radius)
         return action
 
-    def _resistance(self, port: Port, load: Expr) -> Expr:
+    def _resistance(self, load: Expr, coefficient: Expr, rolling_constant: Expr) -> Expr:
+        """The travel resistance under a vertical load, for numbers or for their symbols."""
         rolling = Power(load, resistance_exponent(self.rail == "crowned")) if self.rail else 0
-        return port.p.coefficient * load + port.p.rolling_constant * rolling
+        return coefficient * load + rolling_constant * rolling
 
 
 def _traction(port: Port, at_buffer: Expr) -> tuple[Shaft, Expr]:

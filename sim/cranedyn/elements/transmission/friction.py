@@ -3,7 +3,8 @@
 from typing import Annotated, ClassVar, Literal
 
 from cranedyn.algebra.functions import absolute
-from cranedyn.elements.base import BRAKING, Action, Element, MainValues, Signals
+from cranedyn.algebra.numeric import Value
+from cranedyn.elements.base import BRAKING, Action, Element, MainValues, Peers, Signals
 from cranedyn.elements.port import Port
 from cranedyn.elements.spec import StaticFactor, Torque, key, not_negative
 from cranedyn.files import units
@@ -21,6 +22,13 @@ class Friction(Element):
     signals: ClassVar[Signals] = BRAKING
     plotted: ClassVar = {"torque": "friction_torque"}
     main_values: ClassVar[MainValues] = (("", "torque", "N*m"),)
+
+    def static_friction(self, peers: Peers) -> Value:
+        return self.torque
+
+    @property
+    def breakaway_factor(self) -> Value:
+        return self.static_factor
 
     def law(self, port: Port) -> Action:
         p, shaft = port.p, port.shaft
