@@ -184,6 +184,11 @@ class Spec(BaseModel):
         """Warnings about numbers that are possible but unlikely."""
         return iter(())
 
+    def without_effect(self, *names: str, reason: str) -> Iterator[Rule]:
+        """The warning "has no effect <reason>", for each of some keys that differs from its default."""
+        for name in names:
+            yield Rule(getattr(self, name) != type(self).model_fields[name].default, name, f"has no effect {reason}")
+
     def examine(self, kind: str) -> Iterator[Rule]:
         """All "rules" or all "warnings": of each key, of inner tables, and between keys."""
         for name, quantity in quantities(type(self)).items():

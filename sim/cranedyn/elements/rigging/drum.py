@@ -110,6 +110,10 @@ class Drum(Rotor):
             message = "puts the rope at {} of the span, past bearing B. Check groove_pitch, span and the turns."
             yield Rule(self.start_position > 1, "flange_position", message, self.start_position)
 
+    def warnings(self) -> Iterator[Rule]:
+        if self.turns_per_layer is None:
+            yield from self.without_effect("layer_pitch", reason="on a drum with one layer. Give turns_per_layer.")
+
     def working_rules(self, peers: Peers) -> Iterator[Rule]:
         if self.turns_per_layer is not None and self.layer_pitch is None:
             lacking = _rope_diameter(peers) is None

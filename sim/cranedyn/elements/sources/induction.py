@@ -96,6 +96,8 @@ class InductionMotor(ElectricMotor):
             )
 
     def warnings(self) -> Iterator[Rule]:
+        if not self.estimated:
+            yield from self.without_effect("rated_voltage", "power_factor", reason='without circuit = "estimate".')
         message = "the rated slip is {}. Check rated_speed, frequency and poles."
         yield Rule(self.rated_slip > 0.15, "rated_speed", message, self.rated_slip)
         for name, _, stated, found in self.agreement() if self.curve or self.circuit else ():

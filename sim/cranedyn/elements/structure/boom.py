@@ -79,6 +79,10 @@ class Boom(Rotor):
         for name, angle in (("angle", self.angle), ("least_angle", low), ("greatest_angle", high)):
             yield Rule(~(self.pose_at(angle).lever > DEAD_CENTRE * self.arm), name, message, np.degrees(angle))
 
+    def warnings(self) -> Iterator[Rule]:
+        if self.least_angle is None and self.greatest_angle is None:
+            yield from self.without_effect("overtravel", reason="without least_angle or greatest_angle. Give them.")
+
     @property
     def tied_to(self) -> str | None:
         return self.on

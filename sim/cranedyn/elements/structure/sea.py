@@ -56,10 +56,9 @@ class Heaving(Element):
             self.need("period", reason="A sea state needs it.")
 
     def warnings(self) -> Iterator[Rule]:
-        unused = ("waves", "response", "phase", "seed") if self.period is None else ()
-        for name in unused:
-            differs = getattr(self, name) != type(self).model_fields[name].default
-            yield Rule(differs, name, "has no effect without a sea state. Give significant_height and period.")
+        if self.period is None:
+            reason = "without a sea state. Give significant_height and period."
+            yield from self.without_effect("waves", "response", "phase", "seed", reason=reason)
 
     @property
     def heave_height(self) -> Value:

@@ -107,6 +107,13 @@ class Trolley(Rolling, Element):
         if self.adhesion is not None or self.buffer:
             yield Rule(self.mass <= 0, "mass", "is zero, but wheels that slip and buffers need a mass. Give it.")
 
+    def warnings(self) -> Iterator[Rule]:
+        if self.rail is None:
+            contact = ("width", "crown_radius", "elastic_modulus", "poisson_ratio", "stress_limit")
+            yield from self.without_effect(*contact, reason='without rail. Give rail = "flat" or "crowned".')
+        if self.adhesion is None:
+            yield from self.without_effect("slip_limit", reason="on wheels that never slip. Give adhesion.")
+
     @property
     def tied_to(self) -> str | None:
         return self.on

@@ -65,6 +65,11 @@ class Shaft(Element):
             message = "{} m is not under the diameter. Give a smaller bore."
             yield Rule(self.inner_diameter >= self.diameter, "inner_diameter", message, self.inner_diameter)
 
+    def warnings(self) -> Iterator[Rule]:
+        if self.length is None:
+            reason = "unless the stiffness is worked out from length and diameter. Remove it."
+            yield from self.without_effect("inner_diameter", "shear_modulus", reason=reason)
+
     @property
     def spring_rate(self) -> Value:
         """The stiffness, as given or from the sizes."""
