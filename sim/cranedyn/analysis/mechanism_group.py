@@ -20,7 +20,7 @@ from cranedyn.elements.rigging.drum import Drum
 from cranedyn.files.channels import Floats
 from cranedyn.results.display import Sheet, number
 from cranedyn.results.result import Result
-from cranedyn.scenario.envelope import hook_mass, rope_range
+from cranedyn.scenario.envelope import rope_range
 
 _MOVING = 1e-3
 """Over this share of its highest speed, a drum counts as running."""
@@ -139,10 +139,13 @@ def design_group_checks(design: DriveDesign) -> list[Check]:
     machine = design.points([(1.0, 0.0)], shortest=shortest).drive.machine
     if not design.drive.winds_load:
         return classify(machine, name, model.design, None, 1.0).checks
-    loaded, empty = design.stated_speed, design.empty_speed
-    empty_time = (loaded or design.drive.rated_speed or empty) / empty if empty else 1.0
-    cycle = spectrum_factor([(1.0, 1.0), (empty_time, hook_mass(model, name, 0.0) / hook_mass(model, name, 1.0))])
-    return classify(machine, name, model.design, None, 0.0 if model.design.duty_file else cycle).checks
+    factor = 0.0 if model.design.duty_file else cycle_spectrum_factor(design)
+    return classify(machine, name, model.design, None, factor).checks
+
+
+def cycle_spectrum_factor(hoist: DriveDesign) -> float:
+    """k_m of the working cycle, which moves the rated load and the empty hook over the same distance."""
+    return spectrum_factor((1 / hoist.speed_with(share), hoist.mass(share) / hoist.mass(1.0)) for share in (1.0, 0.0))
 
 
 def mechanism_sheet(found: Mechanism) -> Sheet:

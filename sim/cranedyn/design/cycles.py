@@ -6,7 +6,7 @@ from typing import NamedTuple
 from cranedyn.analysis.checks.check import Check, waive
 from cranedyn.analysis.drive_sizing import DriveSizing, Parts, on_time, size_drive
 from cranedyn.analysis.duty import assess_duty, ring_life
-from cranedyn.analysis.mechanism_group import Mechanism, classify, spectrum_factor, start_acceleration
+from cranedyn.analysis.mechanism_group import Mechanism, classify, cycle_spectrum_factor, start_acceleration
 from cranedyn.analysis.torque_spectra import TorqueSpectrum, cycle_spectra
 from cranedyn.description.design import HOUR
 from cranedyn.design.case import Tag
@@ -87,7 +87,7 @@ def _once_each(moves: Sequence[Outcome]) -> Parts:
 
 def _mechanism(plan: Planner, moves: Sequence[Outcome]) -> Mechanism:
     """Classify a hoist whose cycle moves the rated load and the empty hook over the same distance."""
-    factor = spectrum_factor((1 / plan.speed_with(share), plan.mass(share) / plan.mass(1.0)) for share in (1.0, 0.0))
+    factor = cycle_spectrum_factor(plan)
     loaded = _once_each([move for move in moves if move.tag == Tag.LOADED_MOVE])
     machine = plan.with_hook_lowest.machine
     return classify(machine, plan.name, plan.model.design, None, factor, start_acceleration(plan.name, loaded))

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from cranedyn.design.case import CYCLE, TEST, Column, Manoeuvre, written
 from cranedyn.design.points import LENGTH, LOAD, repeated
 from cranedyn.design.rounding import round_up
-from cranedyn.design.service import DriveInService, fastest
+from cranedyn.design.service import DriveInService
 from cranedyn.drives.drive import Drive
 from cranedyn.elements.base import given
 from cranedyn.files.documents import Document
@@ -76,7 +76,7 @@ class Placement:
         if at_full_speed and (plan.empty_speed is not None or ("speed" in step and rigging.is_layered)):
             empty = points[f"{rigging.load.name}.mass"].values == plan.mass(0.0)
             speeds = np.where(empty, given(plan.empty_speed, plan.speed), given(plan.required_speed, plan.speed))
-            found["step.1.speed"] = Column(np.minimum(speeds, fastest(placed())), "m/s", LOAD)
+            found["step.1.speed"] = Column(np.minimum(speeds, placed().greatest_speed), "m/s", LOAD)
         if manoeuvre.winding_speed is not None and rigging.is_layered:
             slow = manoeuvre.winding_speed * plan.drive.travel_ratio / placed().travel_ratio
             found["step.1.speed"] = Column(np.broadcast_to(slow, lengths.shape), "m/s", LENGTH)

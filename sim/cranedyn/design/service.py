@@ -12,8 +12,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from cranedyn.algebra.numeric import Value
+from cranedyn.analysis.checks.drive_design import DriveDesign
 from cranedyn.constants import GRAVITY
-from cranedyn.description.design import Service
 from cranedyn.design.case import written
 from cranedyn.design.points import Rigging
 from cranedyn.drives.drive import Drive
@@ -23,7 +23,6 @@ from cranedyn.elements.base import given
 from cranedyn.elements.sources.torque import Source
 from cranedyn.files.documents import Document
 from cranedyn.scenario import envelope
-from cranedyn.scenario.scenario import Scenario
 
 _LONGEST_LIFTING, _LONGEST = 20.0, 120.0
 """The longest start or stop, in seconds, for which room is left: of a drive that lifts, and of any other."""
@@ -32,26 +31,14 @@ _MARGIN = 1.3
 
 
 @dataclass(frozen=True, eq=False)
-class DriveInService:
-    """One drive of a model. Speeds and travels are those of its working end, in SI."""
-
-    model: Scenario
-    name: str
+class DriveInService(DriveDesign):
+    """One drive of a model with its rated load. Travels are those of its working end, in SI."""
 
     @cached_property
     def drive(self) -> Drive:
         """The drive with its rated load."""
         drive = self.model.drives[self.name]
         return drive if drive.load is None else drive.with_load(self.mass(1.0))
-
-    def mass(self, share: float) -> float:
-        """Return the mass on the rope with a share of the rated load."""
-        return envelope.hook_mass(self.model, self.name, share)
-
-    @cached_property
-    def service(self) -> Service:
-        """Its table in `[design]`."""
-        return self.model.design.service(self.drive.design_table)
 
     def key(self, name: str) -> str:
         """Return the full name of a key of that table."""
@@ -82,20 +69,10 @@ class DriveInService:
         """The shares of the rated load at which its cases are run."""
         return (1.0, *self.model.design.loads)
 
-    @cached_property
-    def wind_speed(self) -> float:
-        """The wind in service, if that acts on it."""
-        return envelope.design_wind(self.model, self.name)
-
     @property
     def motor(self) -> Source | None:
         """Its first motor."""
         return next(iter(self.drive.motors.values()), None)
-
-    @property
-    def on_mains(self) -> bool:
-        """Whether its motors have only their own fixed speeds."""
-        return self.motor is not None and bool(self.motor.fixed_speeds)
 
     @property
     def can_switch_off(self) -> bool:
@@ -117,22 +94,6 @@ class DriveInService:
         """The stated speed, or else the one that the motor's rated speed gives."""
         rated = self.drive.rated_speed
         return given(self.service.speed, None if rated is None else float(rated))
-
-    @cached_property
-    def speed(self) -> float:
-        """The speed at which its cases run with the rated load. It is zero for a bare shaft that has none."""
-        if self.on_mains:
-            return float(given(self.drive.rated_speed, 0.0))
-        return float(np.minimum(given(self.required_speed, self.drive.usual_speed), fastest(self.drive)))
-
-    @property
-    def empty_speed(self) -> float | None:
-        """The empty hook's own speed, if `[design]` gives one and the motor can run at it."""
-        return self.model.design.hoist.empty_speed if self.drive.winds_load and not self.on_mains else None
-
-    def speed_with(self, share: float) -> float:
-        """Return the speed at which it runs with a share of the rated load."""
-        return self.speed if share or self.empty_speed is None else float(min(self.empty_speed, fastest(self.drive)))
 
     def speed_key(self, speed: float | None = None) -> Document:
         """Return a step's key for a speed, by default the full one. A step runs at the rated speed without it."""
@@ -211,10 +172,7 @@ class DriveInService:
         share, direction, side = (grid.ravel() for grid in np.meshgrid(shares, (1.0, -1.0), (1.0, -1.0), indexing="ij"))
         if drive.load is not None:
             drive = drive.with_load(np.array([self.mass(one) for one in share]))
-        if drive.against(1) is not None:
-            angles = np.array([drive.against(one) for one in side])
-            weather = {"wind_speed": self.wind_speed, "wind_direction": angles, "tilt_direction": angles}
-            drive = drive.with_values({f"site.{key}": value for key, value in weather.items()})
+        drive = drive.in_weather(side, self.wind_speed)
         terms = (
             direction * drive.rigid.running_torque(direction),
             drive.rigid.inertia(direction if drive.lifts else 1.0),
@@ -251,11 +209,3 @@ class DriveInService:
 
     def _with_margin(self, time: Value) -> float:
         return float(np.fmin(_MARGIN * time, _LONGEST_LIFTING if self.drive.lifts else _LONGEST))
-
-
-def fastest(drive: Drive) -> Value:
-    """Return the highest speed of a drive's working end that a step can ask for."""
-    found: Value = math.inf
-    for index, motor in drive.motors.items():
-        found = np.minimum(found, (1 - 1e-6) * motor.greatest_speed / drive.motor_ratio(index))
-    return found

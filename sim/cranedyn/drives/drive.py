@@ -2,7 +2,7 @@
 
 from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, reduce
 from typing import ClassVar, NamedTuple, Self, TypeVar
 
 import numpy as np
@@ -199,6 +199,12 @@ class Drive:
         speeds = ((at, motor.top_speed) for at, motor in self.motors.items())
         return next((speed / self.motor_ratio(at) for at, speed in speeds if speed is not None), None)
 
+    @property
+    def greatest_speed(self) -> Value:
+        """The highest speed of the working end that a step can ask for. It lies just under the motors' limits."""
+        speeds = ((1 - 1e-6) * motor.greatest_speed / self.motor_ratio(at) for at, motor in self.motors.items())
+        return reduce(np.minimum, speeds, np.inf)
+
     def travel_ratio_at(self, travel: Value) -> Value:
         """`travel_ratio` after some travel from the start. It changes with a drum's layers and a boom's angle."""
         return self.travel_ratio
@@ -334,17 +340,17 @@ class Drive:
         """A copy whose load has another mass, with the hook block."""
         return self if self.load is None else self.with_values({f"{self.load.name}.mass": mass})
 
-    def against(self, direction: float) -> float | None:
+    def against(self, direction: Value) -> Value | None:
         """The direction on the site in which wind and slope oppose a motion; None if neither acts on this drive."""
         return None
 
-    def in_weather(self, direction: float, wind_speed: Value) -> Self:
-        """A copy in which a wind and the site's slope both oppose a motion. Give −`direction` to have them help it."""
-        if (angle := self.against(direction)) is None:
+    def in_weather(self, direction: Value, wind_speed: Value, uphill: Value = 1.0) -> Self:
+        """A copy in which a wind opposes a motion. The site's slope opposes it too, or helps it if `uphill` is −1."""
+        wind, slope = self.against(direction), self.against(direction * uphill)
+        if wind is None or slope is None:
             return self
-        return self.with_values(
-            {"site.wind_speed": wind_speed, "site.wind_direction": angle, "site.tilt_direction": angle}
-        )
+        values = {"site.wind_speed": wind_speed, "site.wind_direction": wind, "site.tilt_direction": slope}
+        return self.with_values(values)
 
     def hand_terms(self, symbols: Symbols) -> HandTerms:
         """What the hand formulas add at the working end, beyond the drive's own elements."""

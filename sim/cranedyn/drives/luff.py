@@ -89,8 +89,8 @@ class Luff(Drive):
         """The load goes up and down with the tip at once, and follows only the tip's outward motion by its swing."""
         return super().swinging_inertia * np.sin(self.boom.angle) ** 2
 
-    def against(self, direction: float) -> float:
-        return 0.0 if direction > 0 else math.pi
+    def against(self, direction: Value) -> Value:
+        return np.where(direction > 0, 0.0, math.pi)[()]
 
     def hand_terms(self, symbols: Symbols) -> HandTerms:
         """The load moves with the tip. The spring of the reduced model is the luffing rope."""

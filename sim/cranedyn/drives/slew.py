@@ -51,7 +51,7 @@ class Slew(Drive):
         trolley = self.machine.peer(self.end, Trolley)
         return 0.0 if trolley is None else trolley.mass * self.tip_travel**2
 
-    def against(self, direction: float) -> float:
+    def against(self, direction: Value) -> Value:
         return -direction * math.pi / 2
 
     def hand_terms(self, symbols: Symbols) -> HandTerms:

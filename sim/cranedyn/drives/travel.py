@@ -5,6 +5,8 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import ClassVar
 
+import numpy as np
+
 from cranedyn.algebra.numeric import Value
 from cranedyn.drives.drive import Drive, Swing
 from cranedyn.drives.ranges import USUAL_DISTANCE, Reach, Setting, TravelRange
@@ -52,8 +54,8 @@ class Travel(Drive):
     def swing(self) -> Swing | None:
         return self._swing(self.trolley.travel_per_radian)
 
-    def against(self, direction: float) -> float:
-        return math.pi if direction > 0 else 0.0
+    def against(self, direction: Value) -> Value:
+        return np.where(direction > 0, math.pi, 0.0)[()]
 
 
 @dataclass(frozen=True)

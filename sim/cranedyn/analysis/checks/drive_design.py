@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import product
 from typing import NamedTuple
 
@@ -35,30 +36,34 @@ class Points(NamedTuple):
         return f" ({words})" if words else ""
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class DriveDesign:
-    """A drive of a model, by its name."""
+    """A drive of a model, by its name. Speeds are those of its working end, in SI."""
 
     model: Scenario
     name: str
 
-    @property
+    @cached_property
     def drive(self) -> Drive:
         """The drive as the model describes it."""
         return self.model.drives[self.name]
+
+    def mass(self, share: float) -> float:
+        """The mass on the rope with a share of the rated load."""
+        return hook_mass(self.model, self.name, share)
 
     @property
     def design(self) -> Design:
         """The model's `[design]` table."""
         return self.model.design
 
-    @property
+    @cached_property
     def service(self) -> Service:
         """The table for this kind of drive, like `[design.hoist]`."""
         return self.design.service(self.drive.design_table)
 
-    @property
-    def wind(self) -> float:
+    @cached_property
+    def wind_speed(self) -> float:
         """The wind in service, in m/s. It is zero if the wind has nothing to act on."""
         return design_wind(self.model, self.name)
 
@@ -68,23 +73,36 @@ class DriveDesign:
         return service_brakes(self.model, self.name)
 
     @property
+    def on_mains(self) -> bool:
+        """Whether its motors have only their own fixed speeds."""
+        return any(motor.fixed_speeds for motor in self.drive.motors.values())
+
+    @property
     def stated_speed(self) -> float | None:
-        """The working end's speed that the design states, if the motors can be given any speed."""
-        return self.service.speed if self._variable_speed else None
+        """The speed that the design states, if the motors can be given any speed."""
+        return None if self.on_mains else self.service.speed
 
     @property
     def empty_speed(self) -> float | None:
-        """The same for a hoist's empty hook."""
-        return self.design.hoist.empty_speed if self._variable_speed and self.drive.winds_load else None
+        """The speed that the design states for a hoist's empty hook, if the motors can be given any speed."""
+        return self.design.hoist.empty_speed if self.drive.winds_load and not self.on_mains else None
+
+    @cached_property
+    def speed(self) -> float:
+        """The speed at which it runs with the rated load. It is zero for a bare shaft that has none."""
+        wanted = given(self.stated_speed, given(self.drive.rated_speed, self.drive.usual_speed))
+        return float(wanted if self.on_mains else min(wanted, self.drive.greatest_speed))
+
+    def speed_with(self, share: float) -> float:
+        """The speed at which it runs with a share of the rated load."""
+        if share or self.empty_speed is None:
+            return self.speed
+        return float(min(self.empty_speed, self.drive.greatest_speed))
 
     @property
-    def speed_key(self) -> str:
+    def missing_speed(self) -> str:
         """What to ask for if the full speed is unknown. A bare shaft has no table in `[design]`."""
         return f"design.{self.drive.design_table}.speed" if self.drive.design_table else "a motor's rated_speed"
-
-    @property
-    def _variable_speed(self) -> bool:
-        return all(motor.variable_speed or motor.ideal_torque for motor in self.drive.motors.values())
 
     def full_speed(self, drive: Drive) -> Value:
         """The working end's speed under the rated load, for this drive at some of its points. It may be NaN."""
@@ -106,7 +124,7 @@ class DriveDesign:
         elif drive.travel_range.position_name:
             positions = np.linspace(*drive.travel_range.rated_positions, _POSITIONS)
         sloped = drive.against(1.0) is not None and model.site.tilt > 0
-        masses = [(hook_mass(model, self.name, share) if drive.load else np.nan, wind) for share, wind in loads]
+        masses = [(self.mass(share) if drive.load else np.nan, wind) for share, wind in loads]
         rows = product(masses, positions, (1.0, -1.0), (1.0, -1.0) if sloped else (1.0,))
         mass, wind, position, direction, uphill = np.array([(*load, *rest) for load, *rest in rows]).T
 
@@ -114,11 +132,7 @@ class DriveDesign:
         place = ("rope length", position, "m")
         if name := drive.travel_range.position_name:
             values, place = drive.travel_range.values_at(position), (name, position, drive.unit)
-        if drive.against(1.0) is not None:
-            for key, against in (("wind_direction", direction), ("tilt_direction", direction * uphill)):
-                values[f"site.{key}"] = np.array([drive.against(side) for side in against])
-            values["site.wind_speed"] = wind
-        placed = drive.with_values(values).with_load(mass)
+        placed = drive.with_values(values).with_load(mass).in_weather(direction, wind, uphill)
         layers = [drum.start_layer + 1 for drum in placed.parts(Drum).values() if drum.turns_per_layer is not None]
         layer, slope = next(iter(layers), None), model.site.tilt if sloped else None
         weather: list[Detail] = [("wind", where_true(wind > 0, wind), "m/s"), ("slope", slope, "rad")]

@@ -36,7 +36,7 @@ def holding_checks(run: DriveRun) -> Iterator[Check]:
 
 def design_holding(design: DriveDesign) -> Iterator[Check]:
     """The brakes against the load, the wind and the slope, at the worst point of the working envelope."""
-    points = design.points([(1.0, design.wind), (0.0, design.wind)])
+    points = design.points([(1.0, design.wind_speed), (0.0, design.wind_speed)])
     drive, service, required = points.drive, design.service_brakes, design.model.checks.brake_margin
     if _on_a_cylinder(drive):
         yield not_applicable(drive.name, HOLDING_MARGIN, "A cylinder has no brake, so its holding force is judged")
@@ -47,7 +47,7 @@ def design_holding(design: DriveDesign) -> Iterator[Check]:
         lifting = np.max(drive.holding(service, lifting=True).load_torque)
         if required is None or driving_back < _NEARLY_LOCKING * lifting:
             yield from _holding_torques(design, points, locking=required is not None)
-    elif drive.against(1.0) is not None and (design.wind or design.model.site.tilt):
+    elif drive.against(1.0) is not None and (design.wind_speed or design.model.site.tilt):
         yield _wind_holding(points, service, design.design.wind_holding_factor)
     elif drive.swings_load:
         yield not_applicable(drive.name, WIND_HOLDING, "Nothing has a wind_area in a wind, and site.tilt is zero")

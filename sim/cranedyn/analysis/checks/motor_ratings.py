@@ -23,7 +23,7 @@ def starting_torque(design: DriveDesign) -> Iterator[Check]:
     if not motors or any(motor.ideal_torque or motor.prescribes_motion for motor in motors):
         yield not_applicable(design.name, STARTING_TORQUE, "The drive has no motor with a torque of its own")
         return
-    points = design.points([(1.0, design.wind), (design.design.dynamic_test, 0.0), (0.0, design.wind)])
+    points = design.points([(1.0, design.wind_speed), (design.design.dynamic_test, 0.0), (0.0, design.wind_speed)])
     drive, direction = points.drive, points.direction
     # Each winding of a motor on the mains must be able to start the load.
     torques = {index: motor.weakest_standstill_torque for index, motor in drive.motors.items()}
@@ -53,7 +53,7 @@ def steady_power(design: DriveDesign) -> Iterator[Check]:
     travel_speed = design.full_speed(drive)
     needs = [key for motor in drive.motors.values() for key in lacking_rating(motor)]
     if np.all(np.isnan(travel_speed)):
-        needs.append(design.speed_key)
+        needs.append(design.missing_speed)
     speed = np.nan_to_num(travel_speed * np.abs(drive.travel_ratio))
     torque = np.maximum(direction * drive.rigid.running_torque(direction, speed), 0.0)
     rated = sum(

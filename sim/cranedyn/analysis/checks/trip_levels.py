@@ -62,7 +62,7 @@ def overspeed_setting(design: DriveDesign) -> Iterator[Check]:
     for side in {trigger.side for trigger in switches}:
         speeds = {one: np.min(_trip_speed(drive, one) / full) for one in switches if one.side == side}
         first = min(speeds, key=lambda trigger: np.nan_to_num(speeds[trigger], nan=np.inf))
-        needs = [f"{design.speed_key}, and a switch on a speed of this drive"] if np.isnan(speeds[first]) else []
+        needs = [f"{design.missing_speed}, and a switch on a speed of this drive"] if np.isnan(speeds[first]) else []
         details = [("trip speed", speeds[first] * np.max(full), unit), ("full speed", np.max(full), unit)]
         limit, formula = design.design.overspeed_setting, "v_trip/v = {trip speed} / {full speed}"
         yield weigh(first.name, OVERSPEED_SETTING, speeds[first], limit, "1", source, needs, details, formula=formula)

@@ -41,7 +41,7 @@ def valve_setting(design: DriveDesign) -> Iterator[Check]:
     """The valve must stay closed under the rated load, with a margin, or it lets the load down by itself."""
     if not any(source.has_holding_valve for source in design.drive.sources.values()):
         return
-    points = design.points([(1.0, design.wind)])
+    points = design.points([(1.0, design.wind_speed)])
 
     def trouble(check: Check) -> str:
         return f"{check.subject}: its counterbalance valve is set too low. It {check.statement}{points.text(check)}."

@@ -30,7 +30,7 @@ def adhesion(design: DriveDesign) -> Iterator[Check]:
     if needs := lacking(trolley, trolley.name, "driven_wheels", "adhesion"):
         yield weigh(trolley.name, ADHESION, None, None, "N", source, needs)
         return
-    points = design.points([(0.0, design.wind), (1.0, design.wind)])
+    points = design.points([(0.0, design.wind_speed), (1.0, design.wind_speed)])
     drive, direction = points.drive, points.direction
     wheels = drive.wheels
     assert wheels

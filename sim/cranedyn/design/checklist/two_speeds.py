@@ -6,7 +6,6 @@ from dataclasses import replace
 import numpy as np
 
 from cranedyn.analysis.checks.check import Check, Criterion, weigh
-from cranedyn.analysis.checks.drive_design import DriveDesign
 from cranedyn.design.planner import Planner
 from cranedyn.design.requirement import Requirement
 
@@ -19,7 +18,7 @@ def _lowers_at_two_speeds(plan: Planner) -> bool:
 
 def changing_down(plan: Planner) -> Iterator[Check]:
     """Yield the slow winding's least braking torque on its way down from the fast speed, against the test load's."""
-    points = DriveDesign(plan.model, plan.name).points([(plan.model.design.dynamic_test, 0.0), (0.0, 0.0)])
+    points = plan.points([(plan.model.design.dynamic_test, 0.0), (0.0, 0.0)])
     drive, direction, torques = points.drive, points.direction, {}
     for index, motor in drive.motors.items():
         if len(motor.fixed_speeds) > 1:
