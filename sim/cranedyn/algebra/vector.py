@@ -1,13 +1,12 @@
 """A vector in space, for laws. Its components are numbers or symbols."""
 
-from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from collections.abc import Callable
+from typing import NamedTuple
 
 from cranedyn.algebra.functions import Expr, norm
 
 
-@dataclass(frozen=True)
-class Vector:
+class Vector(NamedTuple):
     """x points outward along the jib or the track, y toward positive slew, and z upward.
 
     Write a factor after the vector, as in `gravity * mass`.
@@ -17,10 +16,7 @@ class Vector:
     y: Expr = 0
     z: Expr = 0
 
-    def __iter__(self) -> Iterator[Expr]:
-        return iter((self.x, self.y, self.z))
-
-    def __add__(self, other: "Vector") -> "Vector":
+    def __add__(self, other: "Vector") -> "Vector":  # type: ignore[override]
         return Vector(self.x + other.x, self.y + other.y, self.z + other.z)
 
     def __sub__(self, other: "Vector") -> "Vector":

@@ -1,16 +1,16 @@
 """Warnings about input that can be run but is unlikely to be meant."""
 
 from collections.abc import Iterator
-from typing import Any
 
 import numpy as np
 
-from cranedyn.algebra.numeric import Condition, Value
+from cranedyn.algebra.numeric import Value
 from cranedyn.description.initial import initial_warnings
 from cranedyn.description.machine import Machine
 from cranedyn.drives.drive import Drive
 from cranedyn.drives.kinds import KINDS, drives_of
 from cranedyn.elements.base import prefixed
+from cranedyn.elements.rigging.rope import Rope
 from cranedyn.elements.roles import Role
 from cranedyn.elements.sources.torque import Source
 from cranedyn.elements.spec import Rule
@@ -51,24 +51,19 @@ def input_warnings(scenario: Scenario) -> Iterator[Rule]:
 
 def _unused_keys(scenario: Scenario, index: int) -> Iterator[Rule]:
     """Keys that are given, and that nothing reads where the element stands."""
-    shape = scenario.machine.topology
-    element: Any = scenario.machine.elements[index]
-
-    def unused(keys: tuple[str, ...], reason: str, where: Condition = True) -> Iterator[Rule]:
-        for key in keys:
-            if (value := getattr(element, key)) is not None:
-                differs = np.not_equal(value, type(element).model_fields[key].default) if key != "sheaves" else True
-                yield Rule(where & differs, key, f"has no effect, {reason}")
-
+    shape, element = scenario.machine.topology, scenario.machine.elements[index]
     if shape.has(index, Role.ROPE) and shape.hoisting(index):
-        bare = (element.reeving == 1) & (element.guide_sheaves == 0)
-        reason = "since one fall to each drum line passes no sheave. Give guide_sheaves, or efficiency."
-        yield from unused(("sheave_efficiency", "sheaves"), reason, bare)
+        rope = scenario.machine.element_as(index, Rope)
+        no_sheave = (rope.reeving == 1) & (rope.guide_sheaves == 0)
+        reason = "where one fall to each drum line passes no sheave. Give guide_sheaves, or efficiency."
+        for rule in rope.without_effect("sheave_efficiency", "sheaves", reason=reason):
+            yield rule._replace(broken=no_sheave & rule.broken)
     elif shape.has(index, Role.ROPE):
         keys = ("efficiency", "back_efficiency", "sheave_efficiency", "guide_sheaves", "longest")
-        yield from unused(keys, "since no drum winds this rope. Remove it.")
+        yield from element.without_effect(*keys, reason="where no drum winds the rope. Remove it.")
     elif shape.has(index, Role.LOAD) and index not in shape.carriers:
-        yield from unused(("wind_area", "sway_damping_ratio"), "since no jib or trolley lets this load swing.")
+        reason = "where no jib or trolley lets the load swing."
+        yield from element.without_effect("wind_area", "sway_damping_ratio", reason=reason)
 
 
 def _sizes(drive: Drive) -> Iterator[Rule]:

@@ -61,7 +61,7 @@ class Source(Element):
     rated_torque: Rating | None = key("the continuous torque, for the design check", None)
     peak_torque: Rating | None = key("the permitted peak torque, for the design check", None)
     max_speed: Annotated[float, positive(units.SPEED)] | None = key(
-        "the permitted speed; by default 1.5 times the rated or the commanded speed, whichever is more", None
+        "the permitted speed; by default 1.5 times the rated or the commanded speed, and at most twice the rated", None
     )
 
     signals: ClassVar[Signals] = MOTION | {
