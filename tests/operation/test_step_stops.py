@@ -7,6 +7,7 @@ import pytest
 
 import cranedyn
 from cranedyn import InputError
+from cranedyn.operation.channels import bit_set
 from cranedyn.operation.failures import Failure
 from cranedyn.scenario.loader import from_document
 from hoists import HYDRAULIC, INVERTER, MAINS, RATIO, hoist, ran
@@ -204,3 +205,11 @@ def test_a_stop_with_no_goal_follows_the_motor_s_own_ramp(action):
     (stop,) = result.stops
     assert stop.distance == pytest.approx(RATED / RATIO * (1 + 0.2) / 2, rel=0.03)
     assert result["hoist.rollback"] < 1e-3
+
+
+def test_a_stop_may_close_all_of_64_brakes_but_cannot_pick_among_so_many():
+    brakes = list(range(10, 74))
+    assert bit_set([10, 12], brakes[:63]) == 0b101
+    assert bit_set(brakes, brakes) == 2**63 - 1
+    with pytest.raises(cranedyn.InputError, match="at most 63 brakes"):
+        bit_set(brakes[:63], brakes)

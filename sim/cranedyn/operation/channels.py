@@ -1,6 +1,6 @@
 """The sequencer's records of a scenario's commands and triggers, with one row a case."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 
 import numpy as np
 
@@ -8,6 +8,7 @@ from cranedyn.algebra.numeric import Value
 from cranedyn.description.commands import Command
 from cranedyn.drives.drive import Drive
 from cranedyn.equations.observers.order import CHANNEL as ORDER
+from cranedyn.errors import InputError
 from cranedyn.integration.feed import Feed, Timing, default_command, is_closure, timing_of
 from cranedyn.integration.orders import breakable_paths, closes_in_run, has_ideal_torques
 from cranedyn.integration.profiles import FREQUENCY, Profile
@@ -112,9 +113,9 @@ class Channels:
         channel["enable"] = self.index.get((index, "enable"), -1) if role == Role.MOTOR else -1
         channel["automatic"] = name == "enable" and key not in self.scenario.commands
         if role == Role.SHAFT_FAILURE:
-            channel["bit"] = bit_set([index], [at for at, one in own if one == name])
+            channel["bit"] = _bit(index, [at for at, one in own if one == name])
         elif role == Role.BRAKE:
-            channel["bit"] = bit_set([index], list(drive.brakes))
+            channel["bit"] = _bit(index, list(drive.brakes))
 
     def _fill_command(self, channel: Table, key: Key, speed: Value) -> bool:
         """Enter a channel's filters and what the scenario commands. Returns whether that rises during the run."""
@@ -159,6 +160,16 @@ def _role_of(scenario: Scenario, key: Key) -> Role:
     return Role.CLUTCH if name == "command" and index in drive.clutches else Role.OTHER
 
 
-def bit_set(members: Iterable[int], among: list[int]) -> int:
-    """Some elements as the bits of an integer, by their places in a list."""
-    return sum({1 << among.index(member) % _BITS for member in members})
+def bit_set(members: Collection[int], among: list[int]) -> int:
+    """Return some of a drive's brakes or shafts as the bits of an integer."""
+    bits = sum({_bit(member, among) for member in members})
+    if any(bits & _bit(other, among) for other in among if other not in members):
+        raise InputError(
+            f"steps, triggers and controllers can tell apart at most {_BITS} brakes, or shafts that break, in one "
+            "drive. Join those that act together into one element."
+        )
+    return bits
+
+
+def _bit(member: int, among: list[int]) -> int:
+    return 1 << among.index(member) % _BITS
