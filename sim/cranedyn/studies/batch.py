@@ -45,6 +45,8 @@ class Batch:
     """How many samples each case reached."""
     events: list[Event]
     records: list[Record] = field(default_factory=list)
+    plain: bool = False
+    """Always False, since the summary holds arrays. Programs that were written for release 0.2 may read it."""
 
 
 def signal_units(scenario: Scenario) -> dict[str, str]:

@@ -62,7 +62,7 @@ def watch_steps(
 def add_gauges(
     system: System, drive: Drive, position: Position, ports: Sequence[Port], ahead: Mapping[int, Expr]
 ) -> None:
-    """Name the values of `operation.records.Gauges`, and the chain of masses and springs that a shaper is tuned to.
+    """Name the values of `operation.records.drives.Gauges`, and the masses and springs that a shaper is tuned to.
 
     `ahead` is the further travel that a shaper expects of each drive with steps, by the index of its elements.
     """
