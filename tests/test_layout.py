@@ -57,6 +57,11 @@ def test_released_names_can_be_imported():
     ] == []
 
 
+def test_a_star_import_gives_the_released_names():
+    lists = ((home, names, getattr(import_module(home), "__all__", names)) for home, *names in RELEASED)
+    assert [f"{home}.{name}" for home, names, listed in lists for name in names if name not in listed] == []
+
+
 def test_an_element_written_for_the_first_release_runs(monkeypatch):
     from cranedyn.description import elements
 

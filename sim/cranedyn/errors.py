@@ -27,7 +27,7 @@ class SimulationError(CranedynError):
 
 
 class LawError(AttributeError):
-    """A mistake in an element's law, such as a misspelt variable or parameter. It is for the law's author."""
+    """A mistake in the class of an element or a drive, such as a misspelt variable. It is for that class's author."""
 
 
 class InputWarning(UserWarning):

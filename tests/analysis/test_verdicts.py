@@ -127,6 +127,8 @@ def test_a_run_and_the_hand_method_count_the_starting_torque_through_a_clutch():
     finding = judged(weak)["hoist: starting torque"].finding
     assert "The motor has 25 N·m through the clutch and needs 28.8 N·m" in finding
     assert basis(weak, "hoist").stalls == (1,)
+    # Each generated load case waives the starting torque, which the study works out by hand.
+    assert "hoist: stall" in failing(judged(weak, {"checks.waived": ["starting_torque"], "brake.delay": "0 s"}))
 
 
 def test_a_commanded_speed_raises_the_default_limit_only_to_twice_the_rated():

@@ -5,8 +5,10 @@ import re
 import pytest
 
 import cranedyn
-from cranedyn.drives.drive import KINDS
+from cranedyn.drives.drive import KINDS, Drive
+from cranedyn.drives.ranges import TravelRange
 from cranedyn.elements import catalogue
+from cranedyn.errors import LawError
 from cranedyn.scenario.loader import from_document
 from machines import ROOT, run
 
@@ -47,6 +49,11 @@ def test_its_rigid_model_comes_from_the_car_s_law():
     assert rigid.inertia(1) == pytest.approx(ROTOR + MASS * (RADIUS / RATIO) ** 2 / EFFICIENCY)
 
 
+def test_its_hand_formulas_have_the_car_s_weight():
+    braking = cranedyn.reduce(builders_hoist())["rack"].braking
+    assert braking["static_torque"].value == pytest.approx(MASS * G * RADIUS / RATIO * EFFICIENCY)
+
+
 def test_its_study_judges_the_brake_and_the_speed_of_the_hoists_table():
     study = cranedyn.design_study(builders_hoist(design={"hoist": {"speed": "15 m/min", "distance": "3 m"}}))
     assert study.passes
@@ -68,5 +75,41 @@ def test_its_working_end_must_come_last():
 
 def test_a_working_end_without_its_kind_of_drive_is_explained():
     del KINDS["rack"]
-    with pytest.raises(cranedyn.InputError, match=r'"car": its class names the drive_kind "rack". Define'):
+    with pytest.raises(cranedyn.InputError, match=r'"car": has the drive_kind "rack", which is unknown'):
+        builders_hoist()
+
+
+def test_the_ends_of_its_travel_are_held_against_the_cycle_and_the_switches():
+    class Mast(TravelRange):
+        limits = (-1.0, 3.0)
+
+    class ShortRackHoist(KINDS["rack"]):
+        kind, travel_range = "rack", Mast()
+
+    switch = {"name": "top", "signal": "car.height", "above": "3.5 m", "commands": {"motor": 0, "brake": 1}}
+    model = builders_hoist(design={"hoist": {"distance": "5 m"}}, trigger=[switch])
+    study = cranedyn.design_study(model, static_only=True)
+    assert {line.id for line in study.failures} == {"working_range", "switch_place"}
+    assert study.line("working_range").utilisation == pytest.approx(5 / 4)
+
+
+@pytest.mark.parametrize(
+    ("members", "words"),
+    [
+        ({"unit": "mm"}, 'unit "mm" is not a unit of travel'),
+        ({"units": "m"}, 'Did you mean "unit"'),
+        ({"travel_rnage": None}, 'Did you mean "travel_range"'),
+        ({"unit": "m", "design_table": "slew"}, "no table for a travel in m. Choose from: hoist, travel"),
+        ({"unit": "m", "actions": ("extend",)}, '"extend" is no step key'),
+        ({"unit": "m", "actions": "travel"}, "must be a tuple"),
+    ],
+)
+def test_a_mistake_in_its_class_is_refused(members, words):
+    with pytest.raises(LawError, match=words):
+        type("Telescope", (Drive,), members)
+
+
+def test_a_signal_that_its_working_end_lacks_is_refused():
+    type("Misnamed", (KINDS["rack"],), {"kind": "rack", "signals": ("car.heigth", "car.speed")})
+    with pytest.raises(cranedyn.InputError, match=r'has no signal "car\.heigth", which Misnamed\.signals names'):
         builders_hoist()

@@ -1,6 +1,7 @@
 """A part that is written outside the package works everywhere, from its own class alone."""
 
 import math
+import re
 from typing import Annotated, Literal
 
 import pytest
@@ -12,6 +13,7 @@ from cranedyn.elements import catalogue
 from cranedyn.elements.base import MOTION, Action, Element
 from cranedyn.elements.sources.inverter import InverterMotor
 from cranedyn.elements.spec import Torque, key, positive
+from cranedyn.errors import LawError
 from cranedyn.files import units
 from cranedyn.scenario.loader import from_document
 from machines import ROOT, inertia, part, run, scenario
@@ -94,3 +96,51 @@ def test_a_servo_gets_the_inverter_s_study():
     inverter, servo = ([(c.subject, c.name, c.demand) for c in cranedyn.design_study(h).checks] for h in hoists())
     assert len(servo) > 8
     assert servo == [(*names, pytest.approx(value, rel=1e-6, nan_ok=True)) for *names, value in inverter]
+
+
+def test_an_edited_law_is_compiled_again():
+    """Under a drag c·ω the speed falls as ω₀·exp(−c·t/J). Both classes have one name, as in a notebook."""
+    for share in (1.0, 0.5):
+        names = {"__name__": "notebook", "Fan": Fan, "Action": Action, "Literal": Literal}
+        law = f"def law(self, port): return Action(drag={share} * port.shaft.speed)"
+        exec(f"class Damper(Fan):\n type: Literal['damper'] = 'damper'\n {law}", names)
+        catalogue.register(names["Damper"])
+        bench = scenario(inertia(2), part("damper", torque="10 Nm", rated_speed="10 rad/s"))
+        result = run(bench, {"rotor.speed": "8 rad/s"})
+        assert result["rotor.speed.final"] == pytest.approx(8 * math.exp(-share / 2), rel=1e-6)
+
+
+def test_the_manual_s_servo_runs_on_the_curve_that_its_checks_use(monkeypatch):
+    """Against a friction of 3/4 of its greatest torque, it can reach only 1.25 times its rated speed."""
+    monkeypatch.setattr(catalogue, "ELEMENTS", tuple(one for one in catalogue.ELEMENTS if one is not Servo))
+    page = (ROOT / "docs/architecture.md").read_text(encoding="utf-8")
+    exec(re.search(r"## Adding a motor.*?```python\n(.*?)```", page, re.DOTALL)[1], {"__name__": "manual"})
+    keys = {"rated_torque": "50 Nm", "torque_limit": "80 Nm", "rated_speed": "100 rad/s", "inertia": "0.01 kg*m^2"}
+    bench = scenario(
+        part("motor", kind="servo", **keys), part("friction", torque="60 Nm"), commands={"motor": "180 rad/s"}
+    )
+    assert run(bench)["motor.speed.final"] == pytest.approx(125, rel=1e-4)
+    assert bench.drives["bench"].motor_torque(1, 125.0) == pytest.approx(60)
+
+
+def test_a_motor_whose_checks_would_differ_from_its_runs_is_refused():
+    class Declared(InverterMotor):
+        kind: Literal["declared"] = "declared"
+
+        def available_torque(self, speed):
+            return 1.0
+
+    with pytest.raises(LawError, match="replaces available_torque but not law"):
+        catalogue.register(Declared)
+
+
+def test_an_inertia_that_only_the_law_has_is_pointed_out():
+    @catalogue.register
+    class Flywheel(Fan):
+        type: Literal["flywheel"] = "flywheel"
+
+        def law(self, port):
+            return Action(inertia=3)
+
+    with pytest.warns(cranedyn.InputWarning, match="its law has an inertia of 3 kg"):
+        scenario(inertia(1), part("flywheel", torque="1 Nm", rated_speed="1 rad/s")).with_values({})

@@ -15,10 +15,12 @@ from typing import NamedTuple
 
 import sympy
 
-from cranedyn.algebra.functions import POSITION_MARGIN, SPEED_MARGIN, TORQUE_MARGIN, Expr, Rank, Select, Wave
+from cranedyn.algebra.functions import POSITION_MARGIN as POSITION_MARGIN
+from cranedyn.algebra.functions import SPEED_MARGIN as SPEED_MARGIN
+from cranedyn.algebra.functions import TORQUE_MARGIN as TORQUE_MARGIN
+from cranedyn.algebra.functions import Expr, Select, Wave
+from cranedyn.algebra.functions import Rank as Rank
 from cranedyn.errors import LawError
-
-__all__ = ["POSITION_MARGIN", "SPEED_MARGIN", "TORQUE_MARGIN", "Rank"]  # Release 0.2 defined these here.
 
 Labels = Mapping[int | None, str | tuple[str, str]]
 """An event's wording, or its identifier and its wording, by the new value. None stands for any other value."""

@@ -1,7 +1,7 @@
 """A machine: its elements, and what follows from how they are joined."""
 
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, TypeVar, cast
@@ -13,14 +13,13 @@ from cranedyn.description.soundness import machine_rules
 from cranedyn.description.topology import NOWHERE, Group, Step, Topology
 from cranedyn.description.wiring import topology_of
 from cranedyn.elements.base import Element, Mesh, Peers
-from cranedyn.elements.peers import Hanging, Slung
+from cranedyn.elements.peers import Hanging, LoadData, RopeData, Slung
 from cranedyn.elements.rigging.drum import Drum
-from cranedyn.elements.rigging.load import Load
-from cranedyn.elements.rigging.rope import Rope
 from cranedyn.elements.roles import Role
 from cranedyn.elements.sources.torque import Source
 from cranedyn.elements.spec import Rule
 from cranedyn.elements.transmission.brake import Brake
+from cranedyn.files.cache import class_key
 from cranedyn.files.documents import Document, matching, plain_key
 
 Kind = TypeVar("Kind", bound=Element)
@@ -65,7 +64,7 @@ class Machine:
 
     def structure(self, reduction: str) -> tuple[object, ...]:
         """All of it that the equations depend on."""
-        elements = [(type(element).__name__, *element.structure()) for element in self.elements]
+        elements = [(class_key(type(element)), *element.structure()) for element in self.elements]
         return elements, self.topology.key, reduction, sorted(self.rigid(reduction))
 
     def index(self, name: object) -> int:
@@ -139,7 +138,7 @@ class Machine:
         return element
 
     def peers(self, drive: str) -> dict[str, Any]:
-        """The neighbours of a drive's working end."""
+        """The neighbours of a drive's working end. It is kept for programs that were written for release 0.2."""
         return dict(self.peers_of(self.working_end(drive)))
 
     def ropes_of(self, load: int) -> list[int]:
@@ -162,15 +161,17 @@ class Machine:
         ropes = [rope] if rope in self.topology.slings else self.ropes_of(self.topology.hooks[rope])
         if len(ropes) == 1:
             return 1.0
-        stiffnesses = {at: self.element_as(at, Rope).hook_stiffness for at in ropes}
+        stiffnesses = {at: cast(RopeData, self.elements[at]).hook_stiffness for at in ropes}
         return stiffnesses[rope] / sum(stiffnesses.values())
 
     def _hanging_on(self, rope: int) -> Hanging:
         """A rope or a sling with all that hangs below it."""
         load = self.topology.load_of(rope)
         slings = [at for at in self.topology.slings_of(load) if rope in self.topology.hooks or at > rope]
-        slung = tuple(Slung(self.element_as(at - 1, Load), self.element_as(at, Rope)) for at in slings)
-        return Hanging(self.element_as(rope, Rope), self.element_as(load, Load), self.rope_share(rope), slung)
+        # The wiring has checked their roles. They need not be subclasses of our own rope and load.
+        ropes, loads = cast(Sequence[RopeData], self.elements), cast(Sequence[LoadData], self.elements)
+        slung = tuple(Slung(loads[at - 1], ropes[at]) for at in slings)
+        return Hanging(ropes[rope], loads[load], self.rope_share(rope), slung)
 
     def mesh(self, index: int) -> Mesh | None:
         """A gear's or a hoisting rope's ratio and efficiencies at the start."""

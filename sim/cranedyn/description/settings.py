@@ -10,7 +10,7 @@ from cranedyn.description.initial import Initial, LoadInitial
 from cranedyn.elements.spec import CHOICE, Angle, Factor, Length, Quantity, Spec, key, not_negative, positive
 from cranedyn.files import units
 
-__all__ = ["Checks", "Figure", "Header", "Initial", "LoadInitial", "Names", "Site", "Solver"]
+__all__ = ["Checks", "Figure", "Header", "Initial", "LoadInitial", "Method", "Names", "Site", "Solver"]
 
 Method = Literal["LSODA", "RK45", "RK23", "DOP853", "Radau", "BDF"]
 _METHODS = {name.casefold(): name for name in Method.__args__}  # type: ignore[attr-defined]

@@ -36,7 +36,7 @@ def _service(plan: Planner) -> Iterator[tuple[str, str, str]]:
         if speed:
             text = f"{number(60 * speed, 3)} m/min" if unit == "m" else quantity(speed, "rad/s", 3)
             guess = ", a guess, since the model gives none" if plan.required_speed is None else ""
-            yield words, text + guess, "the motor" if plan.on_mains else plan.key(key)
+            yield words, text + guess, "the motor" if plan.on_mains or not plan.drive.design_table else plan.key(key)
     if plan.rigging is not None:
         load = plan.rigging.load
         yield "Rated load", quantity(load.rated_mass, "kg"), f"{load.name}.rated_load"

@@ -25,7 +25,7 @@ from cranedyn.scenario.merging import machine_document, manoeuvre
 from cranedyn.scenario.overrides import canonical
 from cranedyn.scenario.scenario import Scenario
 
-__all__ = ["LoadCase", "case_scenarios", "is_model", "load_cases"]
+__all__ = ["WORKING_CYCLE", "LoadCase", "case_scenarios", "is_model", "load_cases"]
 
 WORKING_CYCLE = "working cycle"
 _OF_THE_MANOEUVRE = ("initial.", "commands.", "step.")

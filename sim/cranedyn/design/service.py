@@ -41,7 +41,7 @@ class DriveInService(DriveDesign):
         return drive if drive.load is None else drive.with_load(self.mass(1.0))
 
     def key(self, name: str) -> str:
-        """Return the full name of a key of that table."""
+        """Return the full name of a key of the drive's table in `[design]`."""
         return self.full_key(f"design.*.{name}")
 
     def full_key(self, pattern: str) -> str:

@@ -10,7 +10,7 @@ from cranedyn.design.departures import given_keys
 from cranedyn.design.judging import UNFINISHED
 from cranedyn.design.lines import WAIVED, Line
 from cranedyn.drives.drive import Drive
-from cranedyn.drives.kinds import KINDS
+from cranedyn.drives.kinds import KINDS, design_tables
 from cranedyn.scenario.scenario import Scenario
 
 ALWAYS_USED = tuple(
@@ -76,18 +76,14 @@ def _overruled(model: Scenario) -> Iterator[tuple[str, str]]:
         yield "design.holding_factor_each", "No drive has brakes in series."
     if all(len(drive.brake_sets(list(drive.service_brakes))) > 1 for drive in drives if drive.lifts) and sets:
         yield "design.holding_factor", "design.holding_factor_each holds for service brakes in series."
-    for table in _service_tables():
+    for table in design_tables():
         if all(len(drive.motors) < 2 for drive in drives if drive.design_table == table):
             yield f"design.{table}.resistor_per_motor", f"No {table} drive has several motors."
 
 
-def _service_tables() -> set[str]:
-    return {kind.design_table for kind in KINDS.values()}
-
-
 def _general_reason(model: Scenario, key: str) -> str:
     table, _, rest = key.removeprefix("design.").partition(".")
-    if rest and table in _service_tables() and table not in {drive.design_table for drive in model.drives.values()}:
+    if rest and table in design_tables() and table not in {drive.design_table for drive in model.drives.values()}:
         return f"The machine has no {table} drive."
     if key in ("site.tilt", "site.tilt_direction"):
         return "A slope acts only on a drive that slews, travels or luffs, and its direction only with a site.tilt."

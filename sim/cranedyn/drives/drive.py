@@ -10,6 +10,7 @@ import numpy as np
 from cranedyn.algebra.numeric import Value
 from cranedyn.description.machine import Machine
 from cranedyn.description.settings import Site
+from cranedyn.drives.class_checks import check_members, check_units
 from cranedyn.drives.holding import Holding, holding, side_by_side, through_clutches
 from cranedyn.drives.ranges import TravelRange
 from cranedyn.drives.rigid import RigidModel, speed_change_time
@@ -60,17 +61,17 @@ class Drive:
     kind: ClassVar[str] = "shaft"
     """The working end's `drive_kind` selects the class by this name."""
     design_table: ClassVar[str] = ""
-    """The table in `[design]` that gives its speed and its working cycle. Several kinds may share one."""
+    """The table in `[design]` for its speed and its cycle: "hoist" or "travel" in metres, "slew" or "luff" in rad."""
     unit: ClassVar[str] = "rad"
     """The unit of the working end's travel: "m" or "rad"."""
     end_name: ClassVar[str] = "shaft"
     """What messages call the working end."""
-    requirement: ClassVar[str] = "a shaft"
-    """What a model needs in order to have such a drive."""
+    requirement: ClassVar[str] = ""
+    """What a model needs in order to have such a drive, for messages."""
     motions: ClassVar[tuple[str, str]] = ("forward", "backward")
     """What messages call the two directions."""
     actions: ClassVar[tuple[str, ...]] = ()
-    """The steps that move it."""
+    """The keys of the steps that move it: "lift" and "lower", or "travel", in metres; "slew" or "luff" in rad."""
     lifts: ClassVar[bool] = False
     """Whether a weight hangs on it, so that it falls unless a motor or a brake holds it."""
     winds_load: ClassVar[bool] = False
@@ -85,6 +86,8 @@ class Drive:
     """The keys of `[checks]` that limit the stops of this kind alone."""
 
     def __init_subclass__(cls) -> None:
+        check_members(cls, Drive)
+        check_units(cls.__name__, cls.unit, cls.design_table, cls.actions)
         if "kind" in vars(cls):
             KINDS[cls.kind] = cls
 
@@ -130,6 +133,14 @@ class Drive:
             element = self.machine.elements[index]
             misplaced = element.drive_kind != Drive.kind and not element.roles and index != self.end
             yield Rule(misplaced, f'element "{element.name}"', "is what a drive moves, so it must come last. Move it.")
+        end = self.machine.elements[self.end]
+        if self.kind != Drive.kind and not end.roles:
+            place = f'element "{end.name}"'
+            for signal in self.signals:
+                message = f'has no signal "{signal}", which {type(self).__name__}.signals names. Correct that property.'
+                yield Rule(signal.removeprefix(f"{end.name}.") not in end.signals, place, message)
+            no_ratio = self.unit == "m" and type(end).travel_per_radian is Element.travel_per_radian
+            yield Rule(no_ratio, place, "travels in metres, but its class has no travel_per_radian. Define it.")
 
     def parts(self, kind: type[Part]) -> dict[int, Part]:
         """Return the drive's elements of a class, by index."""

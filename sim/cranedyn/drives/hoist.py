@@ -1,12 +1,13 @@
 """A hoist: a drum lifts a load on its rope."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import ClassVar
 
 from cranedyn.algebra.numeric import Value
 from cranedyn.description.machine import Machine
 from cranedyn.drives.drive import Drive
-from cranedyn.drives.ranges import TravelRange
+from cranedyn.drives.ranges import Reach, TravelRange
 from cranedyn.elements.hand_terms import HandTerms, Symbols
 from cranedyn.elements.structure.support import Support
 
@@ -59,6 +60,10 @@ class HookRange(TravelRange):
     @property
     def limits(self) -> tuple[Value, Value]:
         return -self.machine.stored_travel(self.rope), self.machine.peers_of(self.rope)["rope"].length
+
+    def reaches(self, distance: float | None, radius: float | None) -> Iterator[Reach]:
+        """None, since the study holds the range of rope against the limit switches as well."""
+        return iter(())
 
     def travel_at(self, signal: str, level: Value) -> tuple[int, Value] | None:
         peers, drum = self.machine.peers_of(self.rope), self.machine.drum_of(self.rope)

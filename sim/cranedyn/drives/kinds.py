@@ -8,7 +8,7 @@ from cranedyn.description.machine import Machine
 from cranedyn.description.settings import Site
 from cranedyn.drives.drive import KINDS as KINDS
 from cranedyn.drives.drive import Drive
-from cranedyn.errors import InputError
+from cranedyn.errors import InputError, suggestion
 
 for _module in pkgutil.iter_modules([str(Path(__file__).parent)], "cranedyn.drives."):
     import_module(_module.name)
@@ -19,6 +19,12 @@ def drives_of(machine: Machine, site: Site | None = None) -> dict[str, Drive]:
     for name in machine.drives:
         if (kind := machine.kind(name)) not in KINDS:
             end = machine.elements[machine.working_end(name)].name
-            raise InputError(f'element "{end}": its class names the drive_kind "{kind}". Define that Drive.')
+            cure = suggestion(kind, KINDS)
+            raise InputError(f'element "{end}": has the drive_kind "{kind}", which is unknown. {cure}')
     site = site or Site.model_construct()
     return {name: KINDS[machine.kind(name)](machine, name, site) for name in machine.drives}
+
+
+def design_tables() -> set[str]:
+    """The names of the tables in `[design]` that belong to a kind of drive."""
+    return {kind.design_table for kind in KINDS.values() if kind.design_table}

@@ -155,19 +155,19 @@ class BoomRange(TravelRange):
         missing = [f"{boom.name}.{key}" for key in ("least_angle", "greatest_angle") if getattr(boom, key) is None]
         if distance is not None or missing:
             source = "The boom's range of angles, against the angle of the working cycle"
-            yield Reach(boom.name, "luffing range", distance, high - low, "rad", source, missing)
+            yield Reach("luffing range", distance, high - low, source, boom.name, "rad", missing)
         if radius is not None:
             source = "The radius at the boom's lowest angle, against the radius to be reached"
-            yield Reach(boom.name, "greatest radius", radius, boom.radius_at(max(low, 0.0)), "m", source, missing)
+            yield Reach("greatest radius", radius, boom.radius_at(max(low, 0.0)), source, boom.name, "m", missing)
             source = "The radius at the boom's highest angle, against the radius to be reached"
-            yield Reach(boom.name, "least radius", boom.radius_at(high), radius, "m", source, missing, at_least=False)
+            yield Reach("least radius", boom.radius_at(high), radius, source, boom.name, "m", missing, at_least=False)
         for cylinder in self._cylinders:
             lowest, highest = (self.values_at(angle)[f"{cylinder.name}.extension"] for angle in (low, high))
             source = "The stroke, against the extension at the boom's highest angle"
-            yield Reach(cylinder.name, "stroke", highest, cylinder.stroke, "m", source, missing)
+            yield Reach("stroke", highest, cylinder.stroke, source, cylinder.name, "m", missing)
             source = "The extension at the start, against what the cylinder retracts down to the boom's lowest angle"
             retracted = cylinder.extension - lowest
-            yield Reach(cylinder.name, "extension", retracted, cylinder.extension, "m", source, missing)
+            yield Reach("extension", retracted, cylinder.extension, source, cylinder.name, "m", missing)
 
     def radius_values(self, radius: float | None) -> dict[str, str]:
         """The boom goes only as far as it can. One of its `reaches` fails if that is not far enough."""

@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 from typing import ClassVar, NamedTuple
 
 from cranedyn.algebra.numeric import Value
+from cranedyn.drives.class_checks import check_members
 
 USUAL_DISTANCE = 10.0
 """The travel of one move of the working cycle, where neither `[design]` nor the range gives one."""
@@ -20,28 +21,36 @@ class Setting(NamedTuple):
 class Reach(NamedTuple):
     """Something that `[design]` asks of a range, and what the machine has."""
 
-    subject: str
     name: str
     needed: Value | None
     available: Value
-    unit: str
     source: str
     """What is compared, in words."""
+    subject: str = ""
+    """The element that has it; by default the drive."""
+    unit: str = ""
+    """By default that of the drive's travel."""
     missing: Sequence[str] = ()
     """The keys without which it cannot be decided."""
     at_least: bool = True
 
 
 class TravelRange:
-    """This class itself is a range without ends, in which the loads are the same everywhere.
+    """This class itself is a range without ends, in which the loads are the same everywhere. Give ends in `limits`.
 
     A travel is the working end's, from the position in the model. `direction` is 1 for forward and −1 for back.
     """
 
-    check_id: ClassVar[str] = ""
-    """The identifier of the checks that judge the range. It is empty if the range has no ends."""
     position_name: ClassVar[str] = ""
     """What messages call the position, if the loads on the drive change with it."""
+
+    def __init_subclass__(cls) -> None:
+        check_members(cls, TravelRange)
+
+    @property
+    def check_id(self) -> str:
+        """The identifier of the checks that judge the range. It is empty if the range has no ends."""
+        return "working_range" if any(map(math.isfinite, self.limits)) else ""
 
     @property
     def limits(self) -> tuple[Value, Value]:
@@ -59,11 +68,12 @@ class TravelRange:
     @property
     def usual_distance(self) -> float:
         """The travel of one move of the working cycle, if `[design]` gives none."""
-        return USUAL_DISTANCE
+        return float(min(USUAL_DISTANCE, (self.limits[1] - self.limits[0]) / 2))
 
     def reaches(self, distance: float | None, radius: float | None) -> Iterator[Reach]:
         """Whether the range holds the distance of the working cycle and the design radius."""
-        return iter(())
+        if distance is not None and math.isfinite(length := self.limits[1] - self.limits[0]):
+            yield Reach("working range", distance, length, "The travel between its ends, against the cycle's distance")
 
     def radius_values(self, radius: float | None) -> dict[str, str]:
         """The overrides that put the load at a radius in metres, by default the greatest in service."""

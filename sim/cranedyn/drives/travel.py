@@ -36,7 +36,7 @@ class Travel(Drive):
 
     @property
     def travel_range(self) -> "Track":
-        return Track(self.name, self.trolley, self.machine.peer(self.end, Jib) if self.trolley.on else None)
+        return Track(self.trolley, self.machine.peer(self.end, Jib) if self.trolley.on else None)
 
     @property
     def wheels(self) -> Wheels:
@@ -60,9 +60,8 @@ class Travel(Drive):
 
 @dataclass(frozen=True)
 class Track(TravelRange):
-    """The track of a drive's trolley, on the ground or on a jib."""
+    """The track of a trolley, on the ground or on a jib."""
 
-    drive: str
     trolley: Trolley
     jib: Jib | None
 
@@ -91,10 +90,10 @@ class Track(TravelRange):
             least = -self.jib.radius
         if distance is not None and math.isfinite(greatest - least):
             source = "The length of the track, against design.travel.distance"
-            yield Reach(self.drive, "working range", distance, greatest - least, "m", source)
+            yield Reach("working range", distance, greatest - least, source)
         if self.jib and radius is not None and math.isfinite(greatest):
             source = "The radius at the track's end, against the design radius"
-            yield Reach(self.drive, "working range", radius, self.jib.radius + greatest, "m", source)
+            yield Reach("working range", radius, self.jib.radius + greatest, source)
 
     def room(self, direction: int, travel: float) -> dict[str, Setting]:
         """On a jib, the move also stays inside the design radius."""

@@ -3,18 +3,19 @@
 from collections.abc import Callable, Iterator, Mapping
 from typing import Annotated, ClassVar, NamedTuple, TypeVar
 
-from cranedyn.algebra.functions import Expr
+from cranedyn.algebra.functions import Expr as Expr
 from cranedyn.algebra.numeric import Evaluation, Recorder, Value
 from cranedyn.elements.connections import Shaft
-from cranedyn.elements.hand_terms import HandTerms, Mesh, Symbols
-from cranedyn.elements.peers import Hanging, Peers, hanging
+from cranedyn.elements.hand_terms import HandTerms, Symbols
+from cranedyn.elements.hand_terms import Mesh as Mesh
+from cranedyn.elements.peers import Hanging as Hanging
+from cranedyn.elements.peers import Peers as Peers
+from cranedyn.elements.peers import hanging as hanging
 from cranedyn.elements.port import Label, Port, names_in
 from cranedyn.elements.roles import Role
 from cranedyn.elements.spec import Rule, Spec, key, not_negative
 from cranedyn.files import units
 from cranedyn.files.units import Dimension
-
-__all__ = ["Expr", "Hanging", "Mesh", "Peers", "hanging"]  # An element's file may import these from here.
 
 Given = TypeVar("Given")
 Default = TypeVar("Default")
@@ -37,7 +38,11 @@ SHOWN_INERTIA = ("", "rotating_inertia", "kg*m^2")
 
 
 class Action(NamedTuple):
-    """What an element does to its shaft. With a mesh, the rest acts on the mesh's output side."""
+    """What an element does to its shaft. With a mesh, the rest acts on the mesh's output side.
+
+    Most laws need only `inertia`, `torque`, `drag` and `dry`. `dry` is a function, like `lambda direction: p.torque`.
+    A weight that hangs on the drive is both a negative `torque` and a positive `weight` and `present_weight`.
+    """
 
     inertia: Expr = 0
     torque: Expr = 0
@@ -77,8 +82,6 @@ class Filter(NamedTuple):
     falling_delay: Value = None
     falling_rate: Value = None
     """These two replace `delay` and `rate` while the command falls, as a brake's does to open."""
-    build_up: Value = 0.0
-    """The time in which a motor builds its torque up before the brake opens."""
 
 
 class Element(Spec):
@@ -198,6 +201,11 @@ class Element(Spec):
     def command_filter(self) -> Filter:
         """How the command is delayed and ramped."""
         return Filter()
+
+    @property
+    def build_up(self) -> Value:
+        """The time in which a motor builds its torque up before the brake opens."""
+        return 0.0
 
     # Programs written for release 0.2 may call the next three. A new element need not define them, since
     # cranedyn itself takes all friction from the laws.

@@ -7,7 +7,7 @@ from importlib import import_module
 from typing import TypeVar
 
 from cranedyn.elements.base import Element
-from cranedyn.errors import InputError, located
+from cranedyn.errors import InputError, LawError, located
 from cranedyn.files.documents import Document, matching
 
 Kind = TypeVar("Kind", bound=type[Element])
@@ -46,8 +46,15 @@ def register(element: Kind) -> Kind:
 
     Raises:
         InputError: Another element has the same `type` and `kind`.
+        LawError: A motor replaces `available_torque`, but keeps the law that another torque is simulated with.
     """
     global ELEMENTS
+    definers = (vars(base) for base in element.__mro__)
+    if "law" not in next(own for own in definers if "law" in own or "available_torque" in own):
+        raise LawError(
+            f"{element.__name__}: replaces available_torque but not law, so its checks and its runs would disagree. "
+            "Replace both. For an inverter, replace torque_limit_at alone."
+        )
     others = [
         other for other in ELEMENTS if (other.__module__, other.__name__) != (element.__module__, element.__name__)
     ]

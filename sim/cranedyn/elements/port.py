@@ -152,7 +152,7 @@ class Port:
         """The ports of all elements of its drive."""
         self.peers: dict[str, Port] = {}
         self.travel: tuple[Expr, Expr] | None = None
-        """A working end's travel and its rate, unless they are its shaft's angle and speed."""
+        """A working end's travel and its rate, unless they follow from its shaft and its `travel_per_radian`."""
         self.travel_ratio: Expr | None = None
         """The first shaft's angle for a unit of that travel, where the working end itself changes it as it moves."""
         self.ledger = Ledger()

@@ -91,7 +91,10 @@ def _reduce_drive(drive: Drive) -> Reduction:
     terms = {}
     for at in drive.indices:
         friction = loads[at].friction if at in loads else 0.0
-        terms[at] = machine.elements[at].hand_terms(_Symbols(drive, at, givens), machine.peers_of(at), friction)
+        element, symbols = machine.elements[at], _Symbols(drive, at, givens)
+        terms[at] = element.hand_terms(symbols, machine.peers_of(at), friction)
+        if not element.roles and terms[at].weight == 0:
+            terms[at] = terms[at]._replace(weight=symbols.own("W", loads[at].load, "N*m", "torque of its weight"))
     end = drive.hand_terms(_Symbols(drive, drive.end, givens))
     numbers = {given.symbol: given.value for given in givens}
 

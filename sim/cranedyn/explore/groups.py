@@ -7,7 +7,7 @@ from cranedyn.description.commands import Shaper, Sine, as_table
 from cranedyn.description.initial import STEADY, initial_type
 from cranedyn.description.machine import Machine
 from cranedyn.design.case import LoadCase
-from cranedyn.drives.kinds import KINDS
+from cranedyn.drives.kinds import design_tables
 from cranedyn.elements.base import Element
 from cranedyn.elements.catalogue import tags
 from cranedyn.elements.spec import Quantity
@@ -41,8 +41,7 @@ def file_groups(variant: Variant, of_model: bool) -> list[Group]:
     scenario, document, units = variant.scenario, variant.document, PreferredUnits()
     groups = [*_operation(variant, units), *sorted(_elements(variant, units), key=lambda group: group.folded)]
     if of_model:
-        tables = {kind.design_table for kind in KINDS.values()}
-        absent = tuple(tables - {drive.design_table for drive in scenario.drives.values()})
+        absent = tuple(design_tables() - {drive.design_table for drive in scenario.drives.values()})
         fields = table_fields("design.", scenario.design, document.get("design"), units, absent)
         title = [field for field in table_fields("", scenario.header, document, units) if field.key == "title"]
         groups += [Group("Design", "what the study assumes", [*title, *fields]), *_limits_and_site(variant, units)]

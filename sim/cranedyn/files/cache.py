@@ -5,10 +5,15 @@ once, and a damaged entry is noticed before any of it is used.
 """
 
 import hashlib
+import inspect
 import logging
 import os
 from collections.abc import Callable
+from contextlib import suppress
+from enum import Enum
+from functools import cache
 from pathlib import Path
+from types import CodeType
 
 import platformdirs
 
@@ -45,3 +50,34 @@ def remembered(key: str, suffix: str, make: Callable[[], bytes]) -> bytes:
             path.parent,
         )
     return content
+
+
+def class_key(cls: type) -> str:
+    """Return what stands for a class in a key. For a class of the user's, it changes whenever that class is edited.
+
+    It covers the class's file, so that the constants and the functions beside it count too. A class in a notebook has
+    no file, so the code of its methods and its plain attributes are covered as well.
+    """
+    return cls.__name__ + _digest(cls.__mro__)
+
+
+@cache
+def _digest(classes: tuple[type, ...]) -> str:
+    texts = []
+    for base in classes:
+        if base.__module__.partition(".")[0] not in ("cranedyn", "pydantic", "builtins"):
+            with suppress(OSError, TypeError):
+                texts.append(Path(inspect.getfile(base)).read_bytes().hex())
+            texts += [f"{name}={_code_text(value)}" for name, value in vars(base).items() if not name.startswith("__")]
+    return hashlib.sha256("\n".join(texts).encode()).hexdigest() if texts else ""
+
+
+def _code_text(value: object) -> str:
+    """Return a text that is the same in every process, for a method, a property or a plain value."""
+    value = value.fget if isinstance(value, property) else value
+    code = getattr(value, "__code__", value)
+    if isinstance(code, CodeType):
+        return repr((code.co_code, code.co_names, [_code_text(constant) for constant in code.co_consts]))
+    if isinstance(value, tuple | dict):
+        return repr([_code_text(part) for part in (value.items() if isinstance(value, dict) else value)])
+    return repr(value) if isinstance(value, str | int | float | Enum) else ""

@@ -34,6 +34,10 @@ class Part(NamedTuple):
     files: Sequence[str] = ENGINE
     """The files of cranedyn that their machine code depends on."""
 
+    def key(self, width: int) -> tuple[object, ...]:
+        """All that its machine code depends on besides those files, for so many lanes."""
+        return self.package, self.functions, self.takes_pack, width
+
 
 _NATIVE = "cranedyn.integration.native"
 SWITCHING = Part("the switching logic", _NATIVE, "switching:begin switching:resume recording:tabulate", False)
@@ -55,7 +59,7 @@ def _library(part: Part, width: int) -> Library:
             functions = [f"{part.package}.{function}" for function in part.functions.split()]
             return build(functions, width if part.takes_pack else None), None
 
-    return cached((part.title, width), tuple(part.files), _described(part, width), compiled).library
+    return cached(part.key(width), tuple(part.files), _described(part, width), compiled).library
 
 
 def _described(part: Part, width: int) -> str:
@@ -66,7 +70,7 @@ def _described(part: Part, width: int) -> str:
 def native_address(part: Part, name: str, width: int = 1) -> int:
     """Return the address of an entry point, for packs of so many lanes."""
     with _lock:
-        if _compilers.get((part.title, width)) and not is_cached((part.title, width), tuple(part.files)):
+        if _compilers.get((part.title, width)) and not is_cached(part.key(width), tuple(part.files)):
             announce(_described(part, width))
         while (compiler := _compilers.get((part.title, width))) and compiler.stdout:
             # It names each part that it has finished, and says nothing once it has gone.
@@ -96,7 +100,7 @@ def compile_parts_ahead(parts: Sequence[Part], width: int = 1) -> None:
     """Let a second process compile those of some parts that the cache lacks."""
     with _lock:
         new = [part for part in parts if (part.title, width) not in _compilers]
-        missing = [part for part in new if not is_cached((part.title, width), tuple(part.files))]
+        missing = [part for part in new if not is_cached(part.key(width), tuple(part.files))]
         worth_a_process = missing not in ([], [FITTING])
         compiler = start_compiler(__name__, str(width), *map(json.dumps, missing)) if worth_a_process else None
         _compilers.update({(part.title, width): compiler if part in missing else None for part in new})

@@ -42,7 +42,7 @@ def timing_of(scenario: Scenario, index: int, speed: Value) -> Timing:
         own.rounding,
         given(own.falling_delay, own.delay),
         given(own.falling_rate, own.rate),
-        own.build_up,
+        element.build_up,
         speed if element.channels["command"] == units.SPEED else 1.0 * (speed != 0),
         *(_swings(scenario, index, command.shaper)[:3] if command and command.shaper else ()),
     )

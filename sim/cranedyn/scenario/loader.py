@@ -125,6 +125,7 @@ def _build(document: Document, origins: dict[str, Path], source: str) -> Scenari
         with located(name):
             tables[name] = spec.parse(document.get(name, {}))
     machine = assemble(document["drive"], origins)
+    drives_of(machine)  # An unknown kind of drive is refused here, and not under the first table that needs it.
     with located("initial"):
         initial, steady = parse_initial(document["initial"], machine, tables["solver"].reduction)
     with located("commands"):

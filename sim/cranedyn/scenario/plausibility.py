@@ -1,6 +1,7 @@
 """Warnings about input that can be run but is unlikely to be meant."""
 
 from collections.abc import Iterator
+from typing import cast
 
 import numpy as np
 
@@ -9,7 +10,7 @@ from cranedyn.description.initial import initial_warnings
 from cranedyn.description.machine import Machine
 from cranedyn.drives.drive import Drive
 from cranedyn.drives.kinds import KINDS, drives_of
-from cranedyn.elements.base import prefixed
+from cranedyn.elements.base import Element, prefixed
 from cranedyn.elements.rigging.rope import Rope
 from cranedyn.elements.roles import Role
 from cranedyn.elements.sources.torque import Source
@@ -41,6 +42,7 @@ def input_warnings(scenario: Scenario) -> Iterator[Rule]:
             yield Rule(margin < 1, f'element "{name}": torque', message, np.round(100 * margin))
     for drive in scenario.drives.values():
         yield from _sizes(drive)
+        yield from _stated_inertias(drive)
     yield from _bare_carriers(scenario)
     yield from initial_warnings(machine, scenario.initial, {index for index, _ in scenario.commands})
     yield from _commands(scenario)
@@ -53,7 +55,7 @@ def _unused_keys(scenario: Scenario, index: int) -> Iterator[Rule]:
     """Keys that are given, and that nothing reads where the element stands."""
     shape, element = scenario.machine.topology, scenario.machine.elements[index]
     if shape.has(index, Role.ROPE) and shape.hoisting(index):
-        rope = scenario.machine.element_as(index, Rope)
+        rope = cast(Rope, element)
         no_sheave = (rope.reeving == 1) & (rope.guide_sheaves == 0)
         reason = "where one fall to each drum line passes no sheave. Give guide_sheaves, or efficiency."
         for rule in rope.without_effect("sheave_efficiency", "sheaves", reason=reason):
@@ -81,6 +83,16 @@ def _sizes(drive: Drive) -> Iterator[Rule]:
                 message = f'times the ratio gives a toothed ring of {{}} m, unlike "{ring.name}". Check both.'
                 unlike = (teeth > 2 * ring.diameter) | (teeth < ring.diameter / 2)
                 yield Rule(unlike, f'element "{gear.name}": pinion_diameter', message, teeth)
+
+
+def _stated_inertias(drive: Drive) -> Iterator[Rule]:
+    """An element of the user's must give `rotating_inertia` the inertia of its law."""
+    for index, element in drive.parts(Element).items():
+        if not element.roles and not type(element).__module__.startswith("cranedyn."):
+            inertia = drive.rigid.shaft_loads(0.0)[index].inertia
+            message = "its law has an inertia of {} kg*m^2, which `reduce` misses. Return it from rotating_inertia too."
+            differs = ~np.isclose(inertia, element.rotating_inertia, atol=0)
+            yield Rule(differs, f'element "{element.name}"', message, inertia)
 
 
 def _bare_carriers(scenario: Scenario) -> Iterator[Rule]:

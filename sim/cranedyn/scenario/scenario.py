@@ -21,6 +21,7 @@ from cranedyn.drives.kinds import drives_of
 from cranedyn.elements.base import prefixed
 from cranedyn.elements.roles import Role
 from cranedyn.elements.spec import Rule, Spec
+from cranedyn.files.cache import class_key
 from cranedyn.files.documents import Document
 from cranedyn.scenario.first_speeds import commanded_speeds, steady_rules
 from cranedyn.scenario.step_drives import Work
@@ -104,7 +105,8 @@ class Scenario:
         solver, machine = self.solver, self.machine
         stepped = sorted((machine.number(drive), own.braked) for drive, own in self.work.actuators.items())
         operation = sorted(self.faults), [trigger.output for trigger in self.triggers], stepped
-        return (*machine.structure(solver.reduction), solver.friction, self.steady, *operation)
+        kinds = [class_key(type(drive)) for drive in self.drives.values()]
+        return (*machine.structure(solver.reduction), kinds, solver.friction, self.steady, *operation)
 
     def with_values(self, values: Mapping[str, object], *, warn: bool = True) -> "Scenario":
         """Return a checked copy with some keys changed.

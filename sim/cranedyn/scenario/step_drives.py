@@ -105,7 +105,7 @@ def _drive_for(drives: Mapping[str, Drive], step: Step) -> Drive | None:
         able, part = [name for name in able if drives[name].actions in ((), ("turn",))], "a bare shaft at its end"
     elif step.moves:
         able = [name for name in able if action in drives[name].actions]
-        part = next(kind.requirement for kind in KINDS.values() if action in kind.actions)
+        part = next(kind.requirement for kind in KINDS.values() if action in kind.actions and kind.requirement)
     elif action in ("release", "attach"):
         able, part = [name for name in able if drives[name].winds_load], "a load"
         able = able or [name for name, drive in drives.items() if drive.parts(Load)]

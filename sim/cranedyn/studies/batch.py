@@ -138,4 +138,5 @@ def collect(space: Workspace) -> Batch:
     signals = {name: samples[:, :, column] for name, column in space.columns.items()}
     (statuses, messages), (summary, units) = statuses_of(space), summary_of(space, slice(None))
     arrays = cast(dict[str, Floats], summary)
-    return Batch(statuses, messages, arrays, signals, units, reached, events_of(space), list(records_of(space)))
+    records = sorted(records_of(space), key=lambda record: record.time)
+    return Batch(statuses, messages, arrays, signals, units, reached, events_of(space), records)

@@ -152,7 +152,7 @@ class Prepared:
         return self._targets[key]
 
     def _changed(self, values: Mapping[str, object]) -> Scenario:
-        """Numbers of the machine go straight into their places. object other key has the scenario read again."""
+        """Numbers of the machine go straight into their places. Any other key has the scenario read again."""
         with located(self.scenario.source):
             given = [(self._target(key), plain_values(value)) for key, value in values.items()]
             if all(target.arrayed for target, _ in given):

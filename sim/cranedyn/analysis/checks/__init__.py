@@ -25,7 +25,7 @@ from cranedyn.results.result import ENDED, FAILED, Result
 from cranedyn.scenario.scenario import Scenario
 from cranedyn.studies.plan import Plan
 
-__all__ = ["Check", "design_checks", "scenario_checks", "severity"]
+__all__ = ["Check", "collective", "design_checks", "ring_loads", "scenario_checks", "severity"]
 
 ENDS_AT_A_LIMIT = Criterion("ends_at_a_limit", "ends at a limit", consequence=True)
 FAILED_CASES = Criterion("failed_cases", "failed cases")

@@ -7,7 +7,7 @@ import numpy as np
 from cranedyn.algebra.numeric import Value
 from cranedyn.analysis.checks.check import Check, Criterion, known, weigh, where_true
 from cranedyn.analysis.checks.drive_run import STILL, DriveRun
-from cranedyn.elements.sources.torque import Source
+from cranedyn.elements.sources.torque import GREATEST_OVER_RATED, Source
 from cranedyn.equations.observers import OPPOSING_SHARE
 from cranedyn.operation.speeds import commanded_speeds
 
@@ -56,7 +56,7 @@ def speed_limit(source: Source, commanded: Value) -> tuple[Value, str]:
     if source.max_speed is not None:
         return source.max_speed, key
     limit = np.minimum(_OVERSPEED * np.fmax(rated, commanded), source.greatest_speed)
-    rule = f"{_OVERSPEED:g} times the rated or commanded speed, and at most 2 times the rated"
+    rule = f"{_OVERSPEED:g} times the rated or commanded speed, and at most {GREATEST_OVER_RATED:g} times the rated"
     return limit, f"{key}. Our own default is {rule}"
 
 

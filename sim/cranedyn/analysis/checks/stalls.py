@@ -33,7 +33,9 @@ def stall_checks(run: DriveRun) -> Iterator[Check]:
     stuck = never_starts & (lasted > _TIME_IF_TOO_WEAK) | starts_late
     direction = np.where(stuck, run["stall_way"], np.where(went_forward, 1.0, -1.0))[()]
     needed = drive.rigid.breakaway_torque(direction)
-    has, gave = _standstill_torques(run, direction)
+    most, given = _standstill_torques(run, direction)
+    has, gave = (drive.motor_torque(direction, torques=torques) for torques in (most, given))
+    own = sum(torque / drive.ratio(index) for index, torque in most.items())
 
     allowed_time = np.where(needed > has, _TIME_IF_TOO_WEAK, _TIME_IF_NEVER_STARTED)
     stalled = (never_starts & (lasted > allowed_time) | motors & starts_late) & ~_protected(run)
@@ -57,7 +59,9 @@ def stall_checks(run: DriveRun) -> Iterator[Check]:
             run.name, STARTING_TORQUE, needed, has, unit, source, (), details, untried=untried, trouble=too_weak
         )
 
-    blocked = stalled & (needed <= has) & (runaway_travel(run) == 0)
+    # A waiver of the starting torque is about the motors. It must not hide a stall behind a clutch that slips.
+    strong_enough = needed <= (own if run.waives(STARTING_TORQUE) else has)
+    blocked = stalled & strong_enough & (runaway_travel(run) == 0)
     # An ideal torque may be braking, holding or reversing, so only plain cases count.
     blocked = blocked & (motors or run.has_fault("snagged") or run.moves_load & ~run.moved)
     if np.any(blocked):
@@ -81,15 +85,16 @@ def _blocked(run: DriveRun, time: Value, details: list[Detail]) -> Check:
     return weigh(run.name, STALL, time, 0.0, "s", "The longest time without progress", (), details, trouble=trouble)
 
 
-def _standstill_torques(run: DriveRun, direction: Value) -> tuple[Value, Value]:
-    """What the sources can give at a standstill, and how much of it they gave, as far as the clutches pass it on."""
-    has, gave = {}, {}
+def _standstill_torques(run: DriveRun, direction: Value) -> tuple[dict[int, Value], dict[int, Value]]:
+    """What each source can give at a standstill, and how much of that it gave, on its own shaft."""
+    has: dict[int, Value] = {}
+    gave: dict[int, Value] = {}
     for index, source in run.drive.sources.items():
         high, low = (run.of(source.name, f"{source.effort_signal}.{end}") for end in ("max", "min"))
         given = np.maximum(np.where(direction > 0, high, -low), 0.0)
         has[index] = given if source.ideal_torque else source.standstill_torque(run.scenario.largest_command(index))
         gave[index] = np.minimum(has[index], given)
-    return run.drive.motor_torque(direction, torques=has), run.drive.motor_torque(direction, torques=gave)
+    return has, gave
 
 
 def _stall_words(check: Check) -> str:

@@ -52,7 +52,8 @@ def _working_range(plan: Planner) -> Iterator[Check]:
     travel_range = plan.as_written.travel_range
     for reach in travel_range.reaches(distance, plan.design_radius):
         criterion = Criterion(travel_range.check_id, reach.name, reach.at_least, signal="travel")
-        yield weigh(reach.subject, criterion, reach.needed, reach.available, reach.unit, reach.source, reach.missing)
+        subject, unit = reach.subject or plan.name, reach.unit or plan.drive.unit
+        yield weigh(subject, criterion, reach.needed, reach.available, unit, reach.source, reach.missing)
 
 
 def _covers_its_distance(run: CaseRun) -> Iterator[Check]:
@@ -81,7 +82,7 @@ LINES = (
         "working range",
         "Move the limit switches, lengthen the track, or ask for a smaller range.",
         essential=True,
-        drives=lambda plan: plan.drive.travel_range.check_id == WORKING_RANGE.id,
+        drives=lambda plan: plan.drive.travel_range.check_id not in ("", "luffing_range"),
         by_hand=_working_range,
         unless="[design] asks for no range or distance that the model limits.",
         tight=True,

@@ -6,6 +6,7 @@ import numpy as np
 
 from cranedyn.algebra.numeric import Value
 from cranedyn.analysis.checks.check import Check, Criterion, Detail, weigh
+from cranedyn.analysis.checks.drive_design import speed_unit
 from cranedyn.design.manoeuvres import starts
 from cranedyn.design.planner import Planner
 from cranedyn.design.requirement import MORE_PRESSURE, CaseRun, Requirement, lifting_drives, no_motor
@@ -25,13 +26,16 @@ def _tolerance(plan: Planner) -> float:
 
 
 def _speed_detail(plan: Planner, speed: Value) -> Detail:
-    return "v", speed, "m/min" if plan.drive.unit == "m" else "rad/s"
+    return "v", speed, speed_unit(plan.drive)
 
 
 def _reached(plan: Planner, speed: Value, required: Value, source: str) -> Check:
     unit, tolerance = f"{plan.drive.unit}/s", _tolerance(plan)
     details = [_speed_detail(plan, required), ("tolerance", tolerance, "%")]
-    source += f". The tolerance is {plan.key('speed_tolerance')}, whose default is our own"
+    if plan.drive.design_table:
+        source += f". The tolerance is {plan.key('speed_tolerance')}, whose default is our own"
+    else:
+        source += ". The tolerance is our own"
     needs = [plan.key("speed")] if plan.required_speed is None else []
     least, formula = required * (1 - tolerance), "v·(1 − tolerance) = {v} × (1 − {tolerance})"
     return weigh(plan.name, SPEED_REACHED, least, speed, unit, source, needs, details, formula=formula)

@@ -8,7 +8,7 @@ import numpy as np
 from cranedyn.algebra.functions import Expr, Rank, Select, absolute, clip, flag, maximum, sign
 from cranedyn.algebra.numeric import Value
 from cranedyn.elements.base import Action, Element, Filter, Signals, given
-from cranedyn.elements.port import Port
+from cranedyn.elements.port import Parameters, Port
 from cranedyn.elements.sources.motor import ElectricMotor
 from cranedyn.elements.sources.torque import Rating, SpeedResponse, root_mean_square, supply_torque
 from cranedyn.elements.spec import Duration, Quantity, Rule, key, positive
@@ -97,8 +97,15 @@ class InverterMotor(ElectricMotor):
     def current_factor(self, speed: Value) -> Value:
         return _field_weakening(speed, self.rated_speed)
 
+    def torque_limit_at(self, p: "InverterMotor | Parameters", speed: Expr) -> Expr:
+        """The greatest torque at a speed. Override this for a motor with another curve.
+
+        `p` has the motor's keys: as symbols for the law, and as numbers for `available_torque`.
+        """
+        return p.greatest_torque / _field_weakening(speed, p.rated_speed)
+
     def available_torque(self, speed: Value) -> Value:
-        return self.greatest_torque / self.current_factor(speed)
+        return self.torque_limit_at(self, speed)
 
     def speed_response(self, inertia: Value) -> SpeedResponse:
         """A PI loop gives way to a torque by its integral time over its gain."""
@@ -120,14 +127,14 @@ class InverterMotor(ElectricMotor):
         return given(self.integral_time, 4 / (2 * np.pi * self.bandwidth))
 
     @property
-    def has_own_ramp(self) -> bool:
-        return True
+    def build_up(self) -> Value:
+        return self.build_up_time
 
     @property
     def command_filter(self) -> Filter:
         with np.errstate(divide="ignore"):
             rate = np.divide(self.rated_speed, self.ramp_time)
-        return Filter(rate=rate, rounding=self.jerk_time, build_up=self.build_up_time)
+        return Filter(rate=rate, rounding=self.jerk_time)
 
     def structure(self) -> tuple[object, ...]:
         return () if self.follows is None else (self.follows, self.name, self.copy_of)
@@ -138,7 +145,7 @@ class InverterMotor(ElectricMotor):
         enable = port.let(clip(port.command("enable"), 0, 1))
         gain = port.mode(Select(p.given_gain, p.given_gain, 2 * np.pi * p.bandwidth * shaft.drive_inertia))
         holding = port.mode(p.pretorque * shaft.load_torque)
-        limit = port.let(p.greatest_torque / _field_weakening(shaft.speed, p.rated_speed))
+        limit = port.let(self.torque_limit_at(p, shaft.speed))
 
         integral = port.state(shaft.load_torque - holding if port.steady else 0, scale=1e2, name="integral")
         leader = self._leader(port)

@@ -43,10 +43,6 @@ class MotionSource(Source):
         return self.rated_speed
 
     @property
-    def has_own_ramp(self) -> bool:
-        return self.ramp_time is not None
-
-    @property
     def command_filter(self) -> Filter:
         if self.ramp_time is None or self.rated_speed is None:
             return Filter(rounding=self.jerk_time)

@@ -17,6 +17,8 @@ from cranedyn.files import units
 Rating = Annotated[float, positive(units.TORQUE)]
 
 
+GREATEST_OVER_RATED = 2.0
+"""Without a `max_speed`, a source may be asked for this multiple of its rated speed."""
 IDEAL_RATING = 1e-12
 """An ideal torque counts as this small beside a motor, so it takes a share of the load only where no motor does."""
 
@@ -113,7 +115,7 @@ class Source(Element):
     @property
     def greatest_speed(self) -> Value:
         """The most that it may be asked for: `max_speed`, or else twice the rated speed, or else infinity."""
-        return given(self.max_speed, 2 * given(self.top_speed, math.inf))
+        return given(self.max_speed, GREATEST_OVER_RATED * given(self.top_speed, math.inf))
 
     @property
     def command_is_closure(self) -> bool:
@@ -139,8 +141,8 @@ class Source(Element):
 
     @property
     def has_own_ramp(self) -> bool:
-        """Whether its own keys say how its command is ramped. If not, a step has to make the ramp."""
-        return False
+        """Whether it has a `ramp_time` of its own. If not, a step has to make the ramp."""
+        return getattr(self, "ramp_time", None) is not None
 
     def command_for(self, speed: Value) -> Value | None:
         """The command for a speed with its sign, or for the nearest fixed speed. An ideal torque has none."""

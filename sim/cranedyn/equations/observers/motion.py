@@ -84,7 +84,8 @@ def drive_motion(machine: Machine, name: str, bodies: list[Body], ports: Sequenc
     breaks = [system.input(at, "broken").at(system.time) for at in drive.indices if "broken" in ports[at].faults]
     real = [at for at, source in drive.sources.items() if not (source.ideal_torque or source.prescribes_motion)]
     members = {member.port.index: member for body in bodies for member in body.members}
-    travel, travel_speed = end.travel or (end.shaft.angle, end.shaft.speed)
+    scale = end.p.travel_per_radian if drive.unit == "m" and not end.travel else 1
+    travel, travel_speed = end.travel or (scale * end.shaft.angle, scale * end.shaft.speed)
     return Motion(
         drive=drive,
         owner=timed.index,
