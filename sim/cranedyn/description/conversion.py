@@ -1,7 +1,7 @@
 """From a column's numbers to a quantity in SI: its unit or scale, zero, filter and derivative."""
 
 import math
-from typing import Annotated
+from typing import Annotated, Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -31,9 +31,9 @@ class Reading(Spec):
     column: Name | None = key("the column, by name or by its number in a spreadsheet, where A is 1", None)
     time: Name | None = key("this column's own time column", None)
     unit: str | None = key("the numbers' unit, where the file states none", None)
-    scale: object = key('what a number of 1 stands for, like "5 kN" or "5 kN/V"', None)
-    zero: object = key("the number that stands for zero; or `start` or `mean`, for its value there", None)
-    offset: object = key("what is added at the end, in the quantity's unit", None)
+    scale: Any = key('what a number of 1 stands for, like "5 kN" or "5 kN/V"', None)
+    zero: Any = key("the number that stands for zero; or `start` or `mean`, for its value there", None)
+    offset: Any = key("what is added at the end, in the quantity's unit", None)
     sign: Annotated[float, Quantity(units.NUMBER)] = key("−1 where the sensor counts the other way", 1.0)
     gain: Annotated[float, positive(units.NUMBER)] = key("a correction of the scale", 1.0)
     derivative: bool = key("true to take the rate of change, such as a speed from a position", False)
