@@ -144,3 +144,15 @@ def test_an_inertia_that_only_the_law_has_is_pointed_out():
 
     with pytest.warns(cranedyn.InputWarning, match="its law has an inertia of 3 kg"):
         scenario(inertia(1), part("flywheel", torque="1 Nm", rated_speed="1 rad/s")).with_values({})
+
+
+def test_a_sweep_of_a_new_element_needs_no_process_that_knows_it():
+    """Under a drag c·ω² the speed falls as ω₀/(1 + c·ω₀·t/J)."""
+    bench = scenario(
+        inertia(2),
+        part("fan", torque="50 Nm", rated_speed="10 rad/s"),
+        initial={"rotor.speed": "8 rad/s"},
+        solver={"engine": "scipy"},
+        sweep={"fan.torque": ["50 Nm", "100 Nm", "150 Nm"]},
+    )
+    assert cranedyn.simulate(bench, workers=2)["rotor.speed.final"] == pytest.approx([8 / 3, 8 / 5, 8 / 7])

@@ -39,6 +39,11 @@ class Machine:
         """How the elements are joined."""
         return topology_of(self.elements, (self.lists or self.drives).values(), self.drives)
 
+    @property
+    def is_built_in(self) -> bool:
+        """Whether it has no element of the user's own, so that a worker process can read it."""
+        return all(element.is_built_in() for element in self.elements)
+
     def check_order(self) -> None:
         """Refuse an order of elements that makes no physical sense."""
         assert self.topology

@@ -120,7 +120,9 @@ def size_key(
         if progress:
             progress(count, len(values) or None)
 
-    judge, ranges = Judge(scenario, name, value_at, workers, helpers or Helpers(), tell), []
+    if helpers is None or not scenario.machine.is_built_in:
+        helpers = Helpers()
+    judge, ranges = Judge(scenario, name, value_at, workers, helpers, tell), []
     if values:
         trials = judge.all(numbers or range(len(values)))
     else:

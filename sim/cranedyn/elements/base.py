@@ -119,6 +119,11 @@ class Element(Spec):
     headline_order: ClassVar[int] = 1000
     """Headlines with a lower number come first. A drive's own have 80."""
 
+    @classmethod
+    def is_built_in(cls) -> bool:
+        """Whether cranedyn itself defines it. Another process knows no other elements."""
+        return cls.__module__.startswith("cranedyn.")
+
     def structure(self) -> tuple[object, ...]:
         """Everything other than numbers that the law depends on. Kernels are cached by it."""
         return ()

@@ -88,7 +88,7 @@ def _sizes(drive: Drive) -> Iterator[Rule]:
 def _stated_inertias(drive: Drive) -> Iterator[Rule]:
     """An element of the user's must give `rotating_inertia` the inertia of its law."""
     for index, element in drive.parts(Element).items():
-        if not element.roles and not type(element).__module__.startswith("cranedyn."):
+        if not element.roles and not element.is_built_in():
             inertia = drive.rigid.shaft_loads(0.0)[index].inertia
             message = "its law has an inertia of {} kg*m^2, which `reduce` misses. Return it from rotating_inertia too."
             differs = ~np.isclose(inertia, element.rotating_inertia, atol=0)

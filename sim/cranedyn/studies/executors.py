@@ -28,8 +28,10 @@ def finished_chunks(
     workers = min(workers or core_count(), max(len(numbers), 1))
     if scheduler:
         pool = _cluster(plan, scheduler)
+    elif plan.engine == "scipy" and workers > 1 and plan.scenario.machine.is_built_in:
+        pool = _processes(plan, workers)
     else:
-        pool = _processes(plan, workers) if plan.engine == "scipy" and workers > 1 else _threads(plan, workers)
+        pool = _threads(plan, workers)
     waiting = iter(numbers)
     with pool as (submit, width):
         flying = set(map(submit, islice(waiting, 2 * width())))
