@@ -10,7 +10,7 @@ import numpy as np
 
 from cranedyn.algebra.numeric import Value
 from cranedyn.description.soundness import machine_rules
-from cranedyn.description.topology import NOWHERE, Group, Step, Topology
+from cranedyn.description.topology import NOWHERE, Crossing, Group, Topology
 from cranedyn.description.wiring import topology_of
 from cranedyn.elements.base import Element, Mesh, Peers
 from cranedyn.elements.peers import Hanging, LoadData, RopeData, Slung
@@ -107,7 +107,7 @@ class Machine:
         """Whether a drive lifts a load."""
         return self.kind(drive) == "hoist"
 
-    def steps(self, drive: str) -> list[Step]:
+    def steps(self, drive: str) -> list[Crossing]:
         """A walk from a drive's first shaft through all of it."""
         return self.topology.steps[self.number(drive)]
 

@@ -6,7 +6,7 @@ from typing import Protocol
 import numpy as np
 
 from cranedyn.algebra.numeric import Value
-from cranedyn.description.topology import Step, Topology
+from cranedyn.description.topology import Crossing, Topology
 from cranedyn.elements.base import Element, Mesh, Peers, prefixed
 from cranedyn.elements.roles import Role
 from cranedyn.elements.sources.torque import Source
@@ -58,7 +58,7 @@ def _wheel_rules(group: list[Element]) -> Iterator[Rule]:
         yield Rule(inertia <= 0, f'element "{trolley.name}": adhesion', message)
 
 
-def _cluster_rules(machine: Assembled, cluster: list[Step], rigid: frozenset[int]) -> Iterator[Rule]:
+def _cluster_rules(machine: Assembled, cluster: list[Crossing], rigid: frozenset[int]) -> Iterator[Rule]:
     """The needed torque must rise with the acceleration, whichever way power flows through each mesh."""
     elements, shape = machine.elements, machine.topology
     motions = [elements[step.element].name for step in cluster if shape.has(step.element, Role.PRESCRIBED_MOTION)]

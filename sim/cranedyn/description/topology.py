@@ -18,8 +18,11 @@ _BY_CONNECTION = Role.ROPE | Role.LOAD | Role.DRUM | Role.SUPPORT
 """The peers that an element finds through its ropes, and not by nearness."""
 
 
-class Step(NamedTuple):
-    """An element as a walk crosses it. A load's step leads from one of its ropes into another's train."""
+class Crossing(NamedTuple):
+    """One element as a walk through a drive crosses it, from its `near` flange to its `far` one.
+
+    A load leads from one of its ropes to another.
+    """
 
     element: int
     near: int
@@ -95,16 +98,16 @@ class Topology:
         """Whether a flange is the free end of a list."""
         return len(self.following(flange)) == len(self.touching[flange])
 
-    def walk(self, root: int, barred: Callable[[int], bool] = lambda _: False) -> list[Step]:
+    def walk(self, root: int, barred: Callable[[int], bool] = lambda _: False) -> list[Crossing]:
         """The elements that can be reached from a flange, each after those on the way to it."""
-        steps: list[Step] = []
+        steps: list[Crossing] = []
         stack = [(root, index) for index in reversed(self.touching[root])]
         while stack:
             near, index = stack.pop()
             if not barred(index):
                 forward = self.inputs[index] == near
                 far = (self.outputs if forward else self.inputs)[index]
-                steps.append(Step(index, near, far, forward))
+                steps.append(Crossing(index, near, far, forward))
                 stack += [(far, other) for other in reversed(self.touching[far]) if other != index]
         return steps
 
@@ -144,18 +147,21 @@ class Topology:
         return rope in self.anchors and self.has(self.anchors[rope], Role.DRUM)
 
     @cached_property
-    def steps(self) -> tuple[list[Step], ...]:
+    def steps(self) -> tuple[list[Crossing], ...]:
         """For each drive, a walk from its first shaft through all its trains."""
         return tuple(map(self._walk_drive, self.drives))
 
-    def _walk_drive(self, span: range) -> list[Step]:
+    def _walk_drive(self, span: range) -> list[Crossing]:
         steps = self.walk(next(self.inputs[index] for index in span if self.inputs[index] != NOWHERE))
         seen = {step.element for step in steps}
         for step in steps:
             for other in self.ropes_of(self.hooks[step.element]) if step.element in self.hooks else ():
                 if other not in seen:
                     train = self.walk(self.outputs[other])
-                    steps += [Step(self.hooks[other], self.outputs[step.element], self.outputs[other], True), *train]
+                    steps += [
+                        Crossing(self.hooks[other], self.outputs[step.element], self.outputs[other], True),
+                        *train,
+                    ]
                     seen |= {step.element for step in train}
         return steps
 
@@ -194,7 +200,7 @@ class Topology:
         starts = self.having(Role.PRESCRIBED_MOTION, cluster)
         return self.inputs[(starts or [index for index in cluster if self.inputs[index] not in fed])[0]]
 
-    def clusters(self, drive: int, rigid: Collection[int]) -> list[list[Step]]:
+    def clusters(self, drive: int, rigid: Collection[int]) -> list[list[Crossing]]:
         """A walk through each set of groups that lock into one."""
         flanges = (self.inputs[group.members[0]] for group in self.groups(drive, rigid))
         roots = dict.fromkeys(self.cluster_root(flange, rigid) for flange in flanges if flange != NOWHERE)

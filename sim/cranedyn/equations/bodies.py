@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 
 from cranedyn.algebra.functions import Expr, Select
 from cranedyn.algebra.system import Labels
-from cranedyn.description.topology import Step, Topology
+from cranedyn.description.topology import Crossing, Topology
 from cranedyn.elements.base import Action
 from cranedyn.elements.connections import Shaft
 from cranedyn.elements.port import Port
@@ -20,7 +20,7 @@ MOVING = 0
 TWO_WAY = 2
 """This times a direction is the state of being about to move that way, with one-way friction left out."""
 
-_VEHICLE = Step(0, -2, -3, True)
+_VEHICLE = Crossing(0, -2, -3, True)
 """A vehicle lies between two flanges that the topology does not have."""
 _CLUTCH_EVENTS: Labels = {
     0: ("clutch_locks", "locks"),
@@ -40,7 +40,7 @@ class Member:
 
     port: Port
     action: Action
-    step: Step
+    step: Crossing
     shaft: Shaft
     driving: Expr = None
     """The mode of its mesh: 1 while power flows from its input to its output."""
@@ -148,7 +148,7 @@ def build_bodies(shape: Topology, drive: int, ports: Sequence[Port], actions: Ma
 
 
 def _cluster(
-    shape: Topology, steps: list[Step], ports: Sequence[Port], actions: Mapping[int, Action]
+    shape: Topology, steps: list[Crossing], ports: Sequence[Port], actions: Mapping[int, Action]
 ) -> Iterator[Body]:
     homes = {steps[0].near: Body(steps[0].near)}
     yield homes[steps[0].near]
@@ -171,7 +171,7 @@ def _cluster(
             yield _vehicle(port, action, step, body, *action.traction)
 
 
-def _vehicle(port: Port, action: Action, step: Step, wheels: Body, wheel_shaft: Shaft, limit: Expr) -> Body:
+def _vehicle(port: Port, action: Action, step: Crossing, wheels: Body, wheel_shaft: Shaft, limit: Expr) -> Body:
     """The body of a vehicle whose wheels can slip. Whatever is joined to either side of it turns with the wheels."""
     wheels.members.append(Member(port, Action(), step, wheel_shaft))
     vehicle = Body(_VEHICLE.near, [Member(port, action, _VEHICLE._replace(element=port.index), port.shaft)])

@@ -4,7 +4,7 @@ from collections.abc import Callable, Mapping, Sequence
 
 from cranedyn.algebra.functions import Expr, absolute, maximum
 from cranedyn.algebra.system import System
-from cranedyn.description.topology import Step, Topology
+from cranedyn.description.topology import Crossing, Topology
 from cranedyn.elements.base import Action
 from cranedyn.elements.port import Port
 from cranedyn.elements.roles import Role
@@ -15,7 +15,7 @@ _LEAST_PENALTY = 1e-3
 """Keeps a compliance positive and finite across a self-locking gear."""
 
 
-def products(steps: Sequence[Step], factors: Mapping[int, Expr], let: Callable[[Expr], Expr]) -> dict[int, Expr]:
+def products(steps: Sequence[Crossing], factors: Mapping[int, Expr], let: Callable[[Expr], Expr]) -> dict[int, Expr]:
     """For each flange of a walk, the product of the `factors` of the elements that lie between it and the first.
 
     The factor of an element that is crossed from its output to its input divides. Each product goes through `let`.

@@ -11,7 +11,7 @@ from typing import Literal, NamedTuple, get_args
 
 from cranedyn.algebra.functions import Expr, Select, by_sign, clip
 from cranedyn.algebra.system import System
-from cranedyn.description.topology import Step, Topology
+from cranedyn.description.topology import Crossing, Topology
 from cranedyn.elements.base import Action
 from cranedyn.elements.port import Port
 from cranedyn.elements.roles import Role
@@ -54,16 +54,16 @@ class _Loading:
         system: System,
         shape: Topology,
         first: int,
-        steps: list[Step],
+        steps: list[Crossing],
         ports: Sequence[Port],
         actions: Mapping[int, Action],
         kind: Kind,
     ) -> None:
         self.let, self.shape, self.steps = system.let, shape, steps
         self.ports, self.actions, self.kind = ports, actions, kind
-        self.beyond: dict[int, list[Step]] = defaultdict(list)
-        self.holders: dict[Step, _Holder] = {}
-        self.loads: dict[Step, Expr] = {}
+        self.beyond: dict[int, list[Crossing]] = defaultdict(list)
+        self.holders: dict[Crossing, _Holder] = {}
+        self.loads: dict[Crossing, Expr] = {}
         """For a branch that can hold nothing: the load that it puts on the flange that it leaves from."""
         # The flanges beyond which a list starts, and those beyond which there is a source or a brake.
         fed, able = set[int](), set[int]()
@@ -83,7 +83,7 @@ class _Loading:
 
     def define(self) -> None:
         """Hand each flange's load on to the branches that hold it."""
-        arriving: dict[Step, Expr] = {}
+        arriving: dict[Crossing, Expr] = {}
         for flange, step in [(self.steps[0].near, None), *((step.far, step) for step in self.steps)]:
             if step is not None and step not in self.holders:
                 continue
@@ -98,14 +98,14 @@ class _Loading:
                 share = Select(held, holder.brake_torque / held, holder.motor_size / size)
                 arriving[other] = self.let((load + own) * share - holder.own_load)
 
-    def _holders_at(self, flange: int) -> dict[Step, _Holder]:
+    def _holders_at(self, flange: int) -> dict[Crossing, _Holder]:
         return {step: self.holders[step] for step in self.beyond[flange] if step in self.holders}
 
     def _carried(self, flange: int) -> Expr:
         """The load on a flange from the branches that can hold nothing."""
         return self.let(sum(self.loads.get(step, 0) for step in self.beyond[flange]))
 
-    def _holder(self, step: Step, first: bool) -> _Holder:
+    def _holder(self, step: Crossing, first: bool) -> _Holder:
         """The branch that begins with a step. `first` is true if the step ends at the train's first flange."""
         action, mesh = self.actions[step.element], self.actions[step.element].mesh
         size, held, load = _side_by_side(self._holders_at(step.far).values())
@@ -121,10 +121,10 @@ class _Loading:
         load = (load + self._own(step)) * ratio if step.forward else load * ratio + self._own(step)
         return _Holder(self.let(size * ratio * mesh.sense), self.let(held * ratio * mesh.sense), self.let(load))
 
-    def _direction(self, step: Step) -> Expr:
+    def _direction(self, step: Crossing) -> Expr:
         return 0 if self.kind == "present_load_torque" else self.ports[step.element].shaft.direction
 
-    def _own(self, step: Step) -> Expr:
+    def _own(self, step: Crossing) -> Expr:
         """An element's own load: a weight, and in steady running its friction."""
         action, port = self.actions[step.element], self.ports[step.element]
         if self.kind == "present_load_torque":
@@ -134,7 +134,7 @@ class _Loading:
         s = self._direction(step)
         return action.weight + action.drag + (s * action.dry(s) if action.dry else 0)
 
-    def _cross(self, step: Step, load: Expr, toward_input: bool) -> Expr:
+    def _cross(self, step: Crossing, load: Expr, toward_input: bool) -> Expr:
         """Pass a load through an element, and note the torque on its output side."""
         action, shaft, let = self.actions[step.element], self.ports[step.element].shaft, self.let
         mesh, kind = action.mesh, self.kind
