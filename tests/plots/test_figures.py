@@ -35,8 +35,7 @@ def test_a_sweep_has_a_line_for_each_value_of_the_other_key_or_a_map():
     }
     result = cranedyn.simulate(changed(DRUM, values | {"figure.y": "drum.friction_torque.final"}))
     expected = result["drum.friction_torque.final"].reshape(2, 5)
-    curves = [line for line in sweep_figure(result).axes[0].lines if line.get_linewidth()]
-    assert np.array([line.get_ydata() for line in curves]) == pytest.approx(expected)
+    assert np.array([line.get_ydata() for line in sweep_figure(result).axes[0].lines]) == pytest.approx(expected)
     mapped = sweep_figure(result, result.scenario.figure.model_copy(update={"kind": "map"}))
     assert np.asarray(mapped.axes[0].collections[0].get_array()) == pytest.approx(expected.T)
 

@@ -21,6 +21,7 @@ from cranedyn.plots.style import caption, chart_figure, literal
 from cranedyn.results.result import Result
 
 _MOST_LINES = 12
+_MOST_MARKED_POINTS = 25
 _MOST_DOTS = 5000
 _FAINT_DOTS = SMALL_DOTS._replace(marker_size=1.3, opacity=0.5)
 
@@ -143,17 +144,20 @@ def _lines(sweep: _Sweep, options: Options, title: str) -> Figure:
     labels = list(dict.fromkeys(label for _, groups in columns for label, _ in groups))
     graded = len(others) == 1 and others[0] in sweep.numeric and len(labels) > 3
 
-    def lines_of(label: str, cases: list[int], values: Floats) -> list[Line]:
+    def line_of(label: str, cases: list[int], values: Floats) -> Line:
         number, cases = labels.index(label), sorted(cases, key=lambda case: across.values[case])
         line = chart.numbered_line(number, label, across.values[cases], values[cases])
         if graded:
             line = line._replace(colour=to_hex(colormaps["viridis"](0.9 * number / (len(labels) - 1))), stroke=SOLID)
-        return [line._replace(stroke=LARGE_DOTS)] if across.axis.names else chart.with_dots(line, SMALL_DOTS)
+        if across.axis.names:
+            return line._replace(stroke=LARGE_DOTS)
+        dotted = line.stroke._replace(marker="o", marker_size=2.5)
+        return line._replace(stroke=dotted) if len(cases) <= _MOST_MARKED_POINTS else line
 
     charts = []
     for row, (axis, values) in enumerate(sweep.outputs):
         for heading, groups in columns:
-            lines = [line for label, cases in groups for line in lines_of(label, cases, values)]
+            lines = [line_of(label, cases, values) for label, cases in groups]
             above = f"{by_column[0].rpartition('.')[2]}: {heading}" if by_column and not row else ""
             charts.append(Chart(axis, lines, across.axis, above))
     if not by_column:
