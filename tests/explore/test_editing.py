@@ -126,3 +126,12 @@ def test_a_trigger_is_added_changed_and_removed():
     for text in ("motor.csv = a.csv", "motor = { csv = 'a.csv' }", "stop"):
         with pytest.raises(InputError, match="is not a"):
             edited(HOIST, add.model_copy(update={"keys": keys | {"commands": text}}))
+
+
+def test_a_dash_leaves_out_a_command_or_a_trigger_s_key():
+    no_command = edited(HOIST, Edit(action="change", element="brake", type="brake", keys={"command": "-"}))
+    assert [index for index, _ in no_command.original.scenario.commands] == [0]
+    keys = {"name": "limiter", "signal": "rope.force", "above": "20 kN", "below": "-", "delay": "-"}
+    switch = Edit(action="add", type="trigger", keys=keys | {"commands": "motor = 0; brake = -"})
+    (trigger,) = edited(HOIST, switch).original.scenario.triggers
+    assert (trigger.above, trigger.below, trigger.delay, list(trigger.commands)) == (20e3, None, 0, [(0, "command")])

@@ -12,7 +12,7 @@ from cranedyn.elements.catalogue import element_class, tags
 from cranedyn.elements.roles import Role
 from cranedyn.elements.spec import field_names
 from cranedyn.errors import InputError, quoted
-from cranedyn.explore.fields import Field, typed_value, with_texts, written_fields
+from cranedyn.explore.fields import LEFT_OUT, Field, typed_value, with_texts, written_fields
 from cranedyn.explore.messages import Edit
 from cranedyn.explore.sliders import as_text
 from cranedyn.explore.trigger_editing import MEANING, TRIGGER, edit_trigger, trigger_fields
@@ -102,7 +102,7 @@ def _change(document: Document, edit: Edit) -> None:
     for elements, old in list(_copies(document, edit.element)):
         kept = {key: value for key, value in old.items() if key in field_names(kind)}
         elements[elements.index(old)] = _checked(kind, with_texts(kind, kept, texts))
-        if text := edit.keys.get("command", "").strip():
+        if (text := edit.keys.get("command", "").strip()) not in ("", LEFT_OUT):
             value = typed_value(_COMMAND, text)
             form = {"points": value} if text.startswith("[") else {"value": value[0]}
             previous = as_table(document["commands"].get(old["name"], {}))

@@ -3,7 +3,7 @@
 from itertools import count
 
 from cranedyn.errors import InputError, quoted
-from cranedyn.explore.fields import Field, typed_value
+from cranedyn.explore.fields import LEFT_OUT, Field, typed_value
 from cranedyn.explore.messages import Edit
 from cranedyn.explore.sliders import as_text
 from cranedyn.files.documents import Document, matching, plain_key
@@ -45,7 +45,7 @@ def edit_trigger(document: Document, edit: Edit) -> None:
         key = matching(key, TriggerKeys.model_fields, "key")
         if key == "commands":
             keys[key] = {name: value for name, value in keys[key].items() if not _is_constant(value)} | _commands(text)
-        elif text.strip():
+        elif text.strip() not in ("", LEFT_OUT):
             keys[key] = typed_value(Field(key, key, "", "word" if key in ("name", "signal") else "quantity"), text)
         elif key != "name":
             keys.pop(key, None)
@@ -67,5 +67,6 @@ def _commands(text: str) -> Document:
         name, equals, value = (part.strip().strip('"') for part in entry.partition("="))
         if not equals or names_a_file(name):
             raise InputError(f"commands: {quoted(entry.strip())} is not a command. Give {_COMMANDS}.")
-        commands[name] = typed_value(Field(name, "commands", "", "quantity"), value)
+        if value != LEFT_OUT:
+            commands[name] = typed_value(Field(name, "commands", "", "quantity"), value)
     return commands
