@@ -64,7 +64,7 @@ def headlines(result: Result) -> list[Headline]:
     machine = result.scenario.machine
     groups = defaultdict[int, dict[str, dict[str, str]]](dict)  # By order: the labels of each owner, by value.
     for drive in machine.drives:
-        groups[_DRIVE_ORDER][drive] = {name: text for name, text in _OF_A_DRIVE.items() if _shown(result, drive, name)}
+        groups[_DRIVE_ORDER][drive] = _drive_labels(result, drive)
     for element in (element for element in machine.elements if element.headlines):
         labels = {name: text for name, text in element.headlines.items() if element.has_headline(name)}
         groups[element.headline_order][element.name] = labels
@@ -88,12 +88,16 @@ def with_owner(label: str, owner: str, alike: Sized) -> str:
     return f"{label}, {owner}" if len(alike) > 1 else label
 
 
-def _shown(result: Result, drive: str, name: str) -> bool:
-    """Whether a drive's value adds to the others. A rollback under 0.1 mm or mrad, or after a drop, does not."""
+def _drive_labels(result: Result, drive: str) -> dict[str, str]:
+    """The labels of a drive's values that add to the others.
+
+    The longest stop does so only among several. A rollback under 0.1 mm or mrad, or after a drop, does not.
+    """
     stops, drop, rollback = (result.summary.get(f"{drive}.{key}", np.nan) for key in ("stops", "drop", "rollback"))
-    if name == "rollback":
-        return bool(np.isnan(drop).all() and np.any(rollback > 1e-4))
-    return not name.startswith("longest") or bool(np.any(stops > 1))
+    labels = {name: text for name, text in _OF_A_DRIVE.items() if not name.startswith("longest") or np.any(stops > 1)}
+    if not (np.isnan(drop).all() and np.any(rollback > 1e-4)):
+        del labels["rollback"]
+    return labels
 
 
 def label_of(result: Result, key: str) -> str:

@@ -3,7 +3,6 @@
 import datetime
 import math
 from collections.abc import Iterator
-from itertools import pairwise
 from typing import Annotated, Literal
 
 from pydantic import BeforeValidator
@@ -21,6 +20,7 @@ from cranedyn.elements.spec import (
     key,
     not_negative,
     positive,
+    rising,
 )
 from cranedyn.errors import InputError
 from cranedyn.files import units
@@ -79,7 +79,7 @@ class Service(Spec):
 
     def check_keys(self) -> None:
         speeds = [speed for speed, _ in self.limit_curve or ()]
-        if self.limit_curve is not None and (len(speeds) < 2 or any(b <= a for a, b in pairwise(speeds))):
+        if self.limit_curve is not None and (len(speeds) < 2 or not rising(speeds)):
             raise InputError("limit_curve: needs two points or more, at rising speeds. List them from standstill.")
 
     def rules(self) -> Iterator[Rule]:
@@ -243,7 +243,7 @@ class Design(Spec):
             if len(getattr(self, name)) != _GROUPS:
                 raise InputError(f"{name}: needs {_GROUPS} values. Give one for each of M1 to M8.")
         for name in ("class_hours", "spectrum_classes"):
-            if not (ends := getattr(self, name)) or any(later <= earlier for earlier, later in pairwise(ends)):
+            if not (ends := getattr(self, name)) or not rising(ends):
                 raise InputError(f"{name}: is empty or out of order. List the classes' ends rising.")
         for name in ("load_chart", "chart_radii"):
             if (points := getattr(self, name)) is not None:

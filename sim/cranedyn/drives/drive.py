@@ -27,9 +27,18 @@ from cranedyn.elements.transmission.clutch import Clutch
 
 Part = TypeVar("Part", bound=Element)
 
+
+class _TravelKeys(NamedTuple):
+    """The keys of `[checks]` that limit a travel in one unit."""
+
+    stopping: str
+    rollback: str
+    slip: str
+
+
 _TRAVEL_KEYS = {
-    "m": ("stopping_distance", "rollback", "slip"),
-    "rad": ("stopping_angle", "rollback_angle", "slip_angle"),
+    "m": _TravelKeys("stopping_distance", "rollback", "slip"),
+    "rad": _TravelKeys("stopping_angle", "rollback_angle", "slip_angle"),
 }
 _HOISTING_KEYS = ("hoisting_class", "drive_class", "hoisting_speed", "creep_speed", "drop")
 
@@ -100,17 +109,17 @@ class Drive:
     @property
     def stopping_keys(self) -> tuple[str, ...]:
         """The keys of `[checks]` that may limit its stops, the most specific first."""
-        return (*self.own_stopping_keys, _TRAVEL_KEYS[self.unit][0])
+        return (*self.own_stopping_keys, _TRAVEL_KEYS[self.unit].stopping)
 
     @property
     def rollback_key(self) -> str:
         """The key of `[checks]` that limits its travel the wrong way as a brake opens."""
-        return _TRAVEL_KEYS[self.unit][1]
+        return _TRAVEL_KEYS[self.unit].rollback
 
     @property
     def slip_key(self) -> str:
         """The key of `[checks]` that limits its travel while a closed brake slips."""
-        return _TRAVEL_KEYS[self.unit][2]
+        return _TRAVEL_KEYS[self.unit].slip
 
     @property
     def indices(self) -> range:

@@ -14,8 +14,7 @@ from cranedyn.elements.transmission.shaft import Shaft
 
 def wound_ropes(drive: Drive) -> dict[int, tuple[ReevedRope, Drum]]:
     """The ropes that lie on a drum, each with its drum, by index."""
-    drums, anchors = drive.parts(Drum), drive.machine.topology.anchors
-    return {at: (rope, drums[anchors[at]]) for at, rope in drive.parts(ReevedRope).items() if anchors.get(at) in drums}
+    return {at: (rope, drum) for at, rope in drive.parts(ReevedRope).items() if (drum := drive.machine.drum_of(at))}
 
 
 def carried_mass(drive: Drive, rope: int) -> Value:

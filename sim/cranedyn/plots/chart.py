@@ -35,7 +35,7 @@ class Stroke(NamedTuple):
 SOLID, THIN, DASHED, DOTTED = Stroke(1.3), Stroke(0.8), Stroke(1.0, (5, 3)), Stroke(1.0, (1, 2))
 THICK, PALE = Stroke(2.0), Stroke(2.2, opacity=0.28)
 DOTS, CROSSES = Stroke(0, marker="o"), Stroke(0, marker="x")
-SMALL_DOTS, LARGE_DOTS = DOTS._replace(marker_size=2.0), DOTS._replace(marker_size=6.0)
+LARGE_DOTS = DOTS._replace(marker_size=6.0)
 STROKES = (SOLID, Stroke(1.3, (4, 2)), Stroke(1.3, (6, 2, 1, 2)), Stroke(1.3, (1, 2)))
 """For lines that their colours alone do not tell apart."""
 
@@ -143,9 +143,9 @@ def transposed(line: Line) -> Line:
     return line._replace(x=line.y, y=line.x)
 
 
-def with_dots(line: Line, dots: Stroke = DOTS) -> list[Line]:
+def with_dots(line: Line) -> list[Line]:
     """A line, and a dot on each of its points if it has only a few."""
-    return [line, line._replace(label="", stroke=dots)] if len(line.x) <= _MOST_DOTS else [line]
+    return [line, line._replace(label="", stroke=DOTS)] if len(line.x) <= _MOST_DOTS else [line]
 
 
 def scale_of(

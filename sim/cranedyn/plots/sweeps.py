@@ -1,7 +1,7 @@
 """Plots of a sweep's summary values against its keys."""
 
 import warnings
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -15,7 +15,7 @@ from cranedyn.description.settings import Figure as Options
 from cranedyn.errors import InputError, InputWarning
 from cranedyn.files.documents import matching
 from cranedyn.plots import chart
-from cranedyn.plots.chart import LARGE_DOTS, SMALL_DOTS, SOLID, Axis, Chart, Floats, Line, ends_of, scale_of, varies
+from cranedyn.plots.chart import DOTS, LARGE_DOTS, SOLID, Axis, Chart, Floats, Line, ends_of, scale_of, varies
 from cranedyn.plots.histories import compare
 from cranedyn.plots.style import caption, chart_figure, literal
 from cranedyn.results.result import Result
@@ -23,7 +23,7 @@ from cranedyn.results.result import Result
 _MOST_LINES = 12
 _MOST_MARKED_POINTS = 25
 _MOST_DOTS = 5000
-_FAINT_DOTS = SMALL_DOTS._replace(marker_size=1.3, opacity=0.5)
+_FAINT_DOTS = DOTS._replace(marker_size=1.3, opacity=0.5)
 
 
 class _Column(NamedTuple):
@@ -39,7 +39,7 @@ class _Sweep:
     def __init__(self, result: Result, options: Options) -> None:
         self.result = result
         self.cases = dict(result.cases)
-        self.keys = _varying(result)
+        self.keys = _varying(self.cases)
         self.numeric = [key for key in self.keys if self.cases[key].dtype != object]
         self.is_grid = bool(result.scenario.sweep and result.scenario.sweep.sampling.method == "grid")
         usual = [key for _, key in headlines(result)]
@@ -118,12 +118,14 @@ def sweep_figure(result: Result, wishes: Options | None = None, titled: bool = T
 def shows_histories(result: Result, options: Options) -> bool:
     """Whether a sweep's plot is its time histories: it kept signals, varies only choices, and nothing else is asked."""
     asked = options.x or options.y or options.columns or options.kind != "auto"
-    return bool(result.signals) and not asked and all(result.cases[key].dtype == object for key in _varying(result))
+    return (
+        bool(result.signals) and not asked and all(result.cases[key].dtype == object for key in _varying(result.cases))
+    )
 
 
-def _varying(result: Result) -> list[str]:
+def _varying(cases: Mapping[str, np.ndarray]) -> list[str]:
     """The swept keys that have several values, or all if none has."""
-    return [key for key, values in result.cases.items() if len(set(values)) > 1] or list(result.cases)
+    return [key for key, values in cases.items() if len(set(values)) > 1] or list(cases)
 
 
 def _in_pairs(title: str, charts: Sequence[Chart], height: float) -> Figure:

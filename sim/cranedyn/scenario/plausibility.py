@@ -13,7 +13,6 @@ from cranedyn.drives.kinds import KINDS, drives_of
 from cranedyn.elements.base import Element, prefixed
 from cranedyn.elements.rigging.rope import Rope
 from cranedyn.elements.roles import Role
-from cranedyn.elements.sources.torque import Source
 from cranedyn.elements.spec import Rule
 from cranedyn.elements.supports.slewing_ring import SlewingRing
 from cranedyn.elements.transmission.gear import Gear
@@ -115,7 +114,7 @@ def _commands(scenario: Scenario) -> Iterator[Rule]:
             most = element.greatest_command
             largest, least = np.abs(command.values).max(), command.values.min()
             yield Rule(largest > most, key, f"{{}} is clipped to {most:g}. Give at most {most:g}.", largest)
-            if not isinstance(element, Source) or channel != "command":
+            if channel != "command" or element.command_is_closure:
                 yield Rule(-most <= least < 0, key, "{} is clipped to 0. Give a value from 0 to 1.", least)
 
 

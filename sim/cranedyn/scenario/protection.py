@@ -1,7 +1,10 @@
 """What a machine's triggers and brakes protect it from."""
 
+import math
 from enum import StrEnum
 
+from cranedyn.elements.base import given
+from cranedyn.elements.rigging.rope import Rope
 from cranedyn.files.documents import Document
 from cranedyn.scenario.scenario import Scenario
 from cranedyn.scenario.triggers import Trigger
@@ -54,6 +57,13 @@ def guarding(model: Scenario, drive: str) -> list[Trigger]:
         if trigger in acting or watched_drive(model, trigger) == drive
         if not (trigger.commands and all(channel in elements[at].faults for at, channel in trigger.commands))
     ]
+
+
+def length_limits(model: Scenario, drive: str, rope: Rope) -> tuple[float, float]:
+    """Return the shortest and the longest hanging length that a rope's limit switches and its `longest` allow."""
+    switches = [trigger for trigger in guarding(model, drive) if trigger.signal == f"{rope.name}.length"]
+    shortest = max((switch.level for switch in switches if switch.side < 0), default=0.0)
+    return shortest, min([given(rope.longest, math.inf), *(switch.level for switch in switches if switch.side > 0)])
 
 
 def set_level(trigger: Trigger, level: float) -> dict[str, str]:

@@ -15,8 +15,9 @@ from cranedyn.drives.drive import Drive
 from cranedyn.elements.base import given
 from cranedyn.elements.rigging.drum import Drum
 from cranedyn.scenario.envelope import at_length, design_wind, hook_mass, rope_range, top_length
-from cranedyn.scenario.protection import safety_brakes
+from cranedyn.scenario.protection import Protection, guarding, role, safety_brakes
 from cranedyn.scenario.scenario import Scenario
+from cranedyn.scenario.triggers import Trigger
 
 _POSITIONS = 25
 """How many rope lengths or boom angles are tried. The worst one may lie between the ends."""
@@ -71,6 +72,16 @@ class DriveDesign:
     def service_brakes(self) -> list[int]:
         """The indices of the brakes that close at every stop."""
         return service_brakes(self.model, self.name)
+
+    @property
+    def limiters(self) -> list[Trigger]:
+        """The triggers that guard it against too great a load."""
+        return [one for one in guarding(self.model, self.name) if role(one) == Protection.LIMITER and one.side > 0]
+
+    @property
+    def overspeed_switches(self) -> list[Trigger]:
+        """The triggers that guard it by a speed."""
+        return [one for one in guarding(self.model, self.name) if role(one) == Protection.OVERSPEED]
 
     @property
     def on_mains(self) -> bool:

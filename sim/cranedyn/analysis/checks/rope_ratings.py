@@ -18,7 +18,7 @@ from cranedyn.elements.rigging.reeving import ReevedRope
 from cranedyn.elements.rigging.rope import Rope
 from cranedyn.results.display import quantity
 from cranedyn.scenario.envelope import at_length, payout_rates, rope_range
-from cranedyn.scenario.protection import guarding
+from cranedyn.scenario.protection import length_limits
 
 SAFETY_FACTOR = Criterion("safety_factor_zp", "safety factor Zp", at_least=True, measure="breaking force")
 DRUM_DIAMETER = Criterion("diameter", "diameter", at_least=True)
@@ -66,23 +66,26 @@ def drum_checks(design: DriveDesign) -> Iterator[Check]:
 
 def unwound_rope_checks(design: DriveDesign) -> Iterator[Check]:
     """A sling, or a rope that only swings, has no group. It still fails if it would fail in the mildest one."""
+    wound, ropes = wound_ropes(design.drive), design.drive.parts(Rope)
+    rated = {index: rope for index, rope in ropes.items() if index not in wound and rope.breaking_force is not None}
+    if not rated:
+        return
     drive, factor = design.points([(1.0, 0.0)]).drive, design.design.rope_factors[0]
-    for index, rope in drive.parts(Rope).items():
-        if index not in wound_ropes(drive) and (breaking := rope.breaking_force) is not None:
-            pull, source = static_pull(drive, index), "The breaking force, against the least Zp of any group"
-            details, formula = [("Zp", factor, "1"), ("pull", pull, "N")], "F = Zp·S = {Zp} × {pull}"
-            check = weigh(rope.name, SAFETY_FACTOR, factor * pull, breaking, "N", source, (), details, formula=formula)
-            if check.verdict == FAILS:
-                yield check
+    source, formula = "The breaking force, against the least Zp of any group", "F = Zp·S = {Zp} × {pull}"
+    for index, rope in rated.items():
+        pull, breaking = static_pull(drive, index), rope.breaking_force
+        details = [("Zp", factor, "1"), ("pull", pull, "N")]
+        check = weigh(rope.name, SAFETY_FACTOR, factor * pull, breaking, "N", source, (), details, formula=formula)
+        if check.verdict == FAILS:
+            yield check
 
 
 def _lowest_point(design: DriveDesign) -> float:
     """The longest hanging length that a hoist can reach: in service, or at the first limit that stops it."""
     rope, longest = design.drive.rope, rope_range(design.model, design.name)[1]
     assert rope is not None
-    switches = [one for one in guarding(design.model, design.name) if one.signal == f"{rope.name}.length"]
-    limits = [one.level for one in switches if one.side > 0] + ([] if rope.longest is None else [rope.longest])
-    return float(max(longest, min(limits, default=longest)))
+    limit = length_limits(design.model, design.name, rope)[1]
+    return float(max(longest, limit) if np.isfinite(limit) else longest)
 
 
 def _rope_checks(drive: Drive, index: int, design: Design, column: int, dynamic: float) -> Iterator[Check]:

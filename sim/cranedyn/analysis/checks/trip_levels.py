@@ -9,7 +9,6 @@ from cranedyn.analysis.checks.check import Check, Criterion, not_applicable, wei
 from cranedyn.analysis.checks.drive_design import DriveDesign, speed_unit
 from cranedyn.drives.drive import Drive
 from cranedyn.drives.steady_signals import lifting_signal
-from cranedyn.scenario.protection import Protection, guarding, role
 from cranedyn.scenario.scenario import Scenario
 from cranedyn.scenario.triggers import Trigger
 
@@ -21,7 +20,7 @@ def limiter_setting(design: DriveDesign) -> Iterator[Check]:
     """The load at which the first limiter trips, over the rated load."""
     if not design.drive.winds_load or design.drive.load is None:
         return
-    limiters = [one for one in guarding(design.model, design.name) if role(one) == Protection.LIMITER and one.side > 0]
+    limiters = design.limiters
     if not limiters:
         yield not_applicable(design.name, LIMITER_SETTING, "No trigger limits the load")
         return
@@ -51,7 +50,7 @@ def overspeed_setting(design: DriveDesign) -> Iterator[Check]:
     """The speed at which the first overspeed switch trips in each direction, over the full speed."""
     if not design.drive.lifts:
         return
-    switches = [one for one in guarding(design.model, design.name) if role(one) == Protection.OVERSPEED]
+    switches = design.overspeed_switches
     if not switches:
         yield not_applicable(design.name, OVERSPEED_SETTING, "No trigger limits the speed")
         return

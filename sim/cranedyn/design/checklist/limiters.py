@@ -29,13 +29,9 @@ _OVERLOAD = 1.03
 """The overload that is lifted, over the load that just trips the limiter."""
 
 
-def _limiters(plan: Planner) -> list[Trigger]:
-    return [one for one in guarding(plan.model, plan.name) if role(one) == Protection.LIMITER and one.side > 0]
-
-
 def overloads(plan: Planner) -> Iterator[LoadCase]:
     """Yield, for each limiter, the case in which it trips while a load that is too heavy hangs clear of the ground."""
-    limiters = _limiters(plan) if plan.can_move else []
+    limiters = plan.limiters if plan.can_move else []
     for trigger in limiters:
         trips = float(trip_share(plan.model, plan.name, trigger))
         share = round(min(max(_OVERLOAD * trips, 1.0), plan.model.design.limiter_setting) if trips > 0 else 1.1, 3)
@@ -53,7 +49,7 @@ def snag(plan: Planner) -> Iterator[LoadCase]:
     if plan.can_move and plan.rigging and not _no_limit_to_the_pull(plan):
         # It lasts long enough for the rope to reach three times the rated pull.
         stretch = 3 * plan.mass(1.0) * GRAVITY * float(plan.compliance(plan.rigging.lengths.longest))
-        reaction = max((trigger.delay for trigger in _limiters(plan)), default=0.0) + plan.braking(1, 1.0)[0]
+        reaction = max((trigger.delay for trigger in plan.limiters), default=0.0) + plan.braking(1, 1.0)[0]
         steps = [
             {"commands": {f"{plan.rigging.load.name}.snagged": 1}},
             plan.wait(min(stretch / plan.speed, 60) + reaction + 1),
@@ -76,7 +72,7 @@ def _limiter_factor(run: CaseRun) -> Iterator[Check]:
 
 
 def _limiter_delay(plan: Planner) -> Iterator[Check]:
-    for trigger in _limiters(plan):
+    for trigger in plan.limiters:
         delay = trigger.delay + min((command.times[-1] for command in trigger.commands.values()), default=0.0)
         source = (
             "The time for which an overload is still lifted, against design.limiter_delay, whose default is our own"
@@ -85,7 +81,7 @@ def _limiter_delay(plan: Planner) -> Iterator[Check]:
 
 
 def _trips_in_a_snag(run: CaseRun) -> Iterator[Check]:
-    if (limiters := _limiters(run.plan)) and not _has_slip_clutch(run.plan):
+    if (limiters := run.plan.limiters) and not _has_slip_clutch(run.plan):
         never_trips = ~any_of(np.isfinite(run.of(trigger.name, "time")) for trigger in limiters)
         name, watched = limiters[0].name, " or ".join(trigger_text(trigger) for trigger in limiters)
         trouble = f"{name}: does not trip when the load is caught fast. It waits for {watched}."
@@ -119,11 +115,11 @@ def _has_slip_clutch(plan: Planner) -> bool:
 
 
 def _no_limiter(plan: Planner) -> str:
-    return "" if _limiters(plan) else "No trigger limits the pull."
+    return "" if plan.limiters else "No trigger limits the pull."
 
 
 def _no_limit_to_the_pull(plan: Planner) -> str:
-    return "" if _limiters(plan) or _has_slip_clutch(plan) else "Neither a trigger nor a clutch limits the pull."
+    return "" if plan.limiters or _has_slip_clutch(plan) else "Neither a trigger nor a clutch limits the pull."
 
 
 _limiter_line = partial(Requirement, drives=hoists, heaviest_only=True)

@@ -1,6 +1,5 @@
 """Whether a drive does its job: it covers its range, stops, and moves only when it is told to."""
 
-import math
 from collections.abc import Iterator
 
 import numpy as np
@@ -13,7 +12,7 @@ from cranedyn.design.requirement import MORE_PRESSURE, CaseRun, Requirement, fau
 from cranedyn.elements.base import given
 from cranedyn.operation.failures import Failure
 from cranedyn.scenario import envelope
-from cranedyn.scenario.protection import guarding
+from cranedyn.scenario.protection import length_limits
 
 WORKING_RANGE = Criterion("working_range", "working range", at_least=True, signal="travel")
 MOVES = Criterion("moves", "moves", at_least=True, consequence=True, signal="travel")
@@ -26,13 +25,8 @@ _COVERED = 0.98
 def _reachable_lengths(plan: Planner) -> Lengths:
     """Return the lengths of a hoist's rope at which a limit switch or a counterweight's sheave ends its travel."""
     assert plan.rigging
-    limits = {}
-    for index, rope in plan.rigging.moving_ropes.items():
-        switches = [trigger for trigger in guarding(plan.model, plan.name) if trigger.signal == f"{rope.name}.length"]
-        shortest = max((switch.level for switch in switches if switch.side < 0), default=0.0)
-        longest = min([given(rope.longest, math.inf), *(switch.level for switch in switches if switch.side > 0)])
-        limits[index] = Lengths(shortest, longest)
-    return plan.rigging.within(limits)
+    ropes = plan.rigging.moving_ropes.items()
+    return plan.rigging.within({index: Lengths(*length_limits(plan.model, plan.name, rope)) for index, rope in ropes})
 
 
 def _working_range(plan: Planner) -> Iterator[Check]:

@@ -13,12 +13,12 @@ from cranedyn.design.case import FAULT, LoadCase, written
 from cranedyn.design.manoeuvres import keep_running
 from cranedyn.design.planner import Planner
 from cranedyn.design.requirement import CaseRun, Requirement, fault_check, hoists
+from cranedyn.design.rounding import round_to
 from cranedyn.elements.rigging.drum import Drum
 from cranedyn.elements.transmission.gear import Gear
 from cranedyn.elements.transmission.shaft import Shaft
 from cranedyn.files.documents import Document
-from cranedyn.scenario.protection import Protection, guarding, role, safety_brakes
-from cranedyn.scenario.triggers import Trigger
+from cranedyn.scenario.protection import guarding, safety_brakes
 
 BRAKE_WIRED = Criterion("safety_brake", "is closed by something")
 SWITCH_DIRECTION = Criterion("overspeed_direction", "overspeed direction")
@@ -30,12 +30,8 @@ _STAND_IN, _STIFFER = "drum_shaft", 30.0
 """The name of the shaft that is put in where a model has none, and its stiffness over the rope's."""
 
 
-def _overspeed_switches(plan: Planner) -> list[Trigger]:
-    return [trigger for trigger in guarding(plan.model, plan.name) if role(trigger) == Protection.OVERSPEED]
-
-
 def _not_called_for(plan: Planner) -> str:
-    if safety_brakes(plan.model, plan.name) or _overspeed_switches(plan) or plan.model.checks.drop is not None:
+    if safety_brakes(plan.model, plan.name) or plan.overspeed_switches or plan.model.checks.drop is not None:
         return ""
     return "The model has no safety brake, no overspeed switch and no checks.drop."
 
@@ -65,8 +61,8 @@ def _with_a_shaft(plan: Planner, gear: int) -> Document:
     document, name = copy.deepcopy(plan.document), plan.model.machine.elements[gear].name
     arm = 1 / float(plan.drive.motor_ratio(gear))
     stiffness = _STIFFER * arm**2 / float(plan.compliance(plan.rigging.lengths.shortest))
-    shaft = {"type": "shaft", "name": _STAND_IN, "stiffness": written(float(f"{stiffness:.2g}"), "N*m/rad")}
-    shaft["damping"] = written(float(f"{stiffness / 1000:.2g}"), "N*m*s/rad")
+    shaft = {"type": "shaft", "name": _STAND_IN, "stiffness": written(round_to(stiffness, 2), "N*m/rad")}
+    shaft["damping"] = written(round_to(stiffness / 1000, 2), "N*m*s/rad")
     for elements in document["drive"].values():
         for place in [at for at, element in enumerate(elements) if element.get("name") == name]:
             elements.insert(place + 1, shaft)
@@ -99,7 +95,7 @@ def _wired(plan: Planner) -> Iterator[Check]:
 
 
 def _watches_lowering(plan: Planner) -> Iterator[Check]:
-    switches = [trigger for trigger in _overspeed_switches(plan) if trigger.signal.endswith(".speed")]
+    switches = [trigger for trigger in plan.overspeed_switches if trigger.signal.endswith(".speed")]
     if switches and not (plan.rigging and plan.rigging.has_counterweight):
         name, only_lifting = switches[0].name, all(trigger.side > 0 for trigger in switches)
         trouble = (
